@@ -7,12 +7,16 @@ cheapest way to cover a distance d is the force 6 d (1 - 2 t), whose effort is 1
 There are seven variables for each time point, so `elements` also makes it as large as you like.
 """
 
+from math import ceil
+
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.dae import ContinuousSet, DerivativeVar
 
 SCHEMES = ("finite_difference", "collocation")
 FULL_EFFORT = 12.0  # to reach the target
+# pyomo.dae's work grows with the square of the time points, so long grids are cut into stages.
+STAGE_ELEMENTS = 100
 
 
 def least_miss(effort: float | np.ndarray) -> float | np.ndarray:
@@ -29,31 +33,38 @@ def true_front(count: int = 100) -> np.ndarray:
 def build(scheme: str = "finite_difference", elements: int = 50) -> pyo.ConcreteModel:
     """Return the discretised model, with the cart standing still, which is feasible.
 
-    Collocation is exact here. Finite differences overstate the effort by 1 / (elements^2 - 1).
+    Collocation is exact here. Finite differences need the share 1 / (elements^2 - 1) more effort.
+    Above `STAGE_ELEMENTS`, `elements` is rounded up to fill stages of equal length.
     """
     if scheme not in SCHEMES:
         raise ValueError(f"scheme is {scheme!r}; choose one of {list(SCHEMES)}")
+    stages = ceil(elements / STAGE_ELEMENTS)
     m = pyo.ConcreteModel("cart")
-    m.t = ContinuousSet(bounds=(0, 1))
-    m.position = pyo.Var(m.t, initialize=0)
-    m.speed = pyo.Var(m.t, initialize=0)
-    m.force = pyo.Var(m.t, initialize=0)
-    m.spent = pyo.Var(m.t, initialize=0)
-    m.d_position = DerivativeVar(m.position, initialize=0)
-    m.d_speed = DerivativeVar(m.speed, initialize=0)
-    m.d_spent = DerivativeVar(m.spent, initialize=0)
-    m.motion = pyo.Constraint(m.t, rule=lambda m, t: m.d_position[t] == m.speed[t])
-    m.newton = pyo.Constraint(m.t, rule=lambda m, t: m.d_speed[t] == m.force[t])
-    # As a state, the integral is taken by the scheme itself; `Integral` always uses trapezoids.
-    m.spending = pyo.Constraint(m.t, rule=lambda m, t: m.d_spent[t] == m.force[t] ** 2)
+    m.stages = pyo.RangeSet(stages)
+    m.t = ContinuousSet(bounds=(0, 1))  # time within a stage, which lasts 1 / stages seconds
+    m.states = pyo.Set(initialize=["position", "speed", "spent"])
+    m.x = pyo.Var(m.states, m.stages, m.t, initialize=0)
+    m.rate = DerivativeVar(m.x, wrt=m.t, initialize=0)
+    m.force = pyo.Var(m.stages, m.t, initialize=0)
 
-    pyo.TransformationFactory(f"dae.{scheme}").apply_to(m, nfe=elements)
+    @m.Constraint(m.states, m.stages, m.t)
+    def dynamics(m: pyo.ConcreteModel, state: str, s: int, t: float) -> object:
+        # As a state, the effort is integrated by the scheme; `Integral` always uses trapezoids.
+        force = m.force[s, t]
+        law = {"position": m.x["speed", s, t], "speed": force, "spent": force**2}
+        return stages * m.rate[state, s, t] == law[state]
 
-    # Both schemes are implicit, so the force at time 0 acts on nothing.
-    for variable in (m.position[0], m.speed[0], m.spent[0], m.force[0], m.speed[1]):
-        variable.fix(0)
-    m.effort = pyo.Objective(expr=m.spent[1])
-    m.miss = pyo.Objective(expr=(m.position[1] - 1) ** 2)
+    @m.Constraint(m.states, range(1, stages))
+    def handover(m: pyo.ConcreteModel, state: str, s: int) -> object:
+        return m.x[state, s + 1, 0] == m.x[state, s, 1]
+
+    pyo.TransformationFactory(f"dae.{scheme}").apply_to(m, nfe=ceil(elements / stages))
+
+    m.x[:, 1, 0].fix(0)
+    m.x["speed", stages, 1].fix(0)
+    m.force[:, 0].fix(0)  # both schemes are implicit, so it acts on nothing
+    m.effort = pyo.Objective(expr=m.x["spent", stages, 1])
+    m.miss = pyo.Objective(expr=(m.x["position", stages, 1] - 1) ** 2)
     return m
 
 

@@ -25,8 +25,8 @@ PLANTS = {
     "solar": Plant(energy=9, firm=1, to_build=34, to_run=1, emissions=0, sites=4),
     "hydro": Plant(energy=35, firm=30, to_build=143, to_run=3, emissions=1, sites=1),
 }
-DEMAND = {2030: 110, 2035: 150, 2040: 190}
-PEAK = {2030: 90, 2035: 120, 2040: 150}
+DEMAND = {2030: 110, 2035: 150, 2040: 190, 2045: 230}
+PEAK = {2030: 90, 2035: 120, 2040: 150, 2045: 175}
 
 
 def build() -> pyo.ConcreteModel:
