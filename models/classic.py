@@ -106,13 +106,13 @@ def _osy_objectives(x: Sequence) -> list:
 
 
 def jos1(n: int = 100, l1: bool = False) -> pyo.ConcreteModel:
-    """Two convex quadratics; `l1` adds |x|_1 / n to the first and |x - 1|_1 / 2n to the second."""
+    """Two convex quadratics; `l1` adds |x|_1 / n to the first and 2|x - 1|_1 / n to the second."""
     m, x = _model("JOS1", [None] * n)
     m.f.add(sum(xi**2 for xi in x) / n)
     m.f.add(sum((xi - 2) ** 2 for xi in x) / n)
     if l1:
         m.f[1].expr += sum(abs(xi) for xi in x) / n
-        m.f[2].expr += sum(abs(xi - 1) for xi in x) / (2 * n)
+        m.f[2].expr += sum(abs(xi - 1) for xi in x) * 2 / n
     return m
 
 
