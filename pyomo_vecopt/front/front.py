@@ -1,0 +1,365 @@
+"""The trade-off that `pareto_front` returns, and the way from its points back into a model."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core.base.block import Block, BlockData
+from pyomo.core.base.component_namer import index_repr
+from pyomo.core.base.var import Var, VarData
+
+from pyomo_vecopt.arrays import Array
+from pyomo_vecopt.errors import VecoptError, listing
+from pyomo_vecopt.front import export, page, plots, storage
+from pyomo_vecopt.front.storage import FilePath
+
+ROUNDING = 1e-12  # a range this small against the values is a constant objective
+
+
+@dataclass(frozen=True, eq=False)
+class FrontData:
+    """All that a front holds. Its files and views read this; users read `Front`."""
+
+    names: list[str]
+    signs: Array
+    variables: list[str]
+    values: Array
+    objectives: Array
+    weights: Array
+    pieces: list[int] | None
+    complete: bool
+    failures: list[str]
+    error_bound: float | None
+    convex: bool
+    local: bool
+
+    def __len__(self) -> int:
+        return len(self.objectives)
+
+    @cached_property
+    def ideal(self) -> Array:
+        return self._extreme(self.signs)
+
+    @cached_property
+    def nadir(self) -> Array:
+        return self._extreme(-self.signs)
+
+    def _extreme(self, signs: Array) -> Array:
+        if not len(self):
+            return np.full(len(self.names), np.nan)
+        return signs * (signs * self.objectives).min(axis=0)
+
+    @cached_property
+    def varies(self) -> Any:
+        """Which objectives are not constant along the front."""
+        return np.abs(self.nadir - self.ideal) > ROUNDING * np.abs(self.ideal)
+
+    @cached_property
+    def scaled(self) -> Array:
+        """The objectives from 0 at the ideal to 1 at the nadir; a constant one is 0."""
+        return (self.objectives - self.ideal) / np.where(
+            self.varies, self.nadir - self.ideal, np.inf
+        )
+
+    @cached_property
+    def knee(self) -> int | None:
+        if not len(self):
+            return None
+        total = self.scaled.sum(axis=1)  # 1 on the chord between a curve's ends
+        if self.varies.sum() == 2 and total.min() < 1 - 1e-6:
+            return int(total.argmin())
+        return int(self.scaled.max(axis=1).argmin())
+
+
+class Front:
+    """Efficient points of a model, with the variables' values at each."""
+
+    def __init__(
+        self,
+        *,
+        names: Sequence[str],
+        signs: Array,
+        variables: Sequence[str],
+        values: Array,
+        objectives: Array,
+        weights: Array,
+        pieces: Sequence[int] | None,
+        complete: bool,
+        failures: Sequence[str],
+        error_bound: float | None,
+        convex: bool,
+        local: bool,
+        model: BlockData | None = None,
+    ) -> None:
+        count = len(objectives)
+        if pieces is not None and len(pieces) != count:
+            raise VecoptError(f"'pieces' has {len(pieces)} labels for {count} points.")
+        self._model = model
+        self._data = FrontData(
+            names=list(names),
+            signs=_read_only("signs", signs, (len(names),)),
+            variables=list(variables),
+            values=_read_only("values", values, (count, len(variables))),
+            objectives=_read_only("objectives", objectives, (count, len(names))),
+            weights=_read_only("weights", weights, (count, len(names))),
+            pieces=None if pieces is None else [int(label) for label in pieces],
+            complete=bool(complete),
+            failures=list(failures),
+            error_bound=None if error_bound is None else float(error_bound),
+            convex=bool(convex),
+            local=bool(local),
+        )
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __repr__(self) -> str:
+        return export.text_table(self._data)
+
+    @property
+    def names(self) -> list[str]:
+        """The objectives' names, in the order of every array's columns."""
+        return list(self._data.names)
+
+    @property
+    def objectives(self) -> Array:
+        """Points x objectives, each objective in its own sense and units."""
+        return self._data.objectives
+
+    @property
+    def weights(self) -> Array:
+        """Points x objectives. A row's ratios are trade-off rates; NaN where there are none."""
+        return self._data.weights
+
+    @property
+    def ideal(self) -> Array:
+        """Each objective's best value among the points."""
+        return self._data.ideal.copy()
+
+    @property
+    def nadir(self) -> Array:
+        """Each objective's worst value among the points."""
+        return self._data.nadir.copy()
+
+    @property
+    def complete(self) -> bool:
+        """False if a solve failed or the search was cut short."""
+        return self._data.complete
+
+    @property
+    def failures(self) -> list[str]:
+        """What went wrong, one sentence each."""
+        return list(self._data.failures)
+
+    @property
+    def error_bound(self) -> float | None:
+        """For convex models, a bound on the distance from the true front; otherwise None."""
+        return self._data.error_bound
+
+    @property
+    def convex(self) -> bool:
+        """True only if the model was proved convex."""
+        return self._data.convex
+
+    @property
+    def local(self) -> bool:
+        """True if the points are only known to be efficient among their neighbours."""
+        return self._data.local
+
+    def knee(self) -> int:
+        """The index of a good compromise, with each objective measured against its range.
+
+        With two objectives it is where the front bulges furthest from the chord between its
+        ends. With no bulge, or more objectives, it is the point whose worst objective is best.
+        """
+        if self._data.knee is None:
+            raise VecoptError("An empty front has no knee. See its 'failures' for the cause.")
+        return self._data.knee
+
+    def hypervolume(self, reference: Sequence[float] | Mapping[str, float] | None = None) -> float:
+        """The volume that the points dominate up to `reference`, in the objectives' own units.
+
+        The default lies a tenth of each range beyond the nadir (one unit, for a constant
+        objective). To compare two fronts, give both the same reference.
+        """
+        import moocore
+
+        data = self._data
+        if reference is None:
+            margin = np.where(data.varies, 0.1 * np.abs(data.nadir - data.ideal), 1.0)
+            corner = data.signs * data.nadir + margin
+        else:
+            corner = data.signs * _reference_point(reference, data.names)
+        points = data.signs * data.objectives
+        points = points[(points < corner).all(axis=1)]
+        if not len(points):
+            return 0.0
+        if len(corner) == 1:
+            return float(corner[0] - points.min())
+        return float(moocore.hypervolume(points, ref=corner))
+
+    def load(self, i: int, model: BlockData | None = None) -> None:
+        """Give the variables of `model` (by default the one searched) their values at point `i`.
+
+        Variables are matched by name, so a freshly built model will do. If any is missing, or is
+        fixed at another value, nothing is changed.
+        """
+        model = self._model if model is None else model
+        if model is None:
+            raise VecoptError(
+                "This front is not tied to a model, as one opened from a file never is. "
+                "Build the model and pass it: front.load(i, model)."
+            )
+        _assign(model, dict(zip(self._data.variables, self._data.values[self._row(i)].tolist())))
+
+    def _row(self, i: int) -> int:
+        try:
+            row = operator.index(i)
+        except TypeError:
+            raise VecoptError(
+                f"A point is chosen by its index, such as 0 or front.knee(), not by {i!r}."
+            ) from None
+        if not -len(self) <= row < len(self):
+            known = f"Choose from 0 to {len(self) - 1}." if len(self) else "The front is empty."
+            raise VecoptError(f"There is no point {row}. {known}")
+        return row
+
+    def to_csv(self, path: FilePath, *, variables: bool = True) -> None:
+        """Write a row for each point: objectives, weights and, unless turned off, variables."""
+        export.write_csv(self._data, path, variables)
+
+    def to_pandas(self, *, variables: bool = True) -> Any:
+        """The table of `to_csv` as a DataFrame, indexed by point."""
+        return export.data_frame(self._data, variables)
+
+    def plot(self, path: FilePath | None = None) -> Any:
+        """Draw the front and return the matplotlib figure: saved to `path`, or else in pyplot."""
+        return plots.plot_front(self._data, path)
+
+    def to_html(self, path: FilePath) -> None:
+        """Write an interactive page: one file that needs no network."""
+        page.write_page(self._data, path)
+
+    def save(self, path: FilePath) -> None:
+        """Write the whole front, atomically, for `Front.open`."""
+        storage.save_front(self._data, path)
+
+    @classmethod
+    def open(cls, path: FilePath) -> Front:
+        """Read a saved front, or the points that a checkpoint holds so far."""
+        contents = storage.read(path)
+        try:
+            return cls(**contents.front_arguments())
+        except (VecoptError, KeyError, TypeError, ValueError) as error:
+            raise storage.damaged(path, f"its points cannot be read: {error}") from error
+
+
+def _read_only(name: str, given: Any, shape: tuple[int, ...]) -> Array:
+    array = np.array(given, dtype=float)
+    if array.shape != shape and (array.size or math.prod(shape)):
+        raise VecoptError(f"'{name}' has shape {array.shape} where {shape} is needed.")
+    array = array.reshape(shape)
+    array.flags.writeable = False
+    return array
+
+
+def _reference_point(reference: Any, names: list[str]) -> Array:
+    try:
+        if isinstance(reference, Mapping) and set(reference) == set(names):
+            reference = [reference[name] for name in names]
+        point = np.array(reference, dtype=float)
+        if point.shape == (len(names),) and np.isfinite(point).all():
+            return point
+    except (TypeError, ValueError):
+        pass
+    raise VecoptError(
+        f"'reference' needs one finite number for each of {listing(names, most=20)}, "
+        f"as a sequence or a dict by name; got {reference!r}."
+    )
+
+
+def variable_names(model: BlockData, variables: Iterable[VarData]) -> list[str]:
+    """Names relative to `model`; a variable outside it has its full name.
+
+    Where a full name is also that of a variable inside `model`, it gets the prefix '../'.
+    """
+    stems: dict[int, str] = {}  # the walk up the blocks is made once a component
+    inside: set[str] | None = None
+    names = []
+    for variable in variables:
+        component = variable.parent_component()
+        if id(component) not in stems:
+            stem = _relative_name(component, model)
+            if stem is None:
+                if inside is None:
+                    inside = {_relative_name(var, model) or "" for var in _var_components(model)}
+                stem = component.getname(fully_qualified=True)
+                stem = f"../{stem}" if stem in inside else stem
+            stems[id(component)] = stem
+        index = "" if variable is component else index_repr(variable.index())
+        names.append(stems[id(component)] + index)
+    return names
+
+
+def _relative_name(component: Var, model: BlockData) -> str | None:
+    block = component.parent_block()
+    while block is not None and block is not model:
+        block = block.parent_block()
+    return None if block is None else component.getname(fully_qualified=True, relative_to=model)
+
+
+def _var_components(model: BlockData) -> Iterator[Var]:
+    """Pyomo's own walk passes over Disjuncts, whose variables a transformed model still uses."""
+    waiting, seen = [model], {id(model)}
+    while waiting:
+        for component in waiting.pop().component_objects(descend_into=False):
+            if isinstance(component, Var):
+                yield component
+            elif isinstance(component, Block):
+                blocks = [block for block in component.values() if id(block) not in seen]
+                seen.update(map(id, blocks))
+                waiting.extend(blocks)
+
+
+def _assign(model: BlockData, values: dict[str, float]) -> None:
+    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+        raise VecoptError(
+            f"load needs a concrete Pyomo model or block, not {type(model).__name__}. "
+            "For an AbstractModel, pass what create_instance() returns."
+        )
+    whole = model if model.model() is None else model.model()
+    variables = [var for component in _var_components(whole) for var in component.values()]
+    by_name = dict(zip(variable_names(model, variables), variables))
+
+    missing = [name for name in values if name not in by_name]
+    if missing:
+        others = [name for name in by_name if name not in values]
+        hint = f" The model has {listing(others)}, which the front lacks." if others else ""
+        raise VecoptError(
+            f"The model lacks {len(missing)} of the front's {len(values)} variables: "
+            f"{listing(missing)}.{hint} Nothing was loaded. "
+            "Build the model as it was built for this front, with the same data."
+        )
+    held = [
+        name
+        for name, value in values.items()
+        if by_name[name].fixed and not _is_at(by_name[name], value)
+    ]
+    if held:
+        raise VecoptError(
+            f"This point has other values for the fixed variables {listing(held)}. "
+            "Nothing was loaded. Unfix them first."
+        )
+    for name, value in values.items():
+        if not by_name[name].fixed:
+            by_name[name].set_value(None if math.isnan(value) else value, skip_validation=True)
+
+
+def _is_at(variable: VarData, value: float) -> bool:
+    return variable.value is not None and math.isclose(variable.value, value, rel_tol=ROUNDING)
