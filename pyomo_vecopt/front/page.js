@@ -165,7 +165,20 @@ function choose(i) {
   if (i === chosen || !(i in points)) return;
   chosen = i;
   describe();
-  setTimeout(draw); // redrawing inside a 3D click would fire the click again
+  draw();
+}
+
+// Plotly's 3D click misses quick clicks and fires during drags, so there the hovered point is used.
+function listenForClicks() {
+  let hovered = null, press = null;
+  const is3d = () => "scene" in views[byId("view").selectedIndex].layout;
+  plot.on("plotly_click", (event) => is3d() || choose(event.points[0].customdata));
+  plot.on("plotly_hover", (event) => { hovered = event.points[0].customdata; });
+  plot.on("plotly_unhover", () => { hovered = null; });
+  plot.addEventListener("pointerdown", (event) => { press = { x: event.x, y: event.y, hovered }; }, true);
+  plot.addEventListener("pointerup", (event) => {
+    if (is3d() && press && Math.hypot(event.x - press.x, event.y - press.y) < 5) choose(press.hovered ?? hovered);
+  }, true);
 }
 
 byId("summary").textContent = front.summary;
@@ -181,7 +194,7 @@ if (points.length) {
     `Variables${points.length > 1 ? " that differ most" : ""} (${front.variables.length} of ${front.variableCount})`;
   addViews();
   describe();
-  draw().then(() => plot.on("plotly_click", (event) => choose(event.points[0].customdata)));
+  draw().then(listenForClicks);
   byId("view").onchange = draw;
   byId("previous").onclick = () => choose(chosen - 1);
   byId("next").onclick = () => choose(chosen + 1);
