@@ -1,0 +1,160 @@
+"""Any Pyomo solver as an engine, through the old interface, APPSI or the new one."""
+
+from __future__ import annotations
+
+import logging
+import math
+import subprocess
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.common.log import LoggingIntercept
+from pyomo.core import Constraint, Suffix
+
+from ..errors import VecoptError
+from ..values import set_values
+from .base import WORK, Attempt, Duals, Solution, Status
+from .ipopt_options import subproblem_options
+
+# Pyomo's interfaces share one stack of temporary files, and redirect the process's output.
+_ONE_AT_A_TIME = threading.RLock()
+
+_STATUS = {
+    Status.SOLVED: "optimal locallyOptimal globallyOptimal convergenceCriteriaSatisfied",
+    Status.INFEASIBLE: "infeasible provenInfeasible locallyInfeasible",
+    Status.DIVERGED: "unbounded",
+    Status.UNDECIDED: "infeasibleOrUnbounded",
+    Status.ITERATION_LIMIT: "maxIterations iterationLimit",
+    Status.TIME_LIMIT: "maxTimeLimit",
+}
+# A relative gap would pass off a dominated point as optimal.
+_EXACT: dict[str, dict[str, Any]] = {
+    "highs": {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_feasibility_tolerance": 1e-9},
+    "gurobi": {"MIPGap": 0.0},
+    "cplex": {"mip_tolerances_mipgap": 0.0},
+    "xpress": {"miprelstop": 0.0},
+    "cbc": {"ratioGap": 0.0},
+}
+
+# Pyomo's name for how it ended, and the constraints' duals if there are any
+Ending = tuple[str, Mapping[Any, float] | None]
+
+
+class PyomoEngine:
+    """It writes into the model's variables, so run it where they are put back afterwards."""
+
+    def __init__(
+        self, model: Any, variables: Sequence[Any], solver: Any, options: Mapping[str, Any]
+    ) -> None:
+        self._model, self._variables, self._solver = model, variables, solver
+        self._options = options
+        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        self._continuous = all(variable.is_continuous() for variable in variables)
+        self._name = str(getattr(solver, "name", type(solver).__name__))
+        self._family = f"{self._name} {type(solver).__name__}".lower()
+        self._is_ipopt = "ipopt" in self._family or "pounce" in self._family
+
+    def solve(self, attempt: Attempt) -> Solution:
+        if attempt.seconds_left() <= 0:
+            return Solution(Status.TIME_LIMIT, "No time was left")
+        began = time.perf_counter()
+        with _ONE_AT_A_TIME, LoggingIntercept(module="pyomo", level=logging.ERROR):
+            set_values(self._variables, attempt.start)
+            try:
+                name, duals = self._interface()(attempt)
+            except (ApplicationError, subprocess.TimeoutExpired) as error:
+                name, duals = str(error), None
+            except (ValueError, NotImplementedError, RuntimeError, PyomoException) as error:
+                raise VecoptError(
+                    f"The subsolver '{self._name}' cannot take this subproblem ({error}). "
+                    "Choose one for this kind of model, or leave subsolver unset."
+                ) from error
+        WORK.add(0, began)
+        status = next((s for s, names in _STATUS.items() if name in names.split()), Status.FAILED)
+        if status is not Status.SOLVED and attempt.seconds_left() <= 0:
+            status = Status.TIME_LIMIT
+        solution = Solution(status, f"{self._name}: {name}")
+        if status is Status.SOLVED:
+            solution.x = np.array([variable.value for variable in self._variables], dtype=float)
+            if duals:
+                rows = np.array([-duals.get(constraint, 0.0) for constraint in self.constraints])
+                solution.duals = Duals(rows, np.zeros(len(self._variables)))
+        return solution
+
+    def _interface(self) -> Any:
+        """Told apart by the module of a base class, which spares importing all three."""
+        homes = {f"{cls.__module__}.{cls.__name__}" for cls in type(self._solver).__mro__}
+        if not any("Legacy" in home for home in homes):
+            if "pyomo.contrib.solver.common.base.SolverBase" in homes:
+                return self._run_new
+            if "pyomo.contrib.appsi.base.Solver" in homes:
+                return self._run_appsi
+        return self._run_old
+
+    def _settings(self, attempt: Attempt) -> dict[str, Any]:
+        settings = next((dict(o) for name, o in _EXACT.items() if name in self._family), {})
+        if self._is_ipopt:
+            cold = Attempt(attempt.start, tolerance=attempt.tolerance, careful=attempt.careful)
+            settings = {k: v for k, v in subproblem_options(cold).items() if "mumps" not in k}
+            if math.isfinite(attempt.deadline):
+                settings["max_cpu_time"] = max(attempt.seconds_left(), 1e-3)
+        elif attempt.careful and "highs" in self._family:
+            settings["presolve"] = "off"
+        return {**settings, **self._options}
+
+    def _run_old(self, attempt: Attempt) -> Ending:
+        model, solver = self._model, self._solver
+        if self._continuous and model.component("dual") is None:
+            model.dual = Suffix(direction=Suffix.IMPORT)
+        arguments: dict[str, Any] = {"load_solutions": False, "options": self._settings(attempt)}
+        if math.isfinite(attempt.deadline):
+            arguments["timelimit"] = math.ceil(attempt.seconds_left())
+        if hasattr(solver, "has_instance"):  # the old persistent solvers do not follow Params
+            solver.set_instance(model)
+        results = solver.solve(model, **arguments)
+        name = str(results.solver.termination_condition)
+        if name not in _STATUS[Status.SOLVED].split():
+            return name, None
+        if len(results.solution):
+            model.solutions.load_from(results)
+        return name, model.component("dual")
+
+    def _run_new(self, attempt: Attempt) -> Ending:
+        seconds = attempt.seconds_left()
+        results = self._solver.solve(
+            self._model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            solver_options=self._settings(attempt),
+            time_limit=max(seconds, 0.0) if math.isfinite(seconds) else None,
+        )
+        return self._load(results)
+
+    def _run_appsi(self, attempt: Attempt) -> Ending:
+        solver, config = self._solver, self._solver.config
+        options = next((getattr(solver, n) for n in dir(solver) if n.endswith("_options")), {})
+        before = config.load_solution, config.time_limit, dict(options)
+        config.load_solution = False
+        options.update(self._settings(attempt))
+        if math.isfinite(attempt.deadline):
+            config.time_limit = max(attempt.seconds_left(), 0.0)
+        try:
+            return self._load(solver.solve(self._model))
+        finally:
+            config.load_solution, config.time_limit = before[:2]
+            options.clear()
+            options.update(before[2])
+
+    def _load(self, results: Any) -> Ending:
+        name = results.termination_condition.name
+        if name not in _STATUS[Status.SOLVED].split():
+            return name, None
+        results.solution_loader.load_vars()
+        try:
+            return name, results.solution_loader.get_duals() if self._continuous else None
+        except Exception:  # each interface has its own error for having no duals
+            return name, None

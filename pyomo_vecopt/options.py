@@ -1,0 +1,1 @@
+SOLVE_CONFIG=None

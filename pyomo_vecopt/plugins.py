@@ -1,0 +1,99 @@
+"""The objects that SolverFactory gives. What does the work is imported on first use."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pyomo.common.collections import Bunch
+from pyomo.opt import SolverFactory
+
+from .options import SOLVE_CONFIG
+from .version import VERSION
+
+
+class _Plugin:
+    """What Pyomo and its users expect of any solver."""
+
+    name = ""
+
+    def __init__(self, **options: Any) -> None:
+        # The pyomo command and IDAES pass these to every solver.
+        for name in ("solver_io", "executable", "validate"):
+            options.pop(name, None)
+        self.options = Bunch(**{**(options.pop("options", None) or {}), **options})
+
+    def available(self, exception_flag: bool = True) -> bool:
+        return True
+
+    def license_is_valid(self) -> bool:
+        return True
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in VERSION.split("."))
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def set_options(self, options: Any) -> None:
+        """Take options from a dict, or from text such as 'tol=1e-8 max_iter=50'."""
+        from pyomo.opt.base.solvers import OptSolver
+
+        if isinstance(options, str):
+            options = OptSolver._options_string_to_dict(options)
+        for name, setting in options.items():
+            self.options[name] = setting
+
+    def __enter__(self) -> Any:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+    def _split(self, arguments: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The solver's options for this call, and the other arguments that mean something here."""
+        call = _Plugin(**self.options)
+        call.set_options(arguments.pop("options", None) or {})
+        call.set_options(arguments.pop("options_string", None) or {})
+        return dict(call.options), {k: v for k, v in arguments.items() if k not in _ABOUT_FILES}
+
+
+# Arguments of Pyomo's solve() that concern files, or ask for what always happens here.
+_ABOUT_FILES = frozenset(
+    "keepfiles symbolic_solver_labels file_determinism export_nonlinear_variables logfile "
+    "solnfile suffixes warmstart report_timing".split()
+)
+
+
+@SolverFactory.register("vecprox", doc="Multi-objective solver: a checked efficient point")
+class VecproxSolver(_Plugin):
+    """Moves a model with several objectives to an efficient point that is no worse in any."""
+
+    name = "vecprox"
+    CONFIG = SOLVE_CONFIG
+
+    def solve(self, model: Any, **arguments: Any) -> Any:
+        """Solve `model`. Options are listed in `CONFIG`."""
+        from .solver import solve
+
+        options, arguments = self._split(arguments)
+        if arguments.get("timelimit"):
+            options["time_limit"] = arguments["timelimit"]
+        arguments.pop("timelimit", None)
+        return solve(model, {**options, **arguments})
+
+
+@SolverFactory.register("vecprox_ipopt", doc="Ipopt, embedded: needs no executable")
+class EmbeddedIpoptSolver(_Plugin):
+    """An ordinary single-objective solver. It compiles again only if the model's form changed."""
+
+    name = "vecprox_ipopt"
+    _compiled: Any = None
+
+    def solve(self, model: Any, **arguments: Any) -> Any:
+        """Solve `model`. Takes `options` for Ipopt, `tee`, `load_solutions` and `timelimit`."""
+        from .single_objective import SingleObjective
+
+        options, arguments = self._split(arguments)
+        if self._compiled is None or not self._compiled.matches(model):
+            self._compiled = SingleObjective(model)
+        return self._compiled.solve(options, **arguments)
