@@ -131,7 +131,13 @@ def _load_data(portal: DataPortal, model: Model, file: Path) -> None:
     # Pyomo reads only the locale's encoding, with no byte-order mark, so it is given a copy.
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "data" + ending.replace("yml", "yaml"))
-        copy.write_text(text + "\n", encoding=locale.getpreferredencoding(False))
+        try:
+            copy.write_text(text + "\n", encoding=locale.getpreferredencoding(False))
+        except UnicodeEncodeError as error:
+            raise VecoptError(
+                f"'{file}' holds {text[error.start]!r}, which Pyomo cannot read in this locale. "
+                "Set the environment variable PYTHONUTF8=1."
+            ) from error
         portal.load(filename=str(copy), model=model)
 
 

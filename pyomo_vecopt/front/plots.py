@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import re
 from typing import TYPE_CHECKING, Any
@@ -22,11 +23,24 @@ KNEE = {"marker": "o", "ms": 11, "mfc": "none", "mec": ORANGE, "mew": 2.2, "ls":
 
 def new_figure(path: FilePath | None, width: float, height: float) -> Any:
     """Only a figure meant for the screen joins pyplot, which keeps it until it is closed."""
-    if path is None:
-        make = import_extra("matplotlib.pyplot", "plot").figure
-    else:
-        make = import_extra("matplotlib.figure", "plot").Figure
-    return make(figsize=(width, height), layout="constrained")
+    options = {"figsize": (width, height), "layout": "constrained"}
+    if path is not None:
+        return import_extra("matplotlib.figure", "plot").Figure(**options)
+    pyplot = import_extra("matplotlib.pyplot", "plot")
+    figure = pyplot.figure(**options)
+    if "inline" in pyplot.get_backend():
+        figure._ipython_display_ = functools.partial(_display_once, figure)
+    return figure
+
+
+def _display_once(figure: Any) -> None:
+    """A notebook would show a cell's value, and then the same open figure again."""
+    from IPython.display import display
+    from matplotlib import pyplot
+
+    pyplot.close(figure)
+    del figure._ipython_display_
+    display(figure)
 
 
 def save_figure(figure: Any, path: FilePath | None) -> None:
