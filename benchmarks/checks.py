@@ -98,8 +98,9 @@ def efficient_point(model: Model, ours: dict, theirs: dict) -> str:
     start, point = np.array(ours["start"]), np.array(ours["point"])
     require(np.allclose(start, theirs["start"]), "the two sides had different starts")
     require(ours["start_violation"] <= FEASIBILITY, "the start is not feasible")
-    for side in (ours, theirs):
-        require(side["violation"] <= 10 * FEASIBILITY, f"a row is off by {side['violation']:.1e}")
+    # A plain Ipopt solve is held to its own default tolerance.
+    for side, tolerance in ((ours, FEASIBILITY), (theirs, 1e-4)):
+        require(side["violation"] <= tolerance, f"a row is off by {side['violation']:.1e}")
     require((point <= start + 1e-8 * np.abs(start)).all(), "an objective got worse")
     gain = abs(accuracy.joint_gains(problems.build(model), point[None], np.abs(point))[0])
     found = f"relative joint gain left {gain:.0e}"
