@@ -1,3 +1,46 @@
-from . import plugins
+"""The multi-objective solver for Pyomo. Importing it registers 'vecprox' and 'vecprox_ipopt'."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import plugins as plugins
+from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
 from .errors import VecoptError
 from .terms import backward, maximum, minimum, norm1, norm2, norm_inf
+from .version import VERSION
+
+if TYPE_CHECKING:
+    from .front.front import Front
+    from .front.pareto import pareto_front
+
+__version__ = VERSION
+__all__ = [
+    "BishopPhelpsCone",
+    "Front",
+    "Orthant",
+    "PolyhedralCone",
+    "TradeoffCone",
+    "VecoptError",
+    "backward",
+    "maximum",
+    "minimum",
+    "norm1",
+    "norm2",
+    "norm_inf",
+    "pareto_front",
+]
+
+# The pyomo command imports this package on every run, so what is heavy loads on first use.
+_LAZY = {"Front": ".front.front", "pareto_front": ".front.pareto"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+    return getattr(importlib.import_module(_LAZY[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

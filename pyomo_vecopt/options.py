@@ -1,1 +1,268 @@
-SOLVE_CONFIG=None
+"""The options of `solve` and `pareto_front`. The manual's reference is generated from them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pyomo.common.config import ConfigDict, ConfigValue
+
+from .cones import Cone
+from .errors import VecoptError, suggest
+
+Domain = Callable[[Any], Any]  # raises ValueError with what the value must be
+
+METHOD_NAMES = (
+    "auto proximal_point forward_backward inertial accelerated proximal_gradient "
+    "projected_gradient interior_proximal lexicographic"
+).split()
+MOST_POINTS = 10_000
+
+
+def _such_that(test: Callable[[Any], Any], wanted: str, convert: Domain = lambda x: x) -> Domain:
+    def domain(given: Any) -> Any:
+        if not test(given):
+            raise ValueError(wanted)
+        return convert(given)
+
+    return domain
+
+
+def _number(test: Callable[[float], bool], wanted: str, convert: Domain = float) -> Domain:
+    def domain(given: Any) -> Any:
+        try:
+            number = float(given)  # the pyomo command passes text
+        except (TypeError, ValueError):
+            raise ValueError(wanted) from None
+        if isinstance(given, bool) or not test(number):
+            raise ValueError(wanted)
+        return convert(given if isinstance(given, numbers.Integral) else number)
+
+    return domain
+
+
+def _count(least: int, most: float = math.inf) -> Domain:
+    wanted = f"a whole number from {least} " + ("up" if math.isinf(most) else f"to {most:,}")
+    return _number(lambda n: n.is_integer() and least <= n <= most, wanted, int)
+
+
+def _one_of(*names: str) -> Domain:
+    def domain(given: Any) -> str:
+        if not isinstance(given, str) or given not in names:
+            raise ValueError(f"a known name. {suggest(given, names).rstrip('.')}")
+        return given
+
+    return domain
+
+
+def _or(domain: Domain, test: Callable[[Any], bool], wanted: str) -> Domain:
+    def either(given: Any) -> Any:
+        try:
+            return given if test(given) else domain(given)
+        except ValueError as error:
+            raise ValueError(f"{error}, or {wanted}") from None
+
+    return either
+
+
+def _word(word: str) -> Callable[[Any], bool]:
+    return lambda given: isinstance(given, str) and given == word
+
+
+def _scheduled(name: str) -> Domain:
+    return _or(DOMAINS[name], callable, "a function of the iteration number")
+
+
+_POSITIVE = _number(lambda x: 0 < x < math.inf, "a positive number")
+_NONNEGATIVE = _number(lambda x: 0 <= x < math.inf, "a number from 0 up")
+_FLAG = _such_that(
+    lambda x: str(x) in ("True", "False", "0", "1"),
+    "True or False",
+    lambda x: str(x) in ("True", "1"),
+)
+_MAPPING = _such_that(lambda x: isinstance(x, Mapping), "a dict")
+DOMAINS = {
+    "step": _POSITIVE,
+    "inertia": _number(lambda x: 0 <= x < 1, "a number from 0 to below 1"),
+    "inexact": _NONNEGATIVE,
+}
+
+
+def _config(*entries: tuple[str, Any, Domain | None, str]) -> ConfigDict:
+    config = ConfigDict()
+    for name, default, domain, description in entries:
+        config.declare(name, ConfigValue(default, domain, description))
+    return config
+
+
+_OBJECTIVES = (
+    "objectives",
+    None,
+    None,
+    "Objective components or their names, active or not. By default all active ones in declaration "
+    "order or, if none is active, the members of the model's one ObjectiveList.",
+)
+_CONE = (
+    "cone",
+    None,
+    _such_that(lambda x: isinstance(x, Cone), "a cone such as vo.Orthant()"),
+    "The order. By default `Orthant()`.",
+)
+_TIME_LIMIT = (
+    "time_limit",
+    None,
+    _number(lambda x: x >= 0, "a number of seconds"),
+    "Seconds of wall-clock time, set-up included. It also stops a subproblem.",
+)
+_SUBSOLVER = (
+    "subsolver",
+    None,
+    None,
+    'What solves the subproblems: `"vecprox_ipopt"`, `"cyipopt"`, `"ipopt"`, or any Pyomo solver '
+    "by name or as an object. By default HiGHS for linear models and the embedded Ipopt for others.",
+)
+_SUBSOLVER_OPTIONS = ("subsolver_options", None, _MAPPING, "A dict of options for the subsolver.")
+
+SOLVE_CONFIG = _config(
+    _OBJECTIVES,
+    ("method", "auto", _one_of(*METHOD_NAMES), ", ".join(f'`"{n}"`' for n in METHOD_NAMES) + "."),
+    (
+        "start",
+        "auto",
+        _one_of("auto", "current", "free"),
+        '`"current"` improves on the variables\' values, moved first to the nearest feasible point '
+        'if need be. `"free"` takes them as a guess and returns the compromise. `"auto"` is '
+        '`"current"` if they are feasible or a published method is named, and else `"free"`.',
+    ),
+    _CONE,
+    (
+        "weights",
+        None,
+        None,
+        "z, for the objectives in minimisation form and their own units: a sequence, a dict by "
+        "name, or a function of the iteration number (from 1). It must lie in the dual cone.",
+    ),
+    (
+        "step",
+        None,
+        _scheduled("step"),
+        "The step size, or a function of the iteration number. By default it adapts to the model.",
+    ),
+    (
+        "inertia",
+        None,
+        _or(_scheduled("inertia"), _word("fista"), "'fista'"),
+        'beta in [0, 1), a function of the iteration number, or `"fista"` (`accelerated` only).',
+    ),
+    (
+        "lipschitz",
+        None,
+        _POSITIVE,
+        "L. By default computed where the smooth part is quadratic, and else found by backtracking.",
+    ),
+    (
+        "inexact",
+        None,
+        _scheduled("inexact"),
+        "Level-set methods: step n may miss its optimum by `inexact / n**2`, or by `inexact(n)`, "
+        "which must be summable. `projected_gradient`: delta in [0, 1).",
+    ),
+    (
+        "distance",
+        None,
+        _one_of("entropy", "burg", "log_quadratic", "barrier"),
+        '`"entropy"`, `"burg"`, `"log_quadratic"` (the default) or `"barrier"`.',
+    ),
+    (
+        "previous",
+        None,
+        None,
+        "The point before the start, for inertia: (variable, value) pairs or a `ComponentMap`.",
+    ),
+    ("slack", None, _NONNEGATIVE, "The relative loss allowed in each earlier objective."),
+    (
+        "tol",
+        1e-6,
+        _NONNEGATIVE,
+        "The final check follows two steps in a row no longer than this. It does not loosen the check.",
+    ),
+    ("max_iter", 1000, _count(0), "The most steps to take. With 0 the start is only checked."),
+    _TIME_LIMIT,
+    ("tee", False, _FLAG, "Print a table of the iterates."),
+    (
+        "load_solutions",
+        True,
+        _FLAG,
+        "Load the last feasible iterate. If False, `model.solutions.load_from(results)` does.",
+    ),
+    (
+        "callback",
+        None,
+        _such_that(callable, "a function of one iterate"),
+        "Called with each iterate, the start too, while the model's variables hold it. "
+        "Returning True stops the run.",
+    ),
+    _SUBSOLVER,
+    _SUBSOLVER_OPTIONS,
+)
+
+FRONT_CONFIG = _config(
+    (
+        "points",
+        50,
+        _or(_count(1, MOST_POINTS), _word("all"), "'all'"),
+        f'How many points, up to {MOST_POINTS:,}, or `"all"` for a linear model.',
+    ),
+    _OBJECTIVES,
+    _CONE,
+    (
+        "limits",
+        None,
+        _MAPPING,
+        "A dict from objective name to (low, high), in the objective's own sense. Either may be None.",
+    ),
+    _SUBSOLVER,
+    _SUBSOLVER_OPTIONS,
+    _TIME_LIMIT,
+    ("progress", None, _FLAG, "Show a progress bar. By default on terminals and in notebooks."),
+    ("seed", 0, _count(0), "Seeds the restarts on models not proved convex."),
+    ("workers", 1, _count(1, 256), "How many processes solve subproblems."),
+    (
+        "executor",
+        None,
+        _such_that(
+            lambda x: hasattr(x, "submit"), "a concurrent.futures.Executor or a Dask client"
+        ),
+        "A `concurrent.futures.Executor` or a Dask client to solve subproblems on.",
+    ),
+    (
+        "checkpoint",
+        None,
+        _such_that(lambda x: isinstance(x, (str, os.PathLike)), "a path"),
+        "A file that records each finished solve. The same call resumes from it.",
+    ),
+)
+
+
+def read_options(config: ConfigDict, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults and the checked options. Those that are None are left out."""
+    options = {name: config[name] for name in config if config[name] is not None}
+    for name, setting in given.items():
+        if name not in config:
+            other = FRONT_CONFIG if config is SOLVE_CONFIG else SOLVE_CONFIG
+            owner = "pareto_front()" if config is SOLVE_CONFIG else "solve()"
+            cure = f"It belongs to {owner}." if name in other else suggest(name, config)
+            raise VecoptError(f"Unknown option '{name}'. {cure}")
+        domain = config.get(name)._domain
+        if setting is not None:
+            try:
+                options[name] = domain(setting) if domain else setting
+            except ValueError as error:
+                wanted = str(error) + "." * (not str(error).endswith("?"))
+                raise VecoptError(
+                    f"The option {name} is {setting!r}, but it must be {wanted}"
+                ) from None
+    return options

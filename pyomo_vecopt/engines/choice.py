@@ -22,7 +22,9 @@ from .pyomo_solver import PyomoEngine
 
 EMBEDDED = "vecprox_ipopt"
 _COMPILED = {EMBEDDED: EmbeddedIpopt, "cyipopt": CyIpopt}
-_GET_IPOPT = "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or put it on PATH."
+_GET_IPOPT = (
+    "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or put it on PATH."
+)
 
 
 class Subsolver:
@@ -42,7 +44,9 @@ class Subsolver:
 
     @property
     def continuous_only(self) -> bool:
-        return any(name in self.name.lower() for name in ("ipopt", "pounce", "conopt", "snopt", "minos"))
+        return any(
+            name in self.name.lower() for name in ("ipopt", "pounce", "conopt", "snopt", "minos")
+        )
 
     def engine(self, model: Any, reader: Reader, variables: Sequence[Any], steady: int) -> Engine:
         if self.compiled:
@@ -86,7 +90,9 @@ def ipopt_executable() -> str | None:
     found = shutil.which("ipopt")
     if found:
         return found
-    default = Path(os.environ["LOCALAPPDATA"], "idaes") if os.name == "nt" else Path.home() / ".idaes"
+    default = (
+        Path(os.environ["LOCALAPPDATA"], "idaes") if os.name == "nt" else Path.home() / ".idaes"
+    )
     found = shutil.which("ipopt", path=Path(os.environ.get("IDAES_DATA", default), "bin"))
     if found and importlib.util.find_spec("idaes"):
         importlib.import_module("idaes")  # puts that build's libraries on the search path

@@ -102,8 +102,8 @@ class PyomoEngine:
             settings = {k: v for k, v in subproblem_options(cold).items() if "mumps" not in k}
             if math.isfinite(attempt.deadline):
                 settings["max_cpu_time"] = max(attempt.seconds_left(), 1e-3)
-        elif attempt.careful and "highs" in self._family:
-            settings["presolve"] = "off"
+        elif "highs" in self._family:
+            settings["presolve"] = "off" if attempt.careful else "choose"
         return {**settings, **self._options}
 
     def _run_old(self, attempt: Attempt) -> Ending:

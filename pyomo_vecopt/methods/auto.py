@@ -1,0 +1,39 @@
+"""The default: one long proximal point step, with objectives and variables each in their own scale.
+
+A long step lands on the efficient set. The final check confirms that, or leads on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from ..problem import Point
+from ..subproblems.extremes import least_gain, net_gain
+from . import projected_gradient
+from .level_step import level_goal, solve_step
+from .run import Method, Run
+
+_LONG_STEP = 1e7
+_PROJECTED_STEPS = 100
+
+
+def iterates(run: Run) -> Iterator[Point]:
+    if run.space.variable_order:
+        yield from islice(projected_gradient.iterates(run), _PROJECTED_STEPS)
+        return
+    order, scale = run.order, run.scale
+    if "weights" in run.options:
+        z = run.weights()
+    else:
+        z = (order.inward / order.row_units(scale.units)) @ order.rows
+    goal = level_goal(run, z, run.x, 0.0)
+    goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
+    outcome = solve_step(run, run.space.general(order), goal, shorter=_LONG_STEP)
+    if net_gain(goal, run.point, outcome, run.ceiling) > least_gain(run.space) / 100:
+        yield outcome
+
+
+METHOD = Method(
+    "auto", iterates, ("weights",), flat_cones=True, variable_orders=True, published=False
+)

@@ -1,0 +1,82 @@
+"""The min-max subproblem of the gradient methods, which needs no weights and no level set."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..problem import Point
+from ..subproblems import Goal
+from ..subproblems.proximal import Direction
+from .level_step import loosened, solve_step
+from .run import Run
+from .splitting import finite_jacobian
+
+_MOST_ASCENTS = 200
+
+
+class Linearisation:
+    """F near x_n, with f replaced by its tangent and g kept whole."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._f = run, run.space.split.f
+        self.x, self._jacobian = run.x, finite_jacobian(run, run.x)
+        self._g = run.point.values - self._f.values(run.x)
+
+    def change(self, point: Point) -> Array:
+        """J (u - x) + g(u) - g(x)."""
+        g = point.values - self._f.values(point.x)
+        return self._jacobian @ (point.x - self.x) + g - self._g
+
+    def value(self, point: Point, step: float) -> float:
+        """max over w in W of w . change + |u - x|^2 / (2 step)."""
+        order, move = self._run.order, point.x - self.x
+        return order.excess(order.rows @ self.change(point)) + move @ move / (2 * step)
+
+    def minimiser(self, step: float, delta: float = 0.0) -> Point:
+        """A feasible u whose `value` is at most (1 - delta) times the least."""
+        run, space = self._run, self._run.space
+        if delta and space.split.is_smooth and space.simple_set:
+            point = self._by_dual_ascent(step, delta)
+            if point is not None:
+                return point
+        order = run.order
+        subproblem = space.subproblem(Direction, order)
+        subproblem.linearise(self._jacobian)
+        goal = Goal(
+            self.x,
+            order,
+            run.scale,
+            ceiling=order.rows @ self._g,
+            direction=order.inward,
+            least_t=-np.inf,
+            center=self.x,
+            pull=1 / step,
+            unit=order.row_units(run.scale.units).min(),
+            warm=run.last_solved,
+        )
+        if delta and run.last_solved is not None:
+            # Allow a share of the last decrease, and keep the result if this one justifies it.
+            allowed = delta * abs(run.last_solved.t) / 30
+            exact, goal.tolerance = goal.tolerance, loosened(run, allowed / goal.unit)
+            point = solve_step(run, subproblem, goal)
+            if goal.tolerance <= exact or allowed <= -delta * self.value(point, step):
+                return point
+            goal.tolerance, goal.start, goal.warm = exact, self.x, point
+        return solve_step(run, subproblem, goal)
+
+    def _by_dual_ascent(self, step: float, delta: float) -> Point | None:
+        """Frank-Wolfe in w, until Proposition 4.9 of Bello-Cruz and Bouza Allende holds."""
+        order, simple, jacobian = self._run.order, self._run.space.simple_set, self._jacobian
+        assert simple is not None
+        w = order.inward @ order.rows / order.inward.sum()
+        for _ in range(_MOST_ASCENTS):
+            u = simple.project(self.x - step * w @ jacobian)
+            v = u - self.x
+            slope = jacobian @ v
+            worst = order.worst_weights(order.rows @ slope)
+            if step * worst @ slope <= (1 - delta) * step * w @ slope - delta / 2 * v @ v:
+                return self._run.problem.point(u)
+            turn = (worst - w) @ jacobian
+            w = w + min(1.0, (worst - w) @ slope / (step * turn @ turn or 1.0)) * (worst - w)
+        return None

@@ -1,0 +1,77 @@
+"""The interior proximal method: iterates stay strictly inside the inequalities and bounds.
+
+Villacorta and Oliveira, An interior proximal method in vector optimization, European J. Oper.
+Res. 214 (2011): subproblem (1.4), and (1.6) for the inexact variant.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import VecoptError
+from ..problem import Point
+from ..subproblems import SolveFailed
+from ..subproblems.interior import InteriorStep
+from .level_step import level_goal, solve_step
+from .run import Method, Run
+
+
+def iterates(run: Run) -> Iterator[Point]:
+    """x_{n+1} = argmin over Omega_n of z . F(x) + d(x, x_n) / step."""
+    first = run.natural_step()
+    while True:
+        # The paper bounds 1 / step from above only, and Burg's distance needs a step that grows.
+        step = run.number("step", first * 4.0 ** min(run.n, 12))
+        goal = level_goal(run, run.weights(), run.x, 1 / step)
+        yield _kept_inside(run, solve_step(run, _subproblem(run), goal))
+
+
+def _subproblem(run: Run) -> InteriorStep:
+    distance = run.options.get("distance", "log_quadratic")
+    return run.space.subproblem(InteriorStep, run.order, distance)
+
+
+def _kept_inside(run: Run, point: Point) -> Point:
+    """Rounding may put a point on the boundary; stop just short of it then."""
+    slacks, move = _subproblem(run).slacks, point.x - run.x
+    for short in (1e-9, 1e-6, 1e-3, 0.1, 0.5):
+        if (slacks.at(point.x) > 0).all() and run.problem.is_feasible(point.x):
+            return point
+        point = run.problem.point(run.x + (1 - short) * move)
+    return run.point
+
+
+def _interior_start(run: Run) -> Point:
+    """The start if it is inside; else the nearest point that is, no worse if there is one."""
+    subproblem = _subproblem(run)
+    slacks = subproblem.slacks
+    if (slacks.at(run.x) > 0).all():
+        return run.point
+    goal = level_goal(run, np.zeros(len(run.problem.names)), run.x, run.scale.sizes.max() ** -2)
+    try:
+        for margin, ceiling in ((1e-4, goal.ceiling), (1e-9, None)):
+            subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
+            try:
+                point = subproblem.solve(replace(goal, ceiling=ceiling, tolerance=1e-9))
+            except SolveFailed:
+                continue
+            if (slacks.at(point.x) > 0).all():
+                return point
+    finally:
+        subproblem.margin = None
+    raise VecoptError(
+        "interior_proximal found no point strictly inside the inequalities and bounds. Write "
+        "those that always hold with equality as equalities, or use method='proximal_point'."
+    )
+
+
+METHOD = Method(
+    "interior_proximal",
+    iterates,
+    ("weights", "step", "distance", "inexact"),
+    prepare=_interior_start,
+    admit=_kept_inside,
+)

@@ -1,0 +1,52 @@
+"""The step that the level-set methods share: a proximal subproblem over Omega_n."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from ..arrays import Array
+from ..engines import Status
+from ..subproblems import Goal, Outcome, SolveFailed
+from ..subproblems.goal import with_slack
+from ..subproblems.subproblem import MAGNIFICATION, Subproblem
+from .run import Run
+
+_SHORTER = 30.0
+
+
+def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Goal:
+    """Minimise z . F + pull |x - center|^2 / 2 over Omega_n, as exactly as `inexact` asks."""
+    ceiling = with_slack(run.ceiling, run.order, run.scale)
+    goal = Goal(run.x, run.order, run.scale, z, ceiling, center=center, pull=pull)
+    goal.warm = run.last_solved
+    error = run.number("inexact", 0.0)
+    if error:
+        if not callable(run.options["inexact"]):
+            error /= run.n**2  # summable
+        goal.tolerance = loosened(run, error / goal.unit)
+        goal.barrier = max(goal.barrier, goal.tolerance / 10)
+    return goal
+
+
+def loosened(run: Run, error: float) -> float:
+    """The subsolver tolerance that keeps the duality gap within `error` units."""
+    problem = run.problem
+    limits = 2 * (len(problem.variables) + len(problem.constraints) + len(run.order.rows))
+    return 10.0 ** math.floor(math.log10(min(max(MAGNIFICATION * error / limits, 1e-9), 1e-2)))
+
+
+def solve_step(run: Run, subproblem: Subproblem, goal: Goal, shorter: float = _SHORTER) -> Outcome:
+    """Solve, or failing that take a shorter step."""
+    try:
+        outcome = subproblem.solve(replace(goal, persistent=False))
+    except SolveFailed as failure:
+        # At an efficient point the level set may look empty. The final check will tell.
+        if failure.solution.status is Status.INFEASIBLE:
+            raise
+        center = None if goal.center is None else run.x + (goal.center - run.x) / shorter
+        outcome = subproblem.solve(
+            replace(goal, center=center, pull=goal.pull * shorter, warm=None)
+        )
+    run.last_solved = outcome
+    return outcome

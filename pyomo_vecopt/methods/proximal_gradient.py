@@ -1,0 +1,39 @@
+"""The vector proximal gradient method with its line search. It needs no Lipschitz constant.
+
+Bello-Cruz, Melo and Serra, A proximal gradient splitting method for solving convex vector
+optimization problems (2020): subproblem (12), line search (21), and VPGM in Section 4.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..problem import Point
+from .direction import Linearisation
+from .run import Method, Run
+from .splitting import MOST_BACKTRACKS
+
+_ETA = 0.5
+
+
+def iterates(run: Run) -> Iterator[Point]:
+    order, zeta = run.order, run.order.interior_point()
+    alpha = run.natural_step()
+    while True:
+        model = Linearisation(run)
+        alpha = run.number("step", alpha / _ETA)
+        for _ in range(MOST_BACKTRACKS):
+            u = model.minimiser(alpha)
+            move = u.x - run.x
+            # f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)
+            remainder = u.values - run.point.values - model.change(u)
+            allowed = zeta * (move @ move) / (2 * alpha) + 1e-14 * zeta * abs(u.values).max()
+            if order.excess(order.rows @ (remainder - allowed)) <= 0:
+                break
+            alpha *= _ETA
+        else:
+            return
+        yield u
+
+
+METHOD = Method("proximal_gradient", iterates, ("step",))

@@ -1,0 +1,94 @@
+"""What a method is, and the state of a run that it reads. Only the driver moves the run on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import VecoptError
+from ..options import DOMAINS
+from ..problem import Point
+from ..problem.scaling import Scale
+from ..subproblems import Outcome, Workspace
+from ..subproblems.goal import is_under
+from .weights import read_weights
+
+
+class Run:
+    """x_n, the order there, and the level set's ceiling in that order's rows."""
+
+    def __init__(self, space: Workspace, options: Mapping[str, Any], start: Point) -> None:
+        self.space, self.problem, self.options = space, space.problem, options
+        self.n = 1  # the number of the step to come
+        self.last_solved: Outcome | None = None  # to warm-start from
+        self.restart_at(start)
+
+    def restart_at(self, point: Point) -> None:
+        self.point = point
+        self.order = self.space.order_at(point.x)
+        self.ceiling = self.order.rows @ point.values
+
+    def move_to(self, point: Point, monotone: bool = True) -> None:
+        if monotone and not self.space.variable_order:
+            self.point = point
+            self.ceiling = self.order.lowered(self.ceiling, self.order.rows @ point.values)
+        else:
+            self.restart_at(point)
+        self.n += 1
+
+    @property
+    def x(self) -> Array:
+        return self.point.x
+
+    @property
+    def scale(self) -> Scale:
+        return self.space.scale_at(self.point)
+
+    def in_level_set(self, point: Point) -> bool:
+        row_units = self.order.row_units(self.scale.units)
+        return is_under(point.values, self.ceiling, self.order, row_units)
+
+    def weights(self) -> Array:
+        """z_n, of length 1 and in the dual cone."""
+        given = self.options.get("weights")
+        if given is None:
+            z = self.order.inward @ self.order.rows
+            return z / np.linalg.norm(z)
+        return read_weights(given(self.n) if callable(given) else given, self.problem, self.order)
+
+    def number(self, name: str, default: float) -> float:
+        """An option that is a number or a function of the iteration number."""
+        given = self.options.get(name, default)
+        if not callable(given):
+            return given
+        found = given(self.n)
+        try:
+            return DOMAINS[name](found)
+        except ValueError as error:
+            raise VecoptError(f"{name}({self.n}) gave {found!r}, but it must be {error}.") from None
+
+    def natural_step(self) -> float:
+        """A step with which the objectives move the variables by about their own size."""
+        unit = self.order.row_units(self.scale.units).min()
+        return math.pow(self.scale.sizes.max(), 2) / unit
+
+
+@dataclass(frozen=True)
+class Method:
+    """`iterates` yields x_{n+1} from the run's state, and returns when it has nothing to add."""
+
+    name: str
+    iterates: Callable[[Run], Iterator[Point]]
+    options: tuple[str, ...]  # beyond those that every method takes
+    flat_cones: bool = False  # takes a cone with no interior
+    variable_orders: bool = False
+    only_orthant: bool = False
+    published: bool = True  # runs in the model's units with a quadratic term, from where it stands
+    monotone: bool = True
+    prepare: Callable[[Run], Point] | None = None  # moves the start to where the method can begin
+    admit: Callable[[Run, Point], Point] | None = None  # adjusts a point found by the final check

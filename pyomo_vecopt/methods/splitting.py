@@ -1,0 +1,68 @@
+"""The forward-backward step over the level set, and its Lipschitz constant."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..engines import Solution, Status
+from ..problem import Point
+from ..subproblems import SolveFailed
+from ..subproblems.proximal import BackwardStep
+from .level_step import level_goal, solve_step
+from .run import Run
+
+MOST_BACKTRACKS = 60
+
+
+class ForwardBackward:
+    """argmin over Omega_n of z . g(x) + (L / 2) |x - (y - J(at)' z / L)|^2.
+
+    L is given, or computed where f is quadratic, or else doubled until z . f lies under its
+    quadratic model. With `may_fall` each search starts from half the last L.
+    """
+
+    def __init__(self, run: Run, may_fall: bool = True) -> None:
+        self._run, self._f, self._may_fall = run, run.space.split.f, may_fall
+        known = run.options.get("lipschitz", run.space.split.lipschitz)
+        self._search = known is None
+        self._lipschitz = known or 1 / run.natural_step()  # any L > 0 serves a linear f
+
+    def step(self, y: Array, at: Array) -> Point:
+        z = self._run.weights()
+        level, gradient = z @ self._f.values(at), z @ finite_jacobian(self._run, at)
+        if self._search and self._may_fall:
+            self._lipschitz /= 2
+        for _ in range(MOST_BACKTRACKS):
+            point = self._backward(z, y - gradient / self._lipschitz)
+            move = point.x - at
+            model = level + gradient @ move + self._lipschitz / 2 * move @ move
+            if not self._search or z @ self._f.values(point.x) <= model + 1e-14 * abs(level):
+                return point
+            self._lipschitz *= 2
+        raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))
+
+    def _backward(self, z: Array, center: Array) -> Point:
+        run, space = self._run, self._run.space
+        if space.split.is_smooth and space.simple_set:
+            # The projection solves the subproblem whenever it lands in the level set.
+            point = run.problem.point(space.simple_set.project(center))
+            if run.order.excess(run.order.rows @ point.values - run.ceiling) <= 0:
+                return point
+        goal = level_goal(run, z, center, self._lipschitz)
+        return solve_step(run, space.subproblem(BackwardStep, run.order), goal)
+
+    def defined(self, y: Array) -> Array:
+        """y, drawn towards x_n until f and its gradient are defined there."""
+        for _ in range(MOST_BACKTRACKS):
+            if np.isfinite(self._f.values(y)).all() and np.isfinite(self._f.jacobian(y)).all():
+                return y
+            y = (y + self._run.x) / 2
+        return self._run.x
+
+
+def finite_jacobian(run: Run, x: Array) -> Array:
+    jacobian = run.space.split.f.jacobian(x)
+    if not np.isfinite(jacobian).all():
+        raise SolveFailed(Solution(Status.FAILED, "an objective has no gradient at the iterate"))
+    return jacobian

@@ -1,0 +1,133 @@
+"""A user's model, read once: minimise F(x) subject to its constraints and bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint
+
+from ..algebra.components import require_algebraic, scaling_factors
+from ..algebra.reader import Reader
+from ..algebra.tape import Operation
+from ..arrays import Array
+from ..engines.base import limits_of
+from ..engines.evaluator import Evaluator, PyomoEvaluator
+from ..errors import VecoptError, listing
+from .objectives import find_objectives
+
+FEASIBLE = 1e-6  # the largest violation, relative to a limit above 1, of a point called feasible
+_ROUNDING = 1e-3  # a row with terms above 1 / this may be off by more
+
+
+@dataclass(eq=False)
+class Point:
+    """`values` is F(x): in minimisation form, and without the objectives' constant terms."""
+
+    x: Array
+    values: Array
+
+
+class Problem:
+    def __init__(self, model: Any, objectives: Any = None) -> None:
+        require_algebraic(model)
+        self.model = model
+        self.objectives = find_objectives(model, objectives)
+        self.names = [objective.name for objective in self.objectives]
+        self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
+        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        self.reader = reader = Reader()
+        self.tape = tape = reader.tape
+        with reader.freezing():
+            signed = [int(objective.sense) * _scalar(objective) for objective in self.objectives]
+            parts = [
+                tape.without_constant(reader.read(*pair)) for pair in zip(signed, self.objectives)
+            ]
+            rows = [reader.constraint(constraint) for constraint in self.constraints]
+        # A large constant term would cost the subproblems their precision.
+        self.offsets = np.array([offset for _, offset in parts])
+        self.expressions = [expr - offset for expr, (_, offset) in zip(signed, parts)]
+        self.objective_nodes = [node for node, _ in parts]
+        self.row_nodes = [row.node for row in rows]
+        self.row_lower, self.row_upper = limits_of([row[::2] for row in rows])
+        self.variable_nodes = list(reader.variables.values())
+        self.variables: list[Any] = [tape.nodes[node][0] for node in self.variable_nodes]
+        if not self.variables:
+            raise VecoptError(
+                f"Nothing is left to choose: {listing(self.names)} and the constraints hold no "
+                "free variable. Unfix one."
+            )
+        self.lower, self.upper = limits_of([variable.bounds for variable in self.variables])
+        self.integer = np.array([not variable.is_continuous() for variable in self.variables])
+        self.given = np.array([variable.value for variable in self.variables], dtype=float)
+        factors = scaling_factors(model)
+        self.row_factors = np.array([factors.get(id(row), 1.0) for row in self.constraints])
+        self.variable_factors = np.array([factors.get(id(v), np.nan) for v in self.variables])
+        self.external = next(
+            (
+                reader.sources[index][0].getname()
+                for index in reader.sources
+                if isinstance(node := tape.nodes[index], Operation) and node.name == "external"
+            ),
+            None,
+        )
+
+    def evaluator(self, expressions: Sequence[Any]) -> Evaluator:
+        """For expressions in this problem's variables."""
+        if self.external:
+            return PyomoEvaluator(expressions, self.variables)
+        with self.reader.freezing():
+            nodes = [self.reader.read(expr) for expr in expressions]
+            return Evaluator(self.tape, nodes, self.variable_nodes)
+
+    @cached_property
+    def goals(self) -> Evaluator:
+        return self.evaluator(self.expressions)
+
+    @cached_property
+    def rows(self) -> Evaluator:
+        if self.external:
+            return self.evaluator([constraint.body for constraint in self.constraints])
+        with self.reader.freezing():
+            return Evaluator(self.tape, self.row_nodes, self.variable_nodes)
+
+    def point(self, x: Array) -> Point:
+        return Point(x, self.goals.values(x))
+
+    def shown(self, values: Array) -> Array:
+        """Objective values in the user's sense and units."""
+        return self.signs * (values + self.offsets) + 0.0
+
+    def within_bounds(self, x: Array) -> Array:
+        x = np.clip(x, self.lower, self.upper)
+        return np.where(self.integer, np.round(x) + 0.0, x)
+
+    def violations(self, x: Array) -> Array:
+        """How far each constraint is from holding, scaled; infinite where it is undefined."""
+        if not self.constraints:
+            return np.zeros(0)
+        body = self.rows.values(x)
+        nearest = np.clip(body, self.row_lower, self.row_upper)
+        with np.errstate(invalid="ignore"):
+            distance = abs(body - nearest) + np.maximum(self.row_lower - self.row_upper, 0)
+            allowance = np.maximum(1 / self.row_factors, abs(nearest))
+            if ((distance > FEASIBLE * allowance) & (distance < 1e3 * FEASIBLE * allowance)).any():
+                row, column, slope = self.rows.slopes(x)
+                terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
+                np.maximum.at(allowance, row, _ROUNDING * terms)
+            return np.nan_to_num(distance / allowance, nan=np.inf, posinf=np.inf)
+
+    def is_feasible(self, x: Array, tolerance: float = FEASIBLE) -> bool:
+        if not np.isfinite(x).all() or (self.lower > self.upper).any():
+            return False
+        outside = abs(x - self.within_bounds(x)) / np.where(self.integer, 1, np.maximum(1, abs(x)))
+        return bool(outside.max() <= tolerance and (self.violations(x) <= tolerance).all())
+
+
+def _scalar(objective: Any) -> Any:
+    if not objective.is_indexed() and not len(objective.parent_component()):
+        raise VecoptError(f"The objective '{objective.name}' holds no expression. Give it one.")
+    return objective

@@ -1,0 +1,111 @@
+"""The problem as solvers get it: with epigraph variables in place of the kinks that allow it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pyomo.core import ConcreteModel, ConstraintList, Expression, Reference, VarList
+from pyomo.core.expr import replace_expressions
+
+from ..arrays import Array
+from ..engines.evaluator import Evaluator
+from .kinks import LOOSE_SIDE, Kinks
+from .problem import Problem
+
+
+class SmoothForm:
+    """`replaced` holds the kinks to replace in each objective. The user's model is not changed."""
+
+    def __init__(self, problem: Problem, kinks: Kinks, replaced: Sequence[Collection[int]]) -> None:
+        self.problem, self._kinks, self._replaced = problem, kinks, replaced
+        self._block = block = ConcreteModel("smooth form")
+        block.epigraph = VarList()
+        block.rewritten = ConstraintList()
+        self._helpers: dict[int, Any] = {}
+        self._undefined: list[int] = []
+        self._kept = []
+        self.bodies: dict[int, Any] = {}  # of the constraints that were rewritten, by position
+        with problem.reader.freezing():
+            smooth = [self.in_objective(i, expr) for i, expr in enumerate(problem.expressions)]
+            block.F = Expression(range(len(smooth)), initialize=dict(enumerate(smooth)))
+            for k, constraint in enumerate(problem.constraints):
+                if not self._rewrite_constraint(k):
+                    self._kept.append(constraint)
+            while self._undefined:
+                self._define(self._undefined.pop())
+            nodes = [problem.reader.read(expr) for expr in block.F.values()]
+            nodes += [
+                problem.reader.constraint(c).node for c in (*self._kept, *block.rewritten.values())
+            ]
+        self.objectives = list(block.F.values())
+        self.helpers = list(self._helpers.values())
+        self.linear = all(problem.tape.degree[node] <= 1 for node in nodes)
+
+    def new_model(self, name: str) -> Any:
+        """A model with the variables and constraints, by reference."""
+        model = ConcreteModel(name)
+        model.variables = Reference([*self.problem.variables, *self.helpers])
+        constraints = [*self._kept, *self._block.rewritten.values()]
+        if constraints:
+            model.constraints = Reference(constraints)
+        return model
+
+    def in_objective(self, i: int, expr: Any) -> Any:
+        """Objective i, or a part of it, rewritten."""
+        return self._substitute(expr, self._replaced[i])
+
+    def helper_values(self, x: Array) -> Array:
+        return np.nan_to_num(self._tight.values(x)) if self.helpers else np.zeros(0)
+
+    @cached_property
+    def _tight(self) -> Evaluator:
+        return self.problem.evaluator([self.problem.reader.sources[k][0] for k in self._helpers])
+
+    def _rewrite_constraint(self, k: int) -> bool:
+        problem = self.problem
+        lower, upper = problem.row_lower[k], problem.row_upper[k]
+        if math.isfinite(lower) == math.isfinite(upper):
+            return False
+        exact = self._kinks.exact_in(problem.row_nodes[k], 1.0 if math.isfinite(upper) else -1.0)
+        if exact:
+            body = self.bodies[k] = self._substitute(problem.constraints[k].body, exact)
+            self._block.rewritten.add(body <= upper if math.isfinite(upper) else body >= lower)
+        return bool(exact)
+
+    def _substitute(self, expr: Any, kinks: Collection[int]) -> Any:
+        if not kinks:
+            return expr
+        node = self.problem.reader.read(expr)
+        table = {}
+        for kink, (low, high) in sorted(self._kinks.slopes(node).items()):
+            if kink in kinks:
+                if kink not in self._helpers:
+                    self._helpers[kink] = self._block.epigraph.add()
+                    self._undefined.append(kink)
+                if low != high:  # what is wrapped around the kink is monotone only in its range
+                    self._helpers[kink].bounds = self._kinks.ranges.of(kink)
+                table.update(
+                    (id(e), self._helpers[kink]) for e in self.problem.reader.sources[kink]
+                )
+        return replace_expressions(expr, table)
+
+    def _define(self, kink: int) -> None:
+        reader, helper = self.problem.reader, self._helpers[kink]
+        name, source = str(reader.tape.nodes[kink][0]), reader.sources[kink][0]
+        side = LOOSE_SIDE[name]
+        if name == "abs":
+            low, high = self._kinks.ranges.of(reader.read(source.arg(0)))
+            pieces = [source.arg(0)] * (high > 0 or low >= 0) + [-source.arg(0)] * (low < 0)
+        else:
+            pieces = [source.arg(0)] if name == "norm" else list(source.args)
+        for piece in pieces:
+            piece = self._substitute(piece, self._kinks.exact_in(reader.read(piece), side))
+            if name == "norm":
+                # Unlike the root or the square, this is convex and has a bounded slope at 0.
+                helper.setlb(max(helper.lb or 0.0, 0.0))
+                piece = piece / helper
+            self._block.rewritten.add(side * (piece - helper) <= 0)

@@ -1,0 +1,134 @@
+"""Minimising a weighted sum to the end, and the gain that is still to be had at no cost."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..cones import Order
+from ..engines import Status
+from ..errors import listing
+from ..problem import Point
+from .goal import GAP_TOLERANCE, Goal, Outcome, SolveFailed, Unbounded, with_slack
+from .workspace import Workspace
+
+_MOST_RESCALINGS = 60
+_SAME_SCALE = 30.0
+_MOST_PRICE = 5e-5
+
+
+def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
+    """Solve, and again while the scale at the result differs from the one that was used.
+
+    That is how a slow run to infinity, such as that of -log x, is told from a minimum.
+    """
+    assert goal.weights is not None
+    for _ in range(_MOST_RESCALINGS):
+        outcome = solve_or_diverge(space, goal, origin)
+        space.refuse_runaway(origin, outcome)
+        if space.linear or space.integer:
+            break
+        scale = space.scale_at(outcome)
+        again = replace(goal, start=outcome.x, scale=scale, unit=0.0, warm=outcome)
+        grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
+        if not grown and goal.unit < _SAME_SCALE * again.unit:
+            break
+        goal = again
+    return outcome
+
+
+def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
+    """Solve a goal that `origin` is feasible for. Raises Unbounded only on evidence."""
+    try:
+        return space.general(goal.order).solve(goal)
+    except SolveFailed as failure:
+        status, x, problem = failure.solution.status, failure.solution.x, space.problem
+        if status not in (Status.DIVERGED, Status.UNDECIDED):
+            raise
+        if x is not None:
+            last = problem.point(x[: len(origin.x)])
+            if _is_roughly_feasible(space, goal, last):
+                space.refuse_runaway(origin, last)
+        elif goal.weights is not None:
+            names = [name for name, weight in zip(problem.names, goal.weights) if weight]
+            raise Unbounded(
+                f"{'one of ' * (len(names) > 1)}{listing(names)} can improve for ever"
+            ) from None
+        raise
+
+
+def _is_roughly_feasible(space: Workspace, goal: Goal, point: Point) -> bool:
+    """So far out, all that can be asked is that no row is off by much beside its own terms."""
+    problem = space.problem
+    row, column, slope = problem.rows.slopes(point.x)
+    terms = np.bincount(row, abs(slope * point.x[column]), len(problem.constraints))
+    body = problem.rows.values(point.x)
+    off = abs(body - np.clip(body, problem.row_lower, problem.row_upper))
+    if goal.ceiling is not None and goal.direction is None:
+        units = goal.order.row_units(np.maximum(space.scale_at(point).units, goal.scale.units))
+        above = np.where(
+            np.isfinite(goal.ceiling), goal.order.rows @ point.values - goal.ceiling, 0
+        )
+        if goal.order.excess(above / units) > 1e-6:
+            return False
+    return bool((off <= 1e-6 * (1 + terms)).all())
+
+
+def free_gain(
+    space: Workspace,
+    point: Point,
+    order: Order,
+    ceiling: Array,
+    start: Array | None = None,
+    warm: Outcome | None = None,
+) -> tuple[float, Outcome]:
+    """How much the rows can gain in all under the ceiling, in units, and where."""
+    scale = space.scale_at(point)
+    weights = (order.inward / order.row_units(scale.units)) @ order.rows
+    goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
+    goal.ceiling = with_slack(ceiling, order, scale)
+    outcome = solve_or_diverge(space, goal, point)
+    return net_gain(goal, point, outcome, ceiling), outcome
+
+
+def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> float:
+    """The gain in all rows, less what the slack above the ceiling bought.
+
+    At a smooth end of the front a slack s buys sqrt(s), which is twice its marginal price.
+    """
+    order = goal.order
+    assert goal.ceiling is not None
+    gain = (order.inward / goal.row_units) @ order.rows @ (point.values - outcome.values)
+    if outcome.multipliers is not None:
+        price = outcome.multipliers @ (goal.ceiling - ceiling) / goal.unit
+        gain -= 2 * min(price, _MOST_PRICE)
+    return max(float(gain), 0.0)
+
+
+def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) -> Outcome:
+    """A minimiser of weights . F that is efficient, and not only weakly so."""
+    end = minimise(space, Goal(start.x, order, space.scale_at(start), weights), start)
+    return settled(space, end, order)
+
+
+def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
+    """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
+    origin = outcome
+    for _ in range(_MOST_RESCALINGS):
+        before = space.scale_at(outcome)
+        gain, found = free_gain(space, outcome, order, order.rows @ outcome.values, warm=outcome)
+        if gain <= least_gain(space):
+            break
+        space.refuse_runaway(origin, found)
+        outcome, after = found, space.scale_at(found)
+        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any()
+        if not grown and (before.units < _SAME_SCALE * after.units).all():
+            break
+    return outcome
+
+
+def least_gain(space: Workspace) -> float:
+    """Integer solvers are exact, and a step of 1 in a large objective still counts."""
+    return 1e-9 if space.integer else GAP_TOLERANCE

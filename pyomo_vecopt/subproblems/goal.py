@@ -1,0 +1,102 @@
+"""What is asked of a subproblem, and what comes of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..cones import Order
+from ..engines import Duals, Solution
+from ..problem import Point
+from ..problem.scaling import Scale
+
+# All in units of the objectives (see Scaler)
+SLACK = 1e-10  # added to a level set, so that it has an interior
+LEVEL_TOLERANCE = 1e-8  # the most that an iterate may stand above the lowest level so far
+GAP_TOLERANCE = 1e-6  # a gain below this is no gain
+
+
+@dataclass
+class Goal:
+    """In the model's own units:
+
+        minimise    weights . F(x) + t + sum of pull * (x - center)^2 / 2
+        subject to  x feasible,  ceiling + t * direction - rows F(x) in the cone of the rows.
+
+    Whatever is None is left out, as is a row whose ceiling is infinite.
+    """
+
+    start: Array
+    order: Order
+    scale: Scale
+    weights: Array | None = None
+    ceiling: Array | None = None
+    direction: Array | None = None
+    least_t: float | None = None
+    center: Array | None = None
+    pull: Array | float = 0.0
+    unit: float = 0.0  # of the whole objective; by default that of weights . F, or else 1
+    warm: Outcome | None = None
+    barrier: float = 1e-6
+    tolerance: float = 1e-9
+    persistent: bool = True  # whether a cold solve that fails is tried once more
+    row_units: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.row_units = self.order.row_units(self.scale.units)
+        if not self.unit:
+            weighted = 0.0 if self.weights is None else (abs(self.weights) * self.scale.units).max()
+            self.unit = float(weighted) or 1.0
+
+    def row_weights(self) -> Array:
+        """`weights` as a combination of the order's rows."""
+        if self.weights is None:
+            return np.zeros(len(self.order.rows))
+        rows = self.order.rows * self.scale.units / self.row_units[:, None]
+        return (
+            np.linalg.lstsq(rows.T, self.weights * self.scale.units, rcond=None)[0] / self.row_units
+        )
+
+
+@dataclass(eq=False)
+class Outcome(Point):
+    """A solved subproblem's point, checked against the model's constraints and the ceiling.
+
+    Multipliers are for the goal as written, in the model's own units. They are None if the
+    subsolver gives none.
+    """
+
+    t: float = 0.0
+    multipliers: Array | None = None  # of the rows
+    shares: Array | None = None  # multipliers plus row weights: the trade-off at this point
+    duals: Duals | None = None
+    source: Any = None  # the subproblem
+
+
+class SolveFailed(Exception):
+    """A subproblem was not solved. That says nothing yet about the user's model."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution.message)
+        self.solution = solution
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Unbounded(Exception):
+    """Its message names what improves without limit."""
+
+
+def with_slack(ceiling: Array, order: Order, scale: Scale) -> Array:
+    slack = SLACK * order.row_units(scale.units) + 1e-15 * abs(ceiling)
+    return ceiling + slack * (order.inward if order.curved else 1.0)
+
+
+def is_under(values: Array, ceiling: Array, order: Order, row_units: Array) -> bool:
+    above = np.where(np.isfinite(ceiling), order.rows @ values - ceiling, -row_units)
+    return order.excess(above / row_units) <= LEVEL_TOLERANCE

@@ -1,0 +1,154 @@
+"""Where a run starts: a feasible point, and from there the compromise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from pyomo.core import ConcreteModel, Reference
+
+from ..arrays import Array
+from ..cones.order import orthant
+from ..engines import Attempt, Solution, Status
+from ..engines.choice import EMBEDDED, Subsolver
+from ..errors import VecoptError
+from ..problem import Point
+from ..problem.diagnosis import most_violated, undefined
+from ..problem.scaling import Scale
+from .extremes import efficient_end, minimise
+from .goal import GAP_TOLERANCE, Goal, SolveFailed
+from .proximal import LinearRestoration, Restoration
+from .workspace import Workspace
+
+_MOST_RESTORATIONS = 4
+
+
+class Infeasible(Exception):
+    """Its message says how sure the verdict is, and names the most violated constraints."""
+
+
+def current_point(space: Workspace) -> Point | None:
+    """The variables' values, if they are all there and feasible."""
+    problem = space.problem
+    if not problem.is_feasible(problem.given):
+        return None
+    point = problem.point(problem.within_bounds(problem.given))
+    return point if np.isfinite(point.values + problem.offsets).all() else None
+
+
+def restore(space: Workspace, nearest: bool) -> Point:
+    """A feasible point near the variables' values; with `nearest`, in their own units."""
+    problem = space.problem
+    if (problem.lower > problem.upper).any():
+        raise Infeasible(f"The model is infeasible. {most_violated(problem, problem.given)}")
+    guesses = list(_guesses(space))
+    faults = [undefined(problem, x) for x in guesses]
+    failures: list[Solution] = []
+    solves = 0
+    # A guess with undefined objectives may still lead to a point where they are defined.
+    for k in sorted(range(len(guesses)), key=lambda k: faults[k] is not None):
+        x = guesses[k]
+        if not problem.is_feasible(x, 1e-9):
+            if solves == _MOST_RESTORATIONS or not np.isfinite(problem.rows.values(x)).all():
+                continue
+            solves += 1
+            try:
+                x = _nearest_feasible(space, x, nearest and not failures)
+            except SolveFailed as failure:
+                failures.append(failure.solution)
+                if space.convexity.of_constraints and failure.solution.status in (
+                    Status.INFEASIBLE,
+                    Status.UNDECIDED,
+                ):
+                    break
+                continue
+        faults[k] = undefined(problem, x)
+        if faults[k] is None:
+            return problem.point(x)
+    refusals = [s for s in failures if s.status in (Status.INFEASIBLE, Status.UNDECIDED)]
+    if refusals and len(failures) == solves:
+        raise Infeasible(_explanation(space, refusals[0], guesses[0]))
+    if failures and not all(faults):
+        raise SolveFailed(failures[-1])
+    raise VecoptError(
+        f"{next(filter(None, faults))}, and no start of the {len(guesses)} tried was better. Give "
+        "the variables starting values, or bounds, that keep it defined."
+    )
+
+
+def _guesses(space: Workspace) -> Iterator[Array]:
+    problem = space.problem
+    given = problem.within_bounds(np.nan_to_num(problem.given, posinf=0.0, neginf=0.0))
+    yield given
+    yield problem.within_bounds(given + abs(space.scaler.nudge(given, 1e-2)))
+    rng, sizes = np.random.default_rng(0), space.scaler.sizes(given)
+    for spread in (1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3):
+        low = np.maximum(problem.lower, given - spread * sizes)
+        high = np.minimum(problem.upper, given + spread * sizes)
+        for _ in range(2):
+            yield problem.within_bounds(rng.uniform(low, high))
+        low, high = np.maximum(low, np.minimum(given, high)), np.maximum(high, low)
+        yield problem.within_bounds(rng.uniform(low, high))
+
+
+def _nearest_feasible(space: Workspace, x: Array, own_units: bool) -> Array:
+    linear = space.integer or (space.linear and not own_units)
+    order, sizes = orthant(len(space.problem.names)), space.scaler.sizes(x)
+    metric = np.full(len(x), sizes.max()) if own_units else sizes
+    scale = Scale(sizes, np.ones(len(order.rows)))
+    goal = Goal(x, order, scale, center=x, pull=metric ** (-1.0 if linear else -2.0))
+    return space.subproblem(LinearRestoration if linear else Restoration, order).solve(goal).x
+
+
+def _explanation(space: Workspace, refusal: Solution, guess: Array) -> str:
+    problem, x = space.problem, refusal.x
+    if x is None:
+        x = _least_violation(space, guess)
+    culprits = most_violated(problem, x[: len(guess)])
+    if space.integer and not culprits:
+        culprits = "The constraints can be met, but only if the integer variables take fractions."
+    if space.convexity.of_constraints:
+        return f"The model is infeasible. {culprits} Relax these constraints or the bounds."
+    return (
+        "No feasible point was found. The constraints were not proved convex, so this verdict is "
+        f"only local. {culprits} Try other starting values, or relax these constraints."
+    )
+
+
+def _least_violation(space: Workspace, guess: Array) -> Array:
+    """Linear solvers give no point with their verdict, so ask Ipopt, ignoring integrality."""
+    problem = space.problem
+    if problem.external:
+        return guess
+    variables = problem.variables
+    model = ConcreteModel()
+    model.constraints = Reference(problem.constraints)
+    engine = Subsolver(EMBEDDED, {}).engine(model, problem.reader, variables, len(variables))
+    found = engine.solve(Attempt(guess, deadline=space.deadline)).x
+    return guess if found is None else found
+
+
+def compromise(space: Workspace, start: Point, weights: Array | None) -> Point:
+    """The point whose largest distance from the ideal, over the objective's range, is least.
+
+    With `weights` it is the minimiser of their sum. Raises Unbounded if there is none.
+    """
+    order = orthant(len(space.problem.names))
+    if weights is not None:
+        order = space.order_at(start.x)
+        return minimise(space, Goal(start.x, order, space.scale_at(start), weights), start)
+    ends = [efficient_end(space, start, order, row) for row in order.rows]
+    table = np.array([end.values for end in ends])
+    ideal, ranges = table.min(axis=0), np.ptp(table, axis=0)
+    units = np.min([space.scale_at(end).units for end in ends], axis=0)
+    conflicting = ranges > 10 * GAP_TOLERANCE * units
+    if not conflicting.any():
+        return ends[0]
+    ranges = np.where(conflicting, ranges, 1e-3 * units)
+    best = ends[int(((table - ideal) / ranges).max(axis=1).argmin())]
+    middle = space.problem.within_bounds(np.mean([end.x for end in ends], axis=0))
+    begin = best if undefined(space.problem, middle) else space.problem.point(middle)
+    scale = Scale(space.scaler.sizes(begin.x), np.minimum(space.scale_at(begin).units, ranges))
+    goal = Goal(begin.x, order, scale, ceiling=ideal, direction=ranges)
+    found = space.general(order).solve(goal)
+    return found if found.t <= ((best.values - ideal) / ranges).max() else best
