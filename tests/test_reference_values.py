@@ -168,7 +168,12 @@ def test_a_backward_mark_keeps_a_smooth_term_whole():
 
 def test_direct_projections_give_the_subproblems_iterates():
     def path(redundant):
-        m = portfolio.build()
+        m = make(
+            [0.8, 0.1, 0.1],
+            lambda x: [x[0] ** 2 + (x[1] - 2) ** 2, 3 * x[0] + (x[2] - 0.5) ** 2],
+            (0, None),
+            lambda x: [sum(x) == 1],
+        )
         if redundant:
             m.spare = pyo.Constraint(expr=m.x[0] <= 9)
         solves = WORK.solves

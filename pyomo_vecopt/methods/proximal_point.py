@@ -18,9 +18,9 @@ from .run import Method, Run
 def iterates(run: Run) -> Iterator[Point]:
     """x_{n+1} = argmin over Omega_n of z . F(x) + |x - y_n|^2 / (2 step)."""
     subproblem = run.space.subproblem(ProximalStep, run.order)
-    default = 0.0
+    default = 10 * run.natural_step()
     for y in extrapolations(run, default=0.0):
-        default = max(default, 10 * run.natural_step())
+        default = max(default, 10 * run.natural_step(max))  # a far start has steep slopes
         goal = level_goal(run, run.weights(), y, 1 / run.number("step", default))
         yield solve_step(run, subproblem, goal)
 

@@ -37,7 +37,8 @@ class Run:
         if monotone and not self.space.variable_order:
             self.point = point
             self.ceiling = self.order.lowered(self.ceiling, self.order.rows @ point.values)
-        else:
+        # The final check may have had to give up what a slightly infeasible start had gained.
+        if self.point is not point or not self.in_level_set(point):
             self.restart_at(point)
         self.n += 1
 
@@ -72,9 +73,9 @@ class Run:
         except ValueError as error:
             raise VecoptError(f"{name}({self.n}) gave {found!r}, but it must be {error}.") from None
 
-    def natural_step(self) -> float:
-        """A step with which the objectives move the variables by about their own size."""
-        unit = self.order.row_units(self.scale.units).min()
+    def natural_step(self, pick: Callable[[Array], float] = min) -> float:
+        """A step with which the flattest objective moves the variables by about their own size."""
+        unit = pick(self.order.row_units(self.scale.units))
         return math.pow(self.scale.sizes.max(), 2) / unit
 
 
