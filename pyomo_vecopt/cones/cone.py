@@ -66,6 +66,16 @@ class Orthant(Cone):
         return "Orthant()"
 
 
+class FixedCone(Cone):
+    """A cone already turned into numbers, which needs no model."""
+
+    def __init__(self, order: Order) -> None:
+        self.order = order
+
+    def _order(self, names: Sequence[str]) -> Order:
+        return self.order
+
+
 class PolyhedralCone(Cone):
     """{y: inequalities y >= 0}, or the cone of `generators`, one ray a row. Give one of them."""
 

@@ -35,7 +35,10 @@ class Order:
 
     def excess(self, change: Array) -> float:
         """For a change in the rows: at most 0 if it is no worse, and the margin by which it is."""
-        return float(change.max())
+        return float(self.excesses(change))
+
+    def excesses(self, changes: Array) -> Array:
+        return changes.max(axis=-1)
 
     def worst_weights(self, change: Array) -> Array:
         """The generator of the dual cone at which `excess` is reached."""
@@ -46,7 +49,7 @@ class Order:
         return float(multipliers[self.inward > 0].min())
 
     def row_units(self, units: Array) -> Array:
-        return (abs(self.rows) * units).max(axis=1)
+        return (abs(self.rows) * units[..., None, :]).max(axis=-1)
 
     def lowered(self, ceiling: Array, reached: Array) -> Array:
         """A ceiling no higher than either, so that small losses cannot add up."""
@@ -64,6 +67,10 @@ class Order:
         """Generators of the dual cone that reach out to all its sides."""
         return self.rows[self.inward > 0]
 
+    def spanning_rays(self) -> Array:
+        """Rays in K: all its extreme rays if they are finitely many."""
+        return self.generators
+
     def interior_point(self) -> Array:
         """The papers' zeta: inside K, with w . zeta <= 1 for every unit generator w of the dual."""
         point = self.generators.sum(axis=0)
@@ -79,8 +86,8 @@ class RoundOrder(Order):
     def solid(self) -> bool:
         return True
 
-    def excess(self, change: Array) -> float:
-        return float(change[0] + np.linalg.norm(change[1:]))
+    def excesses(self, changes: Array) -> Array:
+        return changes[..., 0] + np.linalg.norm(changes[..., 1:], axis=-1)
 
     def worst_weights(self, change: Array) -> Array:
         return self.rows[0] + change[1:] @ self.rows[1:] / (np.linalg.norm(change[1:]) or 1.0)
@@ -89,7 +96,7 @@ class RoundOrder(Order):
         return -self.excess(-multipliers)
 
     def row_units(self, units: Array) -> Array:
-        return np.full(len(units), super().row_units(units).max())
+        return np.ones_like(units) * super().row_units(units).max(axis=-1, keepdims=True)
 
     def lowered(self, ceiling: Array, reached: Array) -> Array:
         return reached - max(self.excess(reached - ceiling), 0.0) * self.inward
@@ -107,6 +114,11 @@ class RoundOrder(Order):
 
     def dual_corners(self) -> Array:
         return self.rows[0] + np.vstack([self.rows[1:], -self.rows[1:]])
+
+    def spanning_rays(self) -> Array:
+        across = np.random.default_rng(0).normal(size=(60, len(self.rows) - 1))
+        across /= np.linalg.norm(across, axis=1, keepdims=True)
+        return np.linalg.solve(self.rows, np.insert(across, 0, 1.0, axis=1).T).T
 
 
 def orthant(dimension: int) -> Order:

@@ -32,16 +32,19 @@ class Point:
 
 
 class Problem:
-    def __init__(self, model: Any, objectives: Any = None) -> None:
+    def __init__(self, model: Any, objectives: Any = None, extra: Sequence[Any] = (), variables: Sequence[Any] = ()) -> None:
+        """`extra` are further constraints. `variables` come first in x, in the order given."""
         require_algebraic(model)
         self.model = model
         self.objectives = find_objectives(model, objectives)
         self.names = [objective.name for objective in self.objectives]
         self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
-        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        self.constraints = [*model.component_data_objects(Constraint, active=True), *extra]
         self.reader = reader = Reader()
         self.tape = tape = reader.tape
         with reader.freezing():
+            for variable in variables:
+                reader.read(variable)
             signed = [int(objective.sense) * _scalar(objective) for objective in self.objectives]
             parts = [
                 tape.without_constant(reader.read(*pair)) for pair in zip(signed, self.objectives)
@@ -51,6 +54,7 @@ class Problem:
         self.offsets = np.array([offset for _, offset in parts])
         self.expressions = [expr - offset for expr, (_, offset) in zip(signed, parts)]
         self.objective_nodes = [node for node, _ in parts]
+        self.constant = np.array([tape.degree[node] == 0 for node in self.objective_nodes])
         self.row_nodes = [row.node for row in rows]
         self.row_lower, self.row_upper = limits_of([row[::2] for row in rows])
         self.variable_nodes = list(reader.variables.values())
@@ -93,6 +97,9 @@ class Problem:
             return self.evaluator([constraint.body for constraint in self.constraints])
         with self.reader.freezing():
             return Evaluator(self.tape, self.row_nodes, self.variable_nodes)
+
+    def variable_name(self, j: int) -> str:
+        return self.variables[j].name
 
     def point(self, x: Array) -> Point:
         return Point(x, self.goals.values(x))

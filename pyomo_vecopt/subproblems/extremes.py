@@ -17,6 +17,8 @@ from .workspace import Workspace
 _MOST_RESCALINGS = 60
 _SAME_SCALE = 30.0
 _MOST_PRICE = 5e-5
+_LARGE_MODEL = 200
+_TILT = 1e-5
 
 
 def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
@@ -115,6 +117,8 @@ def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) 
 
 def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
+    if len(outcome.x) > _LARGE_MODEL and not space.linear and _stays_when_tilted(space, outcome, order):
+        return outcome
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
         before = space.scale_at(outcome)
@@ -127,6 +131,26 @@ def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
         if not grown and (before.units < _SAME_SCALE * after.units).all():
             break
     return outcome
+
+
+def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool:
+    """Whether it is still the minimiser once every row has a little weight.
+
+    That takes a few warm iterations, where the level set, with hardly an interior, takes many.
+    """
+    if outcome.shares is None or outcome.multipliers is None or outcome.multipliers.any():
+        return False
+    scale = space.scale_at(outcome)
+    row_units = order.row_units(scale.units)
+    own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
+    every = order.inward / row_units @ order.rows
+    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False)
+    try:
+        change = space.general(order).solve(goal).values - outcome.values
+    except SolveFailed:
+        return False
+    price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
+    return -every @ change - 2 * price <= GAP_TOLERANCE
 
 
 def least_gain(space: Workspace) -> float:

@@ -38,7 +38,7 @@ class Goal:
     least_t: float | None = None
     center: Array | None = None
     pull: Array | float = 0.0
-    unit: float = 0.0  # of the whole objective; by default that of weights . F, or else 1
+    unit: float = 0.0  # of the whole objective; by default that of t, or of weights . F
     warm: Outcome | None = None
     barrier: float = 1e-6
     tolerance: float = 1e-9
@@ -47,6 +47,9 @@ class Goal:
 
     def __post_init__(self) -> None:
         self.row_units = self.order.row_units(self.scale.units)
+        if not self.unit and self.direction is not None:
+            moved = self.direction > 0
+            self.unit = float((self.row_units[moved] / self.direction[moved]).max())
         if not self.unit:
             weighted = 0.0 if self.weights is None else (abs(self.weights) * self.scale.units).max()
             self.unit = float(weighted) or 1.0

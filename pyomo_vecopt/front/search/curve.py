@@ -1,0 +1,183 @@
+"""Fronts that are curves: halve each stretch until the points are evenly spaced.
+
+Coarse comes before fine, so a search that is cut short still covers the whole front, and each
+solve starts between two solved neighbours. A ray that finds nothing new may have met a gap.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ..tasks import Result, Task
+from .spacing import plan
+from .state import Search
+
+_MOST_ROUNDS = 80
+_MOST_PROBES = 8
+_STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
+_COARSE = 0.15  # stretches longer than this also get random starts
+
+Pair = tuple[Result, Result]
+
+
+class Curve:
+    """Along the curve the row `rising` of the order gets worse and the row `falling` better."""
+
+    def __init__(self, search: Search, rising: int, falling: int) -> None:
+        self._search, self._rows = search, [rising, falling]
+        self._misses: list[Array] = []  # points through which a ray found nothing
+        self._probes: list[int] = []  # how often each has been looked into
+        self._gaps: set[Pair] = set()
+        self._crossed: set[Pair] = set()
+        self._dropped: set[Result] = set()
+        self._lost: list[Array] = []  # points through which a ray failed
+
+    def place(self, count: int) -> list[Result]:
+        search = self._search
+        self._dropped.clear()
+        for _ in range(_MOST_ROUNDS):
+            if self._probe_gaps() or self._cross_over():
+                continue
+            chain, scaled, arc = self._chain()
+            pieces = [
+                [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in self._dropped]
+                for piece in self._pieces(chain)
+            ]
+            stretches = plan(arc, pieces, count, may_drop=not search.space.integer)
+            kept = [chain[k] for piece in pieces for k in piece]
+            self._dropped = set(chain).difference(kept)
+            targets = [arc[a] + (arc[b] - arc[a]) * (n // 2) / n for a, b, n in stretches if n > 1]
+            if not targets:
+                return kept if len(kept) <= count else search.spread(count)
+            self._shoot(chain, arc, targets)
+        return search.spread(count)
+
+    def piece_labels(self, points: list[Result]) -> list[int]:
+        chain = self._chain()[0]
+        label = {chain[k]: n for n, piece in enumerate(self._pieces(chain)) for k in piece}
+        return [label[point] for point in points]
+
+    def _chain(self) -> tuple[list[Result], Array, Array]:
+        archive = self._search.archive
+        ranks = np.argsort(self._along(archive.values))
+        scaled = archive.scaled(archive.values[ranks])
+        arc = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(scaled, axis=0), axis=1)))
+        return [archive.points[k] for k in ranks], scaled, arc
+
+    def _along(self, values: Array) -> Array:
+        """A position on the curve that is the same all along a ray."""
+        search = self._search
+        rising, falling = search.order.rows[self._rows] / search.row_ranges()[self._rows, None]
+        return values @ (rising - falling)
+
+    def _straddling(self, chain: list[Result], points: list[Array]) -> dict[int, int]:
+        """For each link of the chain with one of these points inside it, that point's index."""
+        if not points:
+            return {}
+        positions = self._along(np.array([point.values for point in chain]))
+        found = {}
+        for index, position in enumerate(self._along(np.array(points))):
+            k = int(np.searchsorted(positions, position)) - 1
+            if 0 <= k < len(chain) - 1 and positions[k] + 1e-6 < position < positions[k + 1] - 1e-6:
+                found[k] = index
+        return found
+
+    def _pieces(self, chain: list[Result]) -> list[list[int]]:
+        inside = set(self._search.inside())
+        breaks = {*self._straddling(chain, self._misses), *self._straddling(chain, self._lost)}
+        pieces: list[list[int]] = [[]]
+        for k, point in enumerate(chain):
+            if point in inside:
+                pieces[-1].append(k)
+            if point not in inside or k in breaks:
+                pieces.append([])
+        return [piece for piece in pieces if piece]
+
+    def _shoot(self, chain: list[Result], arc: Array, targets: list[float]) -> None:
+        search = self._search
+        tasks, references, extras = [], [], []
+        for target in targets:
+            k = min(int(np.searchsorted(arc, target, side="right")), len(chain) - 1) - 1
+            length = arc[k + 1] - arc[k]
+            share = (target - arc[k]) / length
+            if min(share, 1 - share) * length < 1e-5:  # a known point stands there already
+                self._dropped.discard(chain[k + round(share)])
+                continue
+            mix = np.array([1 - share, share])
+            references.append(mix @ [chain[k].values, chain[k + 1].values])
+            tasks.append(search.ray(references[-1], chain[k : k + 2], mix, length))
+            if length > _COARSE:
+                extras += [search.restart(tasks[-1]) for _ in range(search.restarts // 3)]
+        results = search.insist(tasks, "The solve")
+        search.run(extras)
+        self._lost += [through for through, result in zip(references, results) if result.failure]
+        known = set(search.archive.points).difference(chain)
+        for through, result in zip(references, results):
+            if not result.failure and result not in known:
+                self._misses.append(through)
+                self._probes.append(0)
+
+    def _probe_gaps(self) -> bool:
+        """Look for the ends of the pieces on both sides of each miss. False if there are none."""
+        search = self._search
+        chain, _, arc = self._chain()
+        suspects: dict[int, int | None] = dict(self._straddling(chain, self._misses))
+        inside = set(search.inside())
+        for k in range(len(chain) - 1):
+            if k not in suspects and not inside.issuperset(chain[k : k + 2]):
+                suspects[k] = None
+        needed, optional = [], []
+        for k, miss in suspects.items():
+            pair = chain[k], chain[k + 1]
+            if pair in self._gaps or miss is not None and self._probes[miss] >= _MOST_PROBES:
+                continue
+            self._gaps.add(pair)
+            needed += self._piece_ends(pair)
+            if miss is not None:
+                self._probes[miss] += 1
+                if search.restarts and self._probes[miss] == 1:
+                    optional += self._from_each(pair, self._misses[miss])
+        search.insist(needed, "The search for the edge of a gap", may_be_empty=True)
+        search.run(optional)
+        return bool(needed)
+
+    def _piece_ends(self, pair: Pair) -> list[Task]:
+        """From each side, get as good as possible in one row while beating the other side."""
+        search, tasks = self._search, []
+        rows, ranges = search.order.rows, search.row_ranges()
+        for own, other, free, held in ((*pair, *self._rows[::-1]), (*pair[::-1], *self._rows)):
+            ceiling = np.full(len(rows), np.inf)
+            level, own_level = rows[held] @ other.values, rows[held] @ own.values
+            step = _STEP_OFF * ranges[held]
+            if not search.window.is_open:
+                step = max(step, level - search.window.ceiling[held])
+            ceiling[held] = level - step
+            if ceiling[held] > own_level:
+                tasks.append(Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges))
+        return tasks
+
+    def _from_each(self, pair: Pair, through: Array) -> list[Task]:
+        rays = [self._search.ray(through, [point], np.ones(1), 1.0) for point in pair]
+        return [replace(ray, persistent=False) for ray in rays]
+
+    def _cross_over(self) -> bool:
+        """Where x jumps between neighbours, try each one's x on the other's ray."""
+        search = self._search
+        chain, _, arc = self._chain()
+        if not search.restarts or len(chain) < 5:
+            return False
+        x = np.array([point.x for point in chain])
+        jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
+        speeds, gaps = jumps / np.diff(arc), self._straddling(chain, self._misses)
+        tasks = []
+        for k in np.flatnonzero((speeds > 4 * np.median(speeds)) & (jumps > 0.1)):
+            pair = chain[k], chain[k + 1]
+            if pair not in self._crossed and k not in gaps:
+                self._crossed.add(pair)
+                tasks += [self._from_each(pair, pair[1 - j].values)[j] for j in range(2)]
+        before = set(chain)
+        search.run(tasks)
+        return not before.issuperset(search.archive.points)

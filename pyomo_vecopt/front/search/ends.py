@@ -1,0 +1,89 @@
+"""The first points: a feasible one inside the limits, and then the ends of the front."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import VecoptError
+from ...subproblems.goal import GAP_TOLERANCE
+from ...subproblems.start import current_point, restore
+from ..tasks import Result, Task
+from .state import Search
+
+
+def feasible_start(search: Search) -> Result:
+    space, window = search.space, search.window
+
+    def find() -> Result:
+        point = current_point(space) or restore(space, nearest=False)
+        return Result(point.x, point.values, space.scale_at(point).units)
+
+    start = search.runner.once("start", find)
+    if (start.values <= window.ceiling).all():
+        return start
+    enter = Task(start.x, None, window.ceiling, start.units, least_t=-1e-3, settle=False)
+    tried = search.insist([enter], "The search for a point within limits")
+    tried += search.run([search.restart(enter) for _ in range(search.restarts)])
+    for result in tried:
+        if not result.failure and (result.values <= window.ceiling + 1e-8 * result.units).all():
+            return result
+    nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
+    raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them.")
+
+
+def find_ends(search: Search, start: Result) -> None:
+    """Minimise each generator of the dual cone, and make the best of each efficient."""
+    corners = search.order.dual_corners()
+    add_minimisers(search, [_end_task(search, start, row) for row in corners], corners)
+    search.has_ends = not search.failures
+
+
+def add_minimisers(search: Search, tasks: list[Task], weights: Array) -> None:
+    firsts = search.insist(tasks, "The search for an end")
+    restarts = search.run([search.restart(task) for task in tasks for _ in range(search.restarts)])
+    follow_ups = []
+    for k, row in enumerate(weights):
+        own = [firsts[k], *restarts[k * search.restarts : (k + 1) * search.restarts]]
+        own = [result for result in own if not result.failure]
+        if own:
+            follow_ups.append(_made_efficient(search, _best(search, own, row), row))
+    search.insist(follow_ups, "The check of an end")
+
+
+def under_limits(search: Search, start: Array, weights: Array) -> Task:
+    ceiling = None if search.window.is_open else search.window.ceiling
+    return Task(start, weights, ceiling, settle=False)
+
+
+def _floor_of(search: Search, row: Array) -> float:
+    """Limits reach the search only under the orthant, where a row is one objective."""
+    return search.window.floor[row.argmax()] if np.count_nonzero(row) == 1 else -np.inf
+
+
+def _end_task(search: Search, start: Result, row: Array) -> Task:
+    floor = _floor_of(search, row)
+    if np.isinf(floor):
+        return under_limits(search, start.x, row)
+    ceiling = np.where(row > 0, floor, search.window.ceiling)
+    return Task(start.x, None, ceiling, row * start.units, least_t=0.0, settle=False)
+
+
+def _best(search: Search, results: list[Result], row: Array) -> Result:
+    """The least in this row; among ties, the least in all rows together."""
+    reached = np.maximum([row @ result.values for result in results], _floor_of(search, row))
+    tie = GAP_TOLERANCE * (abs(row) * results[reached.argmin()].units).max()
+    ties = [result for result, value in zip(results, reached) if value <= reached.min() + tie]
+    balanced = search.balanced(ties[0].x)
+    return min(ties, key=lambda result: round(balanced @ (result.values - ties[0].values), 4))
+
+
+def _made_efficient(search: Search, end: Result, row: Array) -> Task:
+    floor = _floor_of(search, row)
+    if row @ end.values > floor + GAP_TOLERANCE * row @ end.units or len(row) == 1:
+        return Task(end.x, shares=end.shares, duals=end.duals)
+    # Going below the floor is worth nothing, so spend that room on the others.
+    others = under_limits(search, end.x, search.balanced(end.x) * (row == 0))
+    return replace(others, ceiling=np.where(row > 0, floor, search.window.ceiling), settle=True)

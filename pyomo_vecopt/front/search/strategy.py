@@ -1,0 +1,118 @@
+"""Chooses the search that fits the model, and hands back what it found."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import VecoptError, listing
+from ...options import MOST_POINTS
+from ...subproblems import OutOfTime, Workspace
+from ..tasks import Result
+from .curve import Curve
+from .ends import feasible_start, find_ends
+from .lattice import Lattice, objective_steps
+from .state import Search
+from .surface import Surface, add_corners, conflicting_pair
+
+MOST_OBJECTIVES = 10
+MOST_OBJECTIVES_FOR_ALL = 6
+_LEAST_EXPLORATION = 12  # points, so that few points still see gaps and local fronts
+
+
+class Found(NamedTuple):
+    points: list[Result]
+    pieces: list[int] | None
+
+
+def refuse_what_cannot_be_searched(space: Workspace, points: int | str) -> None:
+    problem = space.problem
+    if space.variable_order or not space.order_at(problem.given).solid:
+        raise VecoptError(
+            "pareto_front needs a cone of numbers that has an interior. Under this one, call "
+            "solve() from several starts instead."
+        )
+    most = MOST_OBJECTIVES_FOR_ALL if points == "all" else MOST_OBJECTIVES
+    if len(problem.names) > most:
+        raise VecoptError(
+            f"There are {len(problem.names)} objectives, and with points={points!r} the limit is "
+            f"{most}. Choose some with objectives=[...], or use solve()."
+        )
+    if points != "all":
+        return
+    if not space.linear:
+        raise VecoptError(
+            "points='all' needs a linear model, a polyhedral cone and a linear subsolver. "
+            "Give a number of points instead."
+        )
+    if space.integer:
+        uneven = [name for name, step in zip(problem.names, objective_steps(problem)) if not step]
+        if uneven:
+            raise VecoptError(
+                f"points='all' needs objectives that move in whole steps, and {listing(uneven)} may "
+                "not: use integer variables and round coefficients, or give a number of points."
+            )
+        order = space.order_at(problem.given)
+        if not (order.rows >= 0).all():
+            raise VecoptError(
+                "points='all' on an integer model needs a cone that holds the orthant. "
+                "Give a number of points instead."
+            )
+
+
+def explore(search: Search, points: int | str) -> Found:
+    """A run that is cut short gives what it has, and says so in the search's failures."""
+    count = MOST_POINTS if isinstance(points, str) else points
+    curves: list[Curve] = []
+    try:
+        chosen = _explore(search, count, points == "all", curves)
+    except (OutOfTime, KeyboardInterrupt) as cause:
+        reason = "time_limit was reached" if isinstance(cause, OutOfTime) else "Ctrl-C was pressed"
+        search.fail(f"The search was cut short: {reason}.")
+        chosen = search.spread(count)
+    chosen.sort(key=lambda point: tuple(search.order.rows @ point.values))
+    if search.space.integer:
+        return Found(chosen, list(range(len(chosen))))
+    if curves:
+        return Found(chosen, curves[0].piece_labels(chosen))
+    return Found(chosen, [0] * len(chosen) if search.convex else None)
+
+
+def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) -> list[Result]:
+    start = feasible_start(search)
+    find_ends(search, start)
+    if len(search.archive.points) < 2 or not search.archive.varies.any():
+        return search.spread(1)
+    if everything:
+        return _everything(search)
+    surface = Surface(search)
+    if len(search.order.dual_corners()) > 2:
+        add_corners(search, start)
+        surface.place(min(count, len(search.inside())) + _LEAST_EXPLORATION // 2)
+    pair = conflicting_pair(search)
+    if pair is None:
+        chosen = surface.place(count)
+    else:
+        curves.append(Curve(search, *pair))
+        if search.restarts > 1 and 2 < count < _LEAST_EXPLORATION or count == 1:
+            curves[0].place(_LEAST_EXPLORATION + 1)
+        chosen = curves[0].place(count) if count > 1 else search.spread(1)
+    steps = objective_steps(search.problem) if search.space.linear else np.zeros(1)
+    if len(chosen) < count and steps.all() and search.order.is_orthant:
+        Lattice(search, steps).enumerate(count - 1)  # rays can pass between points
+        chosen = search.spread(count)
+    return chosen
+
+
+def _everything(search: Search) -> list[Result]:
+    if search.space.integer:
+        finished = Lattice(search, objective_steps(search.problem)).enumerate(MOST_POINTS)
+        chosen = search.inside() if finished else None
+    else:
+        from .vertices import all_vertices
+
+        chosen = all_vertices(search, MOST_POINTS)
+    if chosen is None:
+        search.fail(f"There are more than {MOST_POINTS:,} points. Narrow the front with limits.")
+    return search.spread(MOST_POINTS) if chosen is None else chosen
