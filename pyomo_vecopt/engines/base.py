@@ -55,6 +55,7 @@ class Attempt:
     warm: Duals | None = None
     barrier: float = 1e-6  # where a warm start takes up the central path
     tolerance: float = 1e-9
+    hasty: bool = False  # the answer is not needed, so give up early
     careful: bool = False  # after a failure: slower and different settings
     deadline: float = math.inf  # on the time.monotonic() clock
 

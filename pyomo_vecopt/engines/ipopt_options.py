@@ -21,7 +21,7 @@ def subproblem_options(attempt: Attempt) -> dict[str, Any]:
         "acceptable_constr_viol_tol": 1e-4,
         "acceptable_compl_inf_tol": 1e3 * attempt.tolerance,
         "acceptable_iter": 5,
-        "max_iter": 3000 if attempt.careful else 500,
+        "max_iter": 3000 if attempt.careful else 80 if attempt.hasty else 500,
         # Objectives are dense rows, which this ordering (QAMD) sets aside.
         "mumps_pivot_order": 6,
     }

@@ -35,11 +35,12 @@ class Task:
     least_t: float = -np.inf
     settle: bool = True
     largest_units: Array | None = None
+    measured_at: Array | None = None  # where to take the scale, if not at the start
     # These change how fast the answer comes, not what it is, so they are not part of the key.
     shares: Array | None = None
     duals: Duals | None = None
     barrier: float = 1e-6
-    persistent: bool = True
+    optional: bool = False  # whether to give up early
 
     @property
     def key(self) -> str:
@@ -111,11 +112,11 @@ def _solve(space: Workspace, task: Task) -> Outcome:
     known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
     if task.weights is None and task.direction is None:
         return known
-    scale = space.scale_at(start)
+    scale = space.scale_at(start if task.measured_at is None else space.problem.point(task.measured_at))
     if task.largest_units is not None:
         scale = Scale(scale.sizes, np.minimum(scale.units, task.largest_units))
     goal = Goal(task.start, order, scale, task.weights, task.ceiling, task.direction, task.least_t)
-    goal = replace(goal, warm=known, barrier=task.barrier, persistent=task.persistent)
+    goal = replace(goal, warm=known, barrier=task.barrier, persistent=not task.optional, hasty=task.optional)
     if task.ceiling is not None:
         goal.ceiling = with_slack(task.ceiling, order, scale)
     return subproblem.solve(goal) if task.weights is None else minimise(space, goal, start)

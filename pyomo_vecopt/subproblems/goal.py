@@ -43,6 +43,7 @@ class Goal:
     barrier: float = 1e-6
     tolerance: float = 1e-9
     persistent: bool = True  # whether a cold solve that fails is tried once more
+    hasty: bool = False  # whether to allow only few iterations
     row_units: Array = field(init=False)
 
     def __post_init__(self) -> None:

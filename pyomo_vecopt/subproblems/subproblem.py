@@ -124,6 +124,7 @@ class Subproblem:
             np.append(goal.start, own),
             np.append(goal.scale.sizes, sizes),
             tolerance=goal.tolerance,
+            hasty=goal.hasty,
             deadline=self.space.deadline,
         )
         warm = self._warm_duals(goal, len(cold.start))

@@ -15,8 +15,9 @@ from ..tasks import Result, Task
 from .spacing import plan
 from .state import Search
 
-_MOST_ROUNDS = 80
-_MOST_PROBES = 8
+_MOST_ROUNDS = 200
+_MOST_PROBES = 20
+_CREEP = 0.1
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
 _COARSE = 0.15  # stretches longer than this also get random starts
 
@@ -26,11 +27,13 @@ Pair = tuple[Result, Result]
 class Curve:
     """Along the curve the row `rising` of the order gets worse and the row `falling` better."""
 
-    def __init__(self, search: Search, rising: int, falling: int) -> None:
+    def __init__(self, search: Search, rising: int, falling: int, probing: bool) -> None:
+        """Without `probing`, a gap's edges are not looked for."""
+        self._probing = probing
         self._search, self._rows = search, [rising, falling]
         self._misses: list[Array] = []  # points through which a ray found nothing
         self._probes: list[int] = []  # how often each has been looked into
-        self._gaps: set[Pair] = set()
+        self._probed: set[Pair] = set()
         self._crossed: set[Pair] = set()
         self._dropped: set[Result] = set()
         self._lost: list[Array] = []  # points through which a ray failed
@@ -39,7 +42,7 @@ class Curve:
         search = self._search
         self._dropped.clear()
         for _ in range(_MOST_ROUNDS):
-            if self._probe_gaps() or self._cross_over():
+            if self._probing and self._probe_gaps() or self._cross_over():
                 continue
             chain, scaled, arc = self._chain()
             pieces = [
@@ -110,7 +113,7 @@ class Curve:
             references.append(mix @ [chain[k].values, chain[k + 1].values])
             tasks.append(search.ray(references[-1], chain[k : k + 2], mix, length))
             if length > _COARSE:
-                extras += [search.restart(tasks[-1]) for _ in range(search.restarts // 3)]
+                extras += search.restarted(tasks[-1], search.restarts // 3)
         results = search.insist(tasks, "The solve")
         search.run(extras)
         self._lost += [through for through, result in zip(references, results) if result.failure]
@@ -129,39 +132,46 @@ class Curve:
         for k in range(len(chain) - 1):
             if k not in suspects and not inside.issuperset(chain[k : k + 2]):
                 suspects[k] = None
-        needed, optional = [], []
+        probes, optional = [], []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
-            if pair in self._gaps or miss is not None and self._probes[miss] >= _MOST_PROBES:
+            if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
                 continue
-            self._gaps.add(pair)
-            needed += self._piece_ends(pair)
+            self._probed.add(pair)
+            probes += self._piece_ends(pair)
             if miss is not None:
                 self._probes[miss] += 1
                 if search.restarts and self._probes[miss] == 1:
                     optional += self._from_each(pair, self._misses[miss])
-        search.insist(needed, "The search for the edge of a gap", may_be_empty=True)
-        search.run(optional)
-        return bool(needed)
+        results = search.run([task for task, _, _ in probes] + optional)
+        # A probe that ends worse than it began has jumped off its piece, so creep along instead.
+        creeping = []
+        for (task, own, other), result in zip(probes, results):
+            row = task.weights
+            if result.failure or row @ (result.values - own.values) > 1e-6 * abs(row) @ own.units:
+                through = own.values + _CREEP * (other.values - own.values)
+                creeping.append(search.ray(through, [own], np.ones(1), 0.0))
+        search.insist(creeping, "The search for the edge of a gap")
+        return bool(probes)
 
-    def _piece_ends(self, pair: Pair) -> list[Task]:
+    def _piece_ends(self, pair: Pair) -> list[tuple[Task, Result, Result]]:
         """From each side, get as good as possible in one row while beating the other side."""
-        search, tasks = self._search, []
+        search, probes = self._search, []
         rows, ranges = search.order.rows, search.row_ranges()
         for own, other, free, held in ((*pair, *self._rows[::-1]), (*pair[::-1], *self._rows)):
             ceiling = np.full(len(rows), np.inf)
-            level, own_level = rows[held] @ other.values, rows[held] @ own.values
-            step = _STEP_OFF * ranges[held]
+            ceiling[held] = rows[held] @ other.values - _STEP_OFF * ranges[held]
             if not search.window.is_open:
-                step = max(step, level - search.window.ceiling[held])
-            ceiling[held] = level - step
-            if ceiling[held] > own_level:
-                tasks.append(Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges))
-        return tasks
+                ceiling[held] = min(ceiling[held], search.window.ceiling[held])
+                ceiling[free] = search.window.ceiling[free]
+            if ceiling[held] > rows[held] @ own.values:
+                task = Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges)
+                probes.append((task, own, other))
+        return probes
 
     def _from_each(self, pair: Pair, through: Array) -> list[Task]:
         rays = [self._search.ray(through, [point], np.ones(1), 1.0) for point in pair]
-        return [replace(ray, persistent=False) for ray in rays]
+        return [replace(ray, optional=True) for ray in rays]
 
     def _cross_over(self) -> bool:
         """Where x jumps between neighbours, try each one's x on the other's ray."""

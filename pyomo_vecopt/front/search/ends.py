@@ -13,6 +13,8 @@ from ...subproblems.start import current_point, restore
 from ..tasks import Result, Task
 from .state import Search
 
+_THOROUGH = 16  # further restarts, once a few have met different minima
+
 
 def feasible_start(search: Search) -> Result:
     space, window = search.space, search.window
@@ -26,7 +28,7 @@ def feasible_start(search: Search) -> Result:
         return start
     enter = Task(start.x, None, window.ceiling, start.units, least_t=-1e-3, settle=False)
     tried = search.insist([enter], "The search for a point within limits")
-    tried += search.run([search.restart(enter) for _ in range(search.restarts)])
+    tried += search.run(search.restarted(enter, search.restarts))
     for result in tried:
         if not result.failure and (result.values <= window.ceiling + 1e-8 * result.units).all():
             return result
@@ -43,11 +45,14 @@ def find_ends(search: Search, start: Result) -> None:
 
 def add_minimisers(search: Search, tasks: list[Task], weights: Array) -> None:
     firsts = search.insist(tasks, "The search for an end")
-    restarts = search.run([search.restart(task) for task in tasks for _ in range(search.restarts)])
+    again = search.run([t for task in tasks for t in search.restarted(task, search.restarts)])
     follow_ups = []
     for k, row in enumerate(weights):
-        own = [firsts[k], *restarts[k * search.restarts : (k + 1) * search.restarts]]
+        own = [firsts[k], *again[k * search.restarts : (k + 1) * search.restarts]]
         own = [result for result in own if not result.failure]
+        if search.restarts > 1 and own and _has_several_minima(own, row):
+            more = search.run(search.restarted(tasks[k], _THOROUGH))
+            own += [result for result in more if not result.failure]
         if own:
             follow_ups.append(_made_efficient(search, _best(search, own, row), row))
     search.insist(follow_ups, "The check of an end")
@@ -69,6 +74,11 @@ def _end_task(search: Search, start: Result, row: Array) -> Task:
         return under_limits(search, start.x, row)
     ceiling = np.where(row > 0, floor, search.window.ceiling)
     return Task(start.x, None, ceiling, row * start.units, least_t=0.0, settle=False)
+
+
+def _has_several_minima(results: list[Result], row: Array) -> bool:
+    unit = max((abs(row) * result.units).max() for result in results)
+    return bool(np.ptp([row @ result.values for result in results]) > 1e-4 * unit)
 
 
 def _best(search: Search, results: list[Result], row: Array) -> Result:

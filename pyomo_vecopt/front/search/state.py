@@ -29,7 +29,7 @@ class Search:
         self.rng = np.random.default_rng(seed)
         size = len(self.problem.variables)
         # Restarts cost a cold solve each, so large models get few.
-        self.restarts = 0 if not self.local or space.integer else 8 if size <= 20 else 3 if size <= 200 else 1
+        self.restarts = 0 if not self.local or space.integer else 6 if size <= 20 else 3 if size <= 200 else 1
         self._progress, self._shown = progress, 0
         runner.on_result = self._count
 
@@ -71,16 +71,18 @@ class Search:
         shown = self.problem.shown(self.problem.goals.values(x))
         return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.problem.names, shown))
 
-    def restart(self, task: Task) -> Task:
-        """The task from a random start. On large models that is only part of the way out."""
+    def restarted(self, task: Task, count: int) -> list[Task]:
+        """The task from a Latin hypercube of starts. On large models they lie close by."""
         problem, x = self.problem, task.start
         reach = 2 * np.maximum(1.0, abs(x))
         boxed = np.isfinite(problem.upper - problem.lower)
         low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
         high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
+        strata = self.rng.random((count, len(x))).argsort(axis=0)
+        samples = low + (high - low) * (strata + self.rng.random(strata.shape)) / max(count, 1)
         share = 1.0 if self.restarts > 1 else 0.1
-        start = problem.within_bounds(x + share * (self.rng.uniform(low, high) - x))
-        return replace(task, start=start, shares=None, duals=None, persistent=False)
+        cold = replace(task, measured_at=x, shares=None, duals=None, optional=True)
+        return [replace(cold, start=problem.within_bounds(x + share * (y - x))) for y in samples]
 
     def _from_elsewhere(self, task: Task, attempt: int) -> Task:
         if task.weights is None and task.direction is None:  # its start is its point
@@ -89,7 +91,7 @@ class Search:
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
             return replace(task, start=nearest, shares=None, duals=None)
-        return replace(self.restart(task), persistent=True)
+        return replace(self.restarted(task, 1)[0], optional=False)
 
     def balanced(self, x: Array) -> Array:
         """Weights inside the dual cone that count each row in its unit."""
@@ -107,14 +109,18 @@ class Search:
         spans = np.ptp(archive.values @ order.rows.T, axis=0)
         return np.where(abs(order.rows) @ archive.varies > 0, spans, 0.0)
 
-    def ray(self, through: Array, around: Sequence[Result], mix: Array, reach: float) -> Task:
+    def ray(self, through: Array, around: Sequence[Result], mix: Array, reach: float, radial: bool = False) -> Task:
         """The ray through a point of objective space, started from a mix of the points around it.
 
-        `reach` is how far apart those are, in ranges.
+        `reach` is how far apart those are, in ranges. Rays are parallel, or with `radial` come
+        from just below the ideal point, so that those along a face of the front stay on it.
         """
         direction = self.row_ranges()
         ceiling = self.order.rows @ through
         if not self.order.curved:
+            if radial:
+                above = ceiling - (self.archive.values @ self.order.rows.T).min(axis=0)
+                direction = np.where(direction > 0, np.maximum(above, 0) + 0.05 * direction, 0.0)
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)

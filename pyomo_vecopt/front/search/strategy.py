@@ -91,15 +91,16 @@ def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) 
         add_corners(search, start)
         surface.place(min(count, len(search.inside())) + _LEAST_EXPLORATION // 2)
     pair = conflicting_pair(search)
+    steps = objective_steps(search.problem) if search.space.linear else np.zeros(1)
+    countable = steps.all() and search.order.is_orthant
     if pair is None:
         chosen = surface.place(count)
     else:
-        curves.append(Curve(search, *pair))
+        curves.append(Curve(search, *pair, probing=not countable))
         if search.restarts > 1 and 2 < count < _LEAST_EXPLORATION or count == 1:
             curves[0].place(_LEAST_EXPLORATION + 1)
         chosen = curves[0].place(count) if count > 1 else search.spread(1)
-    steps = objective_steps(search.problem) if search.space.linear else np.zeros(1)
-    if len(chosen) < count and steps.all() and search.order.is_orthant:
+    if len(chosen) < count and countable:
         Lattice(search, steps).enumerate(count - 1)  # rays can pass between points
         chosen = search.spread(count)
     return chosen

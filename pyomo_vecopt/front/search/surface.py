@@ -68,12 +68,12 @@ class Surface:
                 k = int(distances.argmax())
                 holes.append(distances[k])
                 references.append(candidates[k])
-                task = search.ray(candidates[k], [points[j] for j in corners[k]], mixes[k], 2 * distances[k])
-                tasks.append(replace(task, persistent=not beyond))
+                task = search.ray(candidates[k], [points[j] for j in corners[k]], mixes[k], 2 * distances[k], radial=True)
+                tasks.append(replace(task, optional=beyond))
                 distances = np.minimum(distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1))
         needed = size - size // 3
         results = search.insist(tasks[:needed], "The solve") + search.run(tasks[needed:])
-        search.run([search.restart(task) for task in tasks[: search.restarts // 3]])
+        search.run([search.restarted(task, 1)[0] for task in tasks[: search.restarts > 1]])
         self._tried += references
         fresh = set(search.inside()).difference(points)
         # Only a point that is well clear of the others has filled a hole.
@@ -89,7 +89,7 @@ class Surface:
         first = rng.integers(count, size=size)
         corners = near[first[:, None], rng.integers(near.shape[1], size=(size, dimension))]
         corners[:, 0] = first
-        mixes = rng.dirichlet(np.full(dimension, 0.6), size)
+        mixes = rng.dirichlet(np.full(dimension, 0.3), size)
         candidates = np.einsum("ck,cki->ci", mixes, values[corners])
         if beyond:
             away = (values[first] - candidates) / search.archive.ranges
@@ -97,4 +97,9 @@ class Surface:
             candidates = values[first] + rng.uniform(-1, 1, (size, 1)) * (away + noise) * search.archive.ranges
             candidates = np.maximum(candidates, values.min(axis=0))
             corners, mixes = corners[:, :1], np.ones((size, 1))
+        # Chords cut under or over the front, so give each the radius of the points it comes from.
+        ideal, scaled = values.min(axis=0), search.archive.scaled
+        radii = (mixes * np.linalg.norm(scaled(values), axis=1)[corners]).sum(axis=1)
+        stretch = radii / np.maximum(np.linalg.norm(scaled(candidates), axis=1), 1e-9)
+        candidates = ideal + (candidates - ideal) * stretch[:, None]
         return np.clip(candidates, search.window.floor, search.window.ceiling), corners, mixes
