@@ -34,14 +34,20 @@ class _Plugin:
     def warm_start_capable(self) -> bool:
         return True
 
+    def config_block(self, init: bool = False) -> Any:
+        """For the pyomo command."""
+        from pyomo.scripting.solve_config import default_config_block
+
+        return default_config_block(self, init)[0]
+
     def set_options(self, options: Any) -> None:
         """Take options from a dict, or from text such as 'tol=1e-8 max_iter=50'."""
         from pyomo.opt.base.solvers import OptSolver
 
         if isinstance(options, str):
             options = OptSolver._options_string_to_dict(options)
-        for name, setting in options.items():
-            self.options[name] = setting
+        for name in options:
+            self.options[name] = options[name]
 
     def __enter__(self) -> Any:
         return self
@@ -54,7 +60,10 @@ class _Plugin:
         call = _Plugin(**self.options)
         call.set_options(arguments.pop("options", None) or {})
         call.set_options(arguments.pop("options_string", None) or {})
-        return dict(call.options), {k: v for k, v in arguments.items() if k not in _ABOUT_FILES}
+        options = {name: setting for name, setting in call.options.items() if setting is not None}
+        if "timelimit" in options:  # the pyomo command puts it here too
+            arguments["timelimit"] = options.pop("timelimit")
+        return options, {k: v for k, v in arguments.items() if k not in _ABOUT_FILES}
 
 
 # Arguments of Pyomo's solve() that concern files, or ask for what always happens here.

@@ -11,6 +11,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from .arrays import Array
+from .values import set_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +67,22 @@ def describe(results: Any, solver: str, condition: Any, message: str, seconds: f
     results.solver.wallclock_time = results.solver.time = seconds
 
 
-def attach_solution(
+def deliver(
+    model: Any,
     results: Any,
     variables: Sequence[Any],
     x: Array,
     suffixes: Mapping[str, Sequence[tuple[Any, float]]],
+    load: bool,
 ) -> None:
-    """Store a point so that model.solutions.load_from(results) loads it."""
+    """Load a point and suffix values, or else store them for model.solutions.load_from(results)."""
+    if load:
+        set_values(variables, x)
+        for name, entries in suffixes.items():
+            model.component(name).clear_all_values()
+            model.component(name).update(entries)
+        if not hasattr(model, "solutions"):  # a Block
+            return
     solution, symbols = Solution(), SymbolMap()
     optimal = results.solver.termination_condition == TerminationCondition.optimal
     solution.status = SolutionStatus.optimal if optimal else SolutionStatus.other
@@ -82,13 +92,19 @@ def attach_solution(
             section = solution.variable if component.is_variable_type() else solution.constraint
             symbol = symbols.byObject.get(id(component))
             if symbol is None:
-                symbol = component.name
-                if symbol in symbols.bySymbol:  # a namesake from another model
-                    symbol += f" ({len(symbols.bySymbol)})"
+                symbol = "" if load else component.name  # names are slow, and only for reading
+                if not symbol or symbol in symbols.bySymbol:
+                    symbol += f"({len(symbols.bySymbol)})"
                 symbols.addSymbol(component, symbol)
                 section[symbol] = {}
             section[symbol]["Dual" if name == "dual" else name] = number
+    for name, number in results.__dict__.get("objectives", {}).items():
+        solution.objective[name] = {"Value": number}
     results.solution.insert(solution)
     results.__dict__["_smap"] = symbols
     if results.solver.status == SolverStatus.error:
         results.solver.status = SolverStatus.aborted  # load_from refuses 'error'
+    if load:
+        # As after any solve: model.solutions has the point, and a bad ending is logged.
+        model.solutions.load_from(results, select=None)
+        results.solution.clear()

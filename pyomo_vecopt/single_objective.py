@@ -18,8 +18,7 @@ from .engines.compiled import compile_model
 from .engines.ipopt import EmbeddedIpopt
 from .engines.ipopt_options import QUIET
 from .errors import VecoptError, listing, suggest
-from .results import attach_solution, describe
-from .values import set_values
+from .results import deliver, describe
 
 _CONDITIONS = {
     Status.SOLVED: TerminationCondition.optimal,
@@ -99,13 +98,8 @@ class SingleObjective:
         if solution.x is None or solution.duals is None or not np.isfinite(solution.x).all():
             return results
         suffixes = self._wanted_duals(solution.duals.times(-sense))
-        if not load_solutions:
-            attach_solution(results, variables, solution.x, suffixes)
-        elif solution.status is not Status.FAILED:
-            set_values(variables, solution.x)
-            for name, entries in suffixes.items():
-                self._model.component(name).clear_all_values()
-                self._model.component(name).update(entries)
+        load = load_solutions and solution.status is not Status.FAILED
+        deliver(self._model, results, variables, solution.x, suffixes, load)
         return results
 
     def _current_form(self) -> list[Any]:

@@ -17,9 +17,9 @@ from .methods import METHODS, Method
 from .methods.weights import read_weights
 from .options import SOLVE_CONFIG, read_options
 from .problem import Problem
-from .results import Results, attach_solution, describe
+from .results import Results, deliver, describe
 from .subproblems import Workspace
-from .values import preserved, set_values
+from .values import preserved
 
 _METHOD_OPTIONS = {name for method in METHODS.values() for name in method.options}
 
@@ -42,16 +42,19 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
         space.deadline = began + options.get("time_limit", math.inf)
         _check_order(method, options, space)
         driver = Driver(space, method, options)
+        interrupt = None
         try:
             ending = driver.drive()
-        except KeyboardInterrupt as interrupt:
-            ending = TerminationCondition.userInterrupt, "The run was interrupted."
-            interrupt.results = _results(space, driver, ending, began, attach=True)  # type: ignore[attr-defined]
-            raise
-        load = options["load_solutions"] and ending[0] != TerminationCondition.unbounded
-        results = _results(space, driver, ending, began, attach=not load)
-    if load and driver.run is not None:
-        set_values(problem.variables, driver.run.x)
+        except KeyboardInterrupt as error:
+            interrupt, ending = error, (TerminationCondition.userInterrupt, "Ctrl-C was pressed.")
+    results = _results(space, driver, ending, began)
+    if driver.run is not None:
+        usable = interrupt is None and ending[0] != TerminationCondition.unbounded
+        load = usable and options["load_solutions"]
+        deliver(model, results, problem.variables, driver.run.x, {}, load)
+    if interrupt is not None:
+        interrupt.results = results  # type: ignore[attr-defined]
+        raise interrupt
     return results
 
 
@@ -99,9 +102,7 @@ def _check_order(method: Method, options: Mapping[str, Any], space: Workspace) -
         read_weights(weights, space.problem, order)
 
 
-def _results(
-    space: Workspace, driver: Driver, ending: Ending, began: float, attach: bool
-) -> Results:
+def _results(space: Workspace, driver: Driver, ending: Ending, began: float) -> Results:
     problem, run, verdict = space.problem, driver.run, driver.verdict
     unknown = np.full(len(problem.names), math.nan)
     objectives = unknown if run is None else problem.shown(run.point.values)
@@ -128,8 +129,4 @@ def _results(
     results.problem.number_of_objectives = len(problem.names)
     results.problem.number_of_variables = len(problem.variables)
     results.problem.number_of_constraints = len(problem.constraints)
-    if attach and run is not None:
-        attach_solution(results, problem.variables, run.x, {})
-        for name, number in results.objectives.items():
-            results.solution(0).objective[name] = {"Value": number}
     return results

@@ -262,7 +262,7 @@ def test_real_solve(capsys):
 @pytest.mark.parametrize("weights", [["1", "3"], ["fit=3", "cost=1"]])
 def test_real_solve_with_options(weights):
     write("far.py", ABSTRACT.replace("2 * m.target", "10"))
-    flags = ["--method", "proximal_point", "--start", "current", "--tol", "1e-8", "--out", "p.csv"]
+    flags = ["--method", "auto", "--start", "current", "--tol", "1e-8", "--out", "p.csv"]
     assert main(["solve", "far.py", "data.dat", *flags, "--weights", *weights]) == 0
     assert float(dict(read_csv(Path("p.csv")))["x"]) == pytest.approx(1.5, abs=1e-4)
 

@@ -27,7 +27,8 @@ def awkward():
         [1.0, 1.0],
         lambda x: [
             vo.maximum(x[0], x[1]) + vo.norm2([x[0], x[1] - 1]) + vo.backward(x[0] ** 2),
-            pyo.Expr_if(pyo.inequality(0, x[0], 9), (x[0] - 2) ** 2, 4 - 4 * x[0]) + 2 ** x[1] / (3 + x[0]),
+            pyo.Expr_if(pyo.inequality(0, x[0], 9), (x[0] - 2) ** 2, 4 - 4 * x[0])
+            + 2 ** x[1] / (3 + x[0]),
         ],
         (-1, 3),
     )
@@ -79,7 +80,7 @@ def test_workers_need_no_main_guard_under_spawn(tmp_path):
     script.write_text(
         "import multiprocessing, pyomo_vecopt as vo\n"
         "from support import two_bowls\n"
-        "multiprocessing.set_start_method('spawn')\n"
+        "multiprocessing.set_start_method('spawn', force=True)\n"
         "print(len(vo.pareto_front(two_bowls(), 9, workers=2)))\n"
     )
     (tmp_path / "support.py").write_text((ROOT / "tests" / "support.py").read_text())
@@ -116,7 +117,9 @@ def test_resume_after_kill_9(tmp_path):
         "Progress.show = lambda self, done: done > 25 and (print(flush=True), time.sleep(99))\n"
         "vo.pareto_front(classic.zdt3(), 60, checkpoint=sys.argv[1])\n"
     )
-    with subprocess.Popen([sys.executable, "-c", code, path], cwd=ROOT, stdout=subprocess.PIPE) as run:
+    with subprocess.Popen(
+        [sys.executable, "-c", code, path], cwd=ROOT, stdout=subprocess.PIPE
+    ) as run:
         run.stdout.readline()
         run.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
     partial = vo.Front.open(path)

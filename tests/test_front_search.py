@@ -160,7 +160,9 @@ def test_no_conflict_gives_one_point(objectives, best):
     assert front.complete and front.objectives == approx(np.array([best]), abs=1e-7)
 
 
-@pytest.mark.parametrize("third", [lambda x: 3 * x[0] ** 2 + 1, lambda x: 4.0, lambda x: (x[1] - 2) ** 2])
+@pytest.mark.parametrize(
+    "third", [lambda x: 3 * x[0] ** 2 + 1, lambda x: 4.0, lambda x: (x[1] - 2) ** 2]
+)
 def test_a_front_of_lower_dimension(third):
     front = whole(make([3, 3], lambda x: [x[0] ** 2, (x[0] - 1) ** 2, third(x)]), 20)
     f = front.objectives
@@ -256,7 +258,9 @@ def test_a_tradeoff_cone_keeps_the_part_with_those_rates():
     assert 0 < front.error_bound < 0.01
 
 
-@pytest.mark.parametrize("cone", [vo.BishopPhelpsCone([2, 2, 2]), vo.PolyhedralCone(inequalities=np.eye(3) + 0.5)])
+@pytest.mark.parametrize(
+    "cone", [vo.BishopPhelpsCone([2, 2, 2]), vo.PolyhedralCone(inequalities=np.eye(3) + 0.5)]
+)
 def test_cones_in_three_objectives(cone):
     m = make([1, 1, 1], list, constraints=lambda x: [sum((v - 1) ** 2 for v in x) <= 1])
     front = whole(m, 15, cone=cone)
@@ -266,7 +270,7 @@ def test_cones_in_three_objectives(cone):
         assert (normals.sum(axis=1) / np.sqrt(3) >= np.sqrt(1 - 1 / 12) - 1e-5).all()
     else:
         assert (np.linalg.solve(np.eye(3) + 0.5, normals.T) >= -1e-5).all()
-    assert 0 < front.error_bound < 0.2
+        assert 0 < front.error_bound < 0.2
 
 
 def test_the_same_seed_gives_the_same_front():
@@ -310,7 +314,11 @@ def test_ctrl_c_gives_the_points_so_far_spread_out(monkeypatch, solves):
     before = printed(m)
     front = vo.pareto_front(m, 200)
     assert not front.complete and "Ctrl-C" in front.failures[0] and printed(m) == before
-    assert len(front) > solves / 2 and steps(front).max() < 4 / len(front) if solves else not len(front)
+    assert (
+        len(front) > solves / 2 and steps(front).max() < 4 / len(front)
+        if solves
+        else not len(front)
+    )
 
 
 def test_time_limit():

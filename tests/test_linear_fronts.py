@@ -85,7 +85,9 @@ def test_limits_and_cones_on_an_integer_model(points):
     assert np.array_equal(found, expected[2:-1])
     a = np.array([[1, 0.3], [0.3, 1]])
     kept = [row for row in expected if any((nondominated(expected @ a) == row @ a).all(axis=1))]
-    assert np.array_equal(rows_of(vo.pareto_front(m, points, cone=vo.PolyhedralCone(inequalities=a))), kept)
+    assert np.array_equal(
+        rows_of(vo.pareto_front(m, points, cone=vo.PolyhedralCone(inequalities=a))), kept
+    )
 
 
 def test_a_mixed_integer_front_in_pieces():
@@ -106,7 +108,9 @@ def test_planning():
     front = vo.pareto_front(m, 6)
     assert len(front) == 6 and front.complete
     front.load(front.knee())
-    assert all(v.value == round(v.value) for v in m.component_data_objects(pyo.Var) if v.is_integer())
+    assert all(
+        v.value == round(v.value) for v in m.component_data_objects(pyo.Var) if v.is_integer()
+    )
     assert [pyo.value(m.cost), pyo.value(m.emissions)] == front.objectives[front.knee()].tolist()
 
 
@@ -131,13 +135,19 @@ def test_all_vertices(objectives, seed):
 
 def test_points_along_a_linear_front():
     m = make([1, 1], list, (0, 2), lambda x: [2 * x[0] + x[1] >= 2, x[0] + 2 * x[1] >= 2])
-    assert rows_of(vo.pareto_front(m, "all")) == pytest.approx(np.array([[0, 2], [2 / 3] * 2, [2, 0]]))
+    assert rows_of(vo.pareto_front(m, "all")) == pytest.approx(
+        np.array([[0, 2], [2 / 3] * 2, [2, 0]])
+    )
     f = rows_of(vo.pareto_front(m, 11))
     assert np.minimum(f @ [2, 1], f @ [1, 2]) == pytest.approx(np.full(11, 2))
-    assert np.linalg.norm(np.diff(f, axis=0), axis=1) == pytest.approx(np.full(10, 20**0.5 / 15), rel=0.14)
+    assert np.linalg.norm(np.diff(f, axis=0), axis=1) == pytest.approx(
+        np.full(10, 20**0.5 / 15), rel=0.14
+    )
 
 
 def test_too_many_points_are_refused(monkeypatch):
     monkeypatch.setattr(strategy, "MOST_POINTS", 3)
-    front = vo.pareto_front(assignment(np.random.default_rng(0).integers(1, 50, (3, 5, 5)))[0], "all")
+    front = vo.pareto_front(
+        assignment(np.random.default_rng(0).integers(1, 50, (3, 5, 5)))[0], "all"
+    )
     assert len(front) == 3 and not front.complete and "more than 3 points" in front.failures[0]

@@ -121,7 +121,11 @@ def test_random_quadratics_under_random_cones_against_a_conic_solver(seed):
 
     rng = np.random.default_rng(seed)
     n, p = rng.integers(2, 7), rng.integers(2, 5)
-    a, b, cuts = rng.normal(size=(p, n + 2, n)), rng.normal(size=(p, n + 2)), rng.normal(size=(2, n))
+    a, b, cuts = (
+        rng.normal(size=(p, n + 2, n)),
+        rng.normal(size=(p, n + 2)),
+        rng.normal(size=(2, n)),
+    )
     m = make(
         rng.uniform(-0.1, 0.1, n).tolist(),
         lambda x: [sum((row @ x - y) ** 2 for row, y in zip(a[i], b[i])) for i in range(p)],

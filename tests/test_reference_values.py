@@ -87,7 +87,9 @@ def test_examples_6_2_and_6_3_against_the_definition(example, start, method):
     m, cone = getattr(variable_order, example.__name__)(start)
     solved(m, cone=cone, method=method)
     f, _, axis = example(x_of(m))
-    near, feasible, _ = example(x_of(m) + np.random.default_rng(0).uniform(-3e-3, 3e-3, (20_000, 2)))
+    near, feasible, _ = example(
+        x_of(m) + np.random.default_rng(0).uniform(-3e-3, 3e-3, (20_000, 2))
+    )
     gain = f - near[feasible]
     assert feasible.sum() > 100
     assert (gain @ axis - np.linalg.norm(gain, axis=1)).max() < 1e-5

@@ -34,7 +34,9 @@ def test_the_subproblem_is_a_pyomo_model_that_another_solver_takes(tmp_path):
     results = solved(two_bowls())
     assert "level" in printed(results.subproblem)
     results.subproblem.write(str(tmp_path / "step.nl"))
-    assert pyo.check_optimal_termination(pyo.SolverFactory("vecprox_ipopt").solve(results.subproblem))
+    assert pyo.check_optimal_termination(
+        pyo.SolverFactory("vecprox_ipopt").solve(results.subproblem)
+    )
 
 
 def test_maximised_indexed_and_nested_objectives():
@@ -117,9 +119,9 @@ def test_an_efficient_start_stays(at):
 @pytest.mark.parametrize(
     "objectives, best",
     [
-        (lambda x: [-x[0] ** 2, -x[0] ** 4], -1),
+        (lambda x: [-(x[0] ** 2), -(x[0] ** 4)], -1),
         (lambda x: [x[0] ** 3, x[0] ** 3 + x[1] ** 2], -1),
-        (lambda x: [-x[0] ** 3, -x[0] ** 3 + x[1] ** 2], -1),
+        (lambda x: [-(x[0] ** 3), -(x[0] ** 3) + x[1] ** 2], -1),
         (lambda x: [x[0] * x[1], 2 * x[0] * x[1]], -1),
         (lambda x: [-abs(x[0]), x[1] ** 2], -1),
     ],
@@ -130,7 +132,9 @@ def test_a_saddle_or_maximum_is_not_called_efficient(objectives, best):
 
 
 def test_a_large_penalty_does_not_hide_a_small_gain():
-    m = make([0, 0.9, 0.5], lambda x: [1e7 * x[0] + (x[1] - 0.3) ** 2 + x[2], (x[2] - 1) ** 2], (0, 1))
+    m = make(
+        [0, 0.9, 0.5], lambda x: [1e7 * x[0] + (x[1] - 0.3) ** 2 + x[2], (x[2] - 1) ** 2], (0, 1)
+    )
     solved(m)
     assert m.x[1].value == approx(0.3, abs=1e-2) or m.x[2].value == approx(1, abs=1e-3)
     assert pyo.value(m.f[0]) - m.x[2].value < 1e-4
@@ -144,7 +148,10 @@ def test_a_far_start_does_not_loosen_the_check():
 
 @pytest.mark.parametrize("size", [1e-6, 1e7])
 def test_very_small_and_very_large_variables(size):
-    m = make([3 * size, 2 * size], lambda x: [((x[0] - c * size) ** 2 + x[1] ** 2) / size**2 for c in (0, 1)])
+    m = make(
+        [3 * size, 2 * size],
+        lambda x: [((x[0] - c * size) ** 2 + x[1] ** 2) / size**2 for c in (0, 1)],
+    )
     solved(m, weights=[1, 1])
     assert x_of(m) / size == approx([0.5, 0], abs=1e-4)
 
@@ -235,9 +242,13 @@ def test_options_come_by_every_route():
     with pyo.SolverFactory("vecprox", **options) as by_factory:
         runs = [by_factory.solve(two_bowls()), by_attribute.solve(two_bowls())]
     runs.append(solve(two_bowls(), options=options))
-    assert [(r.iterations, r.solver.termination_condition) for r in runs] == [(2, "maxIterations")] * 3
+    assert [(r.iterations, r.solver.termination_condition) for r in runs] == [
+        (2, "maxIterations")
+    ] * 3
     assert by_factory.solve(two_bowls(), max_iter=1).iterations == 1
-    assert by_factory.available() and by_factory.version() == tuple(map(int, vo.__version__.split(".")))
+    assert by_factory.available() and by_factory.version() == tuple(
+        map(int, vo.__version__.split("."))
+    )
 
 
 def test_the_convergence_plot(tmp_path):
@@ -289,7 +300,9 @@ def test_bad_models():
     with pytest.raises(vo.VecoptError, match="ConcreteModel"):
         solve("model.py")
     m = make([1], lambda x: [x[0] ** 2, pyo.log(-1 - x[0] ** 2)])
-    with pytest.raises(vo.VecoptError, match=r"'f\[1\]' is NaN, as log.*x\[0\] = 1.*starting values"):
+    with pytest.raises(
+        vo.VecoptError, match=r"'f\[1\]' is NaN, as log.*x\[0\] = 1.*starting values"
+    ):
         solve(m)
     m = two_bowls()
     m.p = pyo.Param(mutable=True)

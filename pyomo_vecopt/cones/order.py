@@ -67,10 +67,6 @@ class Order:
         """Generators of the dual cone that reach out to all its sides."""
         return self.rows[self.inward > 0]
 
-    def spanning_rays(self) -> Array:
-        """Rays in K: all its extreme rays if they are finitely many."""
-        return self.generators
-
     def interior_point(self) -> Array:
         """The papers' zeta: inside K, with w . zeta <= 1 for every unit generator w of the dual."""
         point = self.generators.sum(axis=0)
@@ -114,11 +110,6 @@ class RoundOrder(Order):
 
     def dual_corners(self) -> Array:
         return self.rows[0] + np.vstack([self.rows[1:], -self.rows[1:]])
-
-    def spanning_rays(self) -> Array:
-        across = np.random.default_rng(0).normal(size=(60, len(self.rows) - 1))
-        across /= np.linalg.norm(across, axis=1, keepdims=True)
-        return np.linalg.solve(self.rows, np.insert(across, 0, 1.0, axis=1).T).T
 
 
 def orthant(dimension: int) -> Order:

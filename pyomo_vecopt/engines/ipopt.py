@@ -18,10 +18,13 @@ from .graph import SYMBOLIC, Call
 from .interrupts import deferred_interrupt
 from .ipopt_options import QUIET, subproblem_options
 
+_STALLED = "Search_Direction_Becomes_Too_Small"
+_NEARLY_STATIONARY = 1e-4  # beside the slopes of 100 that subproblems have
 _RETURNS = {
     0: ("Solve_Succeeded", Status.SOLVED),
     1: ("Solved_To_Acceptable_Level", Status.SOLVED),
     2: ("Infeasible_Problem_Detected", Status.INFEASIBLE),
+    3: (_STALLED, Status.FAILED),
     4: ("Diverging_Iterates", Status.DIVERGED),
     5: ("User_Requested_Stop", Status.TIME_LIMIT),
     6: ("Feasible_Point_Found", Status.SOLVED),
@@ -34,8 +37,9 @@ _STATUS = dict(_RETURNS.values())
 _MOST_SOLVERS = 6
 _CLOCK_SLACK = 0.1
 
-# Ipopt's name for how it ended, its iterations, x, and the multipliers of rows and of bounds
-Ending = tuple[str, int, Array, Array, Array]
+# Ipopt's name for how it ended, its iterations, its last dual infeasibility, x, and the
+# multipliers of rows and of bounds
+Ending = tuple[str, int, float, Array, Array, Array]
 
 
 class EmbeddedIpopt:
@@ -59,12 +63,14 @@ class EmbeddedIpopt:
         if self.compiled.linear_equalities:
             options = {"jac_c_constant": "yes", **options}
         began = time.perf_counter()
-        name, iterations, *point = self._run(instance, options, attempt)
+        name, iterations, residual, *point = self._run(instance, options, attempt)
         WORK.add(iterations, began)
         if name == "Invalid_Option":
             raise _refused("its reason is printed above")
         x, duals = self.compiled.unscale(instance, *point)
         status = _STATUS.get(name, Status.FAILED)
+        if name == _STALLED and residual <= _NEARLY_STATIONARY:
+            status = Status.SOLVED  # the barrier is spent, and x has no digits left to change
         return Solution(status, f"Ipopt: {name.replace('_', ' ')}", x, duals, iterations)
 
     def _run(self, instance: Instance, options: Mapping[str, Any], attempt: Attempt) -> Ending:
@@ -72,7 +78,9 @@ class EmbeddedIpopt:
         with deferred_interrupt():
             x, _, _, bound_duals, row_duals, _ = solver(*instance)
         stats = solver.stats()
-        return stats["return_status"], stats.get("iter_count", 0), x, row_duals, bound_duals
+        residuals = stats.get("iterations", {}).get("inf_du") or [math.inf]
+        name, iterations = stats["return_status"], stats.get("iter_count", 0)
+        return name, iterations, residuals[-1], x, row_duals, bound_duals
 
     def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
         """CasADi fixes the options when it builds a solver, so keep one for each set."""
@@ -126,7 +134,14 @@ class CyIpopt(EmbeddedIpopt):
         problem.close()
         unknown = info["status_msg"].decode().rstrip(". ")
         name = _RETURNS[info["status"]][0] if info["status"] in _RETURNS else unknown
-        return name, callbacks.iterations, x, info["mult_g"], info["mult_x_U"] - info["mult_x_L"]
+        return (
+            name,
+            callbacks.iterations,
+            callbacks.residual,
+            x,
+            info["mult_g"],
+            info["mult_x_U"] - info["mult_x_L"],
+        )
 
 
 class _Callbacks:
@@ -136,7 +151,7 @@ class _Callbacks:
         self._compiled, self._p, self._attempt = compiled, p, attempt
         self._gradient, self._jacobian = Call(compiled.gradient), Call(compiled.jacobian)
         self._hessian = Call(compiled.hessian)
-        self.iterations = 0
+        self.iterations, self.residual = 0, math.inf
         self.interrupts: list[BaseException] = []
 
     def objective(self, x: Array) -> float:
@@ -161,7 +176,7 @@ class _Callbacks:
         return self._compiled.hessian.sparsity_out(0).get_triplet()[::-1]
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
-        self.iterations = iteration
+        self.iterations, self.residual = iteration, progress[2]
         return self._attempt.seconds_left() > 0 and not self.interrupts
 
 

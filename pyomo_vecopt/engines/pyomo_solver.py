@@ -33,7 +33,12 @@ _STATUS = {
 }
 # A relative gap would pass off a dominated point as optimal.
 _EXACT: dict[str, dict[str, Any]] = {
-    "highs": {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "mip_feasibility_tolerance": 1e-9, "output_flag": False},
+    "highs": {
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 1e-9,
+        "mip_feasibility_tolerance": 1e-9,
+        "output_flag": False,
+    },
     "gurobi": {"MIPGap": 0.0},
     "cplex": {"mip_tolerances_mipgap": 0.0},
     "xpress": {"miprelstop": 0.0},

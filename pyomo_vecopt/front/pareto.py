@@ -65,7 +65,12 @@ def pareto_front(model: Any, points: int | str = 50, **options: Any) -> Front:
 
 
 def _search(
-    model: Any, objectives: list[Any], options: Mapping[str, Any], limits: Limits, deadline: float, constrain: bool
+    model: Any,
+    objectives: list[Any],
+    options: Mapping[str, Any],
+    limits: Limits,
+    deadline: float,
+    constrain: bool,
 ) -> Front:
     """With `constrain`, the limits are constraints; otherwise they only frame the front."""
     cone: Cone = options.get("cone", Orthant())
@@ -76,12 +81,19 @@ def _search(
         space.deadline = deadline
         refuse_what_cannot_be_searched(space, options["points"])
         by_vertices = options["points"] == "all" and not space.integer
-        if limits and not constrain and (by_vertices or not space.order_at(problem.given).is_orthant):
+        if (
+            limits
+            and not constrain
+            and (by_vertices or not space.order_at(problem.given).is_orthant)
+        ):
             return _search(model, objectives, options, limits, deadline, constrain=True)
         variables = variable_names(model, problem.variables)
         checkpoint = _checkpoint(space, options, limits, variables, constrain)
         total = None if options["points"] == "all" else options["points"]
-        with executor_for(options) as executor, Progress(total, options.get("progress")) as progress:
+        with (
+            executor_for(options) as executor,
+            Progress(total, options.get("progress")) as progress,
+        ):
             remote = None if executor is None else Remote(executor, space, variables, options)
             if remote is not None and options["workers"] > 1:
                 remote.warm_up(options["workers"])
@@ -102,7 +114,11 @@ def _search(
 
 
 def _checkpoint(
-    space: Workspace, options: Mapping[str, Any], limits: Limits, variables: list[str], constrain: bool
+    space: Workspace,
+    options: Mapping[str, Any],
+    limits: Limits,
+    variables: list[str],
+    constrain: bool,
 ) -> Checkpoint | None:
     if "checkpoint" not in options:
         return None

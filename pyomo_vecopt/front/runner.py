@@ -19,7 +19,9 @@ logger = logging.getLogger(__name__)
 
 
 class Runner:
-    def __init__(self, space: Workspace, remote: Remote | None, checkpoint: Checkpoint | None, prefix: str) -> None:
+    def __init__(
+        self, space: Workspace, remote: Remote | None, checkpoint: Checkpoint | None, prefix: str
+    ) -> None:
         """`prefix` sets this run's records apart from others in the same checkpoint."""
         self._prefix = prefix
         self._space, self._remote, self._checkpoint = space, remote, checkpoint

@@ -82,7 +82,9 @@ class Result(Point):
         x, values, units, weights = (
             np.array(record[name], float) for name in ("values", "minimised", "units", "weights")
         )
-        return cls(x, values, units, weights, record["efficient"], record["failure"], record["infeasible"])
+        return cls(
+            x, values, units, weights, record["efficient"], record["failure"], record["infeasible"]
+        )
 
 
 def execute(space: Workspace, task: Task) -> Result:
@@ -102,7 +104,13 @@ def execute(space: Workspace, task: Task) -> Result:
         weights = supporting_weights(order, outcome.shares)
     units = space.scale_at(outcome).units
     return Result(
-        outcome.x, outcome.values, units, weights, task.settle, shares=outcome.shares, duals=outcome.duals
+        outcome.x,
+        outcome.values,
+        units,
+        weights,
+        task.settle,
+        shares=outcome.shares,
+        duals=outcome.duals,
     )
 
 
@@ -112,11 +120,15 @@ def _solve(space: Workspace, task: Task) -> Outcome:
     known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
     if task.weights is None and task.direction is None:
         return known
-    scale = space.scale_at(start if task.measured_at is None else space.problem.point(task.measured_at))
+    scale = space.scale_at(
+        start if task.measured_at is None else space.problem.point(task.measured_at)
+    )
     if task.largest_units is not None:
         scale = Scale(scale.sizes, np.minimum(scale.units, task.largest_units))
     goal = Goal(task.start, order, scale, task.weights, task.ceiling, task.direction, task.least_t)
-    goal = replace(goal, warm=known, barrier=task.barrier, persistent=not task.optional, hasty=task.optional)
+    goal = replace(
+        goal, warm=known, barrier=task.barrier, persistent=not task.optional, hasty=task.optional
+    )
     if task.ceiling is not None:
         goal.ceiling = with_slack(task.ceiling, order, scale)
     return subproblem.solve(goal) if task.weights is None else minimise(space, goal, start)

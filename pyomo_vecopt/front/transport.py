@@ -79,7 +79,9 @@ def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: li
     m.x, m.rows, m.goals = pyo.VarList(), pyo.ConstraintList(), pyo.ObjectiveList()
     m.scaling_factor = pyo.Suffix()
     built: dict[int, Any] = {}
-    for index, row, value in zip(algebra.variable_nodes, algebra.variable_table.tolist(), given.tolist()):
+    for index, row, value in zip(
+        algebra.variable_nodes, algebra.variable_table.tolist(), given.tolist()
+    ):
         lower, upper, integer, factor = row
         variable = built[index] = m.x.add()
         variable.domain = pyo.Integers if integer else pyo.Reals
@@ -94,7 +96,11 @@ def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: li
     anchor = 0 * m.x[1]  # makes an expression of a body that is only a number
     for index, (lower, upper, factor) in zip(algebra.row_nodes, algebra.row_table.tolist()):
         body = anchor + built[index] if isinstance(built[index], float) else built[index]
-        row = m.rows.add(body == upper if lower == upper else pyomo_expr.RangedExpression((lower, body, upper), False))
+        row = m.rows.add(
+            body == upper
+            if lower == upper
+            else pyomo_expr.RangedExpression((lower, body, upper), False)
+        )
         m.scaling_factor[row] = factor
     problem = Problem(m, variables=list(m.x.values()))
     problem.names, problem.variable_name = names, variable_names.__getitem__  # type: ignore[method-assign,assignment]

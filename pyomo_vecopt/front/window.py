@@ -25,7 +25,10 @@ def read_limits(given: Mapping[Any, Any], names: Sequence[str]) -> Limits:
             raise VecoptError(f"limits names '{name}', not an objective. {suggest(name, names)}")
         try:
             low, high = pair
-            low, high = float(-math.inf if low is None else low), float(math.inf if high is None else high)
+            low, high = (
+                float(-math.inf if low is None else low),
+                float(math.inf if high is None else high),
+            )
         except (TypeError, ValueError):
             low = high = math.nan
         if not low < high:

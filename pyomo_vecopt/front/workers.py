@@ -26,7 +26,9 @@ _local = threading.local()
 
 
 class Remote:
-    def __init__(self, executor: Any, space: Workspace, variables: list[str], options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, executor: Any, space: Workspace, variables: list[str], options: Mapping[str, Any]
+    ) -> None:
         import cloudpickle
 
         problem = space.problem
@@ -42,7 +44,9 @@ class Remote:
         cone = FixedCone(space.order_at(problem.given))
         model = algebra_of(problem), problem.given, problem.names, variables
         try:
-            self._parcel = cloudpickle.dumps((home, model, cone, subsolver, options.get("subsolver_options")))
+            self._parcel = cloudpickle.dumps(
+                (home, model, cone, subsolver, options.get("subsolver_options"))
+            )
         except Exception as error:
             raise VecoptError(
                 f"The subsolver cannot be sent to other processes ({error}). Give its name instead."
@@ -83,7 +87,9 @@ def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
     from loky import ProcessPoolExecutor
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    executor = ProcessPoolExecutor(workers, timeout=120, initializer=_ignore_interrupts, env=one_thread)
+    executor = ProcessPoolExecutor(
+        workers, timeout=120, initializer=_ignore_interrupts, env=one_thread
+    )
     try:
         yield executor
     finally:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..problem import Point
+from ..subproblems import Outcome
 from ..subproblems.extremes import least_gain, net_gain
 from . import projected_gradient
 from .level_step import level_goal, solve_step
@@ -22,6 +23,8 @@ def iterates(run: Run) -> Iterator[Point]:
     if run.space.variable_order:
         yield from islice(projected_gradient.iterates(run), _PROJECTED_STEPS)
         return
+    if isinstance(run.point, Outcome) and run.point.shares is not None and run.order.is_orthant:
+        return  # the compromise comes with multipliers, so it is ready for the check
     order, scale = run.order, run.scale
     if "weights" in run.options:
         z = run.weights()

@@ -32,7 +32,13 @@ class Point:
 
 
 class Problem:
-    def __init__(self, model: Any, objectives: Any = None, extra: Sequence[Any] = (), variables: Sequence[Any] = ()) -> None:
+    def __init__(
+        self,
+        model: Any,
+        objectives: Any = None,
+        extra: Sequence[Any] = (),
+        variables: Sequence[Any] = (),
+    ) -> None:
         """`extra` are further constraints. `variables` come first in x, in the order given."""
         require_algebraic(model)
         self.model = model

@@ -17,7 +17,6 @@ from .workspace import Workspace
 _MOST_RESCALINGS = 60
 _SAME_SCALE = 30.0
 _MOST_PRICE = 5e-5
-_LARGE_MODEL = 200
 _TILT = 1e-5
 
 
@@ -117,7 +116,7 @@ def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) 
 
 def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
-    if len(outcome.x) > _LARGE_MODEL and not space.linear and _stays_when_tilted(space, outcome, order):
+    if not space.linear and _stays_when_tilted(space, outcome, order):
         return outcome
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
@@ -144,7 +143,9 @@ def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool
     row_units = order.row_units(scale.units)
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
-    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False)
+    goal = Goal(
+        outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False
+    )
     try:
         change = space.general(order).solve(goal).values - outcome.values
     except SolveFailed:

@@ -42,6 +42,8 @@ class Curve:
         search = self._search
         self._dropped.clear()
         for _ in range(_MOST_ROUNDS):
+            if self._skirt_failures(count):
+                continue
             if self._probing and self._probe_gaps() or self._cross_over():
                 continue
             chain, scaled, arc = self._chain()
@@ -122,6 +124,23 @@ class Curve:
             if not result.failure and result not in known:
                 self._misses.append(through)
                 self._probes.append(0)
+
+    def _skirt_failures(self, count: int) -> bool:
+        """Work towards each failed ray from both sides. False if that is done."""
+        if not self._lost:
+            return False
+        chain, _, arc = self._chain()
+        positions = self._along(np.array([point.values for point in chain]))
+        lost = np.interp(self._along(np.array(self._lost)), positions, arc)
+        targets = []
+        for k in self._straddling(chain, self._lost):
+            inside = lost[(arc[k] < lost) & (lost < arc[k + 1])]
+            for end, nearest in ((arc[k], inside.min()), (arc[k + 1], inside.max())):
+                if abs(end - nearest) > arc[-1] / count:
+                    targets.append((end + nearest) / 2)
+        before = len(self._lost), set(chain)
+        self._shoot(chain, arc, targets)
+        return before != (len(self._lost), set(self._search.archive.points))
 
     def _probe_gaps(self) -> bool:
         """Look for the ends of the pieces on both sides of each miss. False if there are none."""

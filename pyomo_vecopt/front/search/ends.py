@@ -41,6 +41,13 @@ def find_ends(search: Search, start: Result) -> None:
     corners = search.order.dual_corners()
     add_minimisers(search, [_end_task(search, start, row) for row in corners], corners)
     search.has_ends = not search.failures
+    # Where an end is out of reach, a point short of it still lets the rest be found.
+    for tilt in (1e-3, 0.1, 1.0):
+        if search.has_ends or len(search.archive.points) >= len(corners):
+            break
+        scaled = corners / (abs(corners) @ start.units)[:, None]
+        tasks = [under_limits(search, start.x, row + tilt * scaled.mean(axis=0)) for row in scaled]
+        search.run([replace(task, settle=True) for task in tasks])
 
 
 def add_minimisers(search: Search, tasks: list[Task], weights: Array) -> None:

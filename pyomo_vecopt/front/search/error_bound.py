@@ -19,10 +19,11 @@ _FAR = 100.0
 
 
 def error_bound(search: Search, chosen: list[Result]) -> float | None:
-    if not search.convex or not search.has_ends or not chosen:
+    # Finitely many half-spaces cannot hold a round cone's front at a bounded distance.
+    if not search.convex or not search.has_ends or not chosen or search.order.curved:
         return None
     archive = search.archive
-    if len(archive.points) == 1:
+    if len(archive.points) == 1 or search.has_all_vertices:
         return _SOLVER_ERROR
     known = search.inside()
     inner, points = (archive.scaled(np.array([p.values for p in each])) for each in (chosen, known))
@@ -48,7 +49,9 @@ def _of_curve(search: Search, inner: Array, points: Array, normals: Array, corne
     first, second = angles(normals[:-1], corners[0], 1), angles(normals[1:], corners[1], -1)
     reach = np.sin(second) / np.maximum(np.sin(first + second), 1e-300)
     outward = turn * np.column_stack([chords[:, 1], -chords[:, 0]])
-    vertices = points[:-1] + reach[:, None] * (np.cos(first)[:, None] * chords + np.sin(first)[:, None] * outward)
+    vertices = points[:-1] + reach[:, None] * (
+        np.cos(first)[:, None] * chords + np.sin(first)[:, None] * outward
+    )
     inner = inner[np.argsort(inner @ corners[0])]
     starts, sides = inner, np.vstack([np.diff(inner, axis=0), np.zeros(2)])
     squares = np.maximum((sides**2).sum(axis=1), 1e-300)
@@ -59,7 +62,9 @@ def _of_curve(search: Search, inner: Array, points: Array, normals: Array, corne
     return float(np.sqrt(worst))
 
 
-def _of_surface(search: Search, inner: Array, points: Array, normals: Array, corners: Array) -> float:
+def _of_surface(
+    search: Search, inner: Array, points: Array, normals: Array, corners: Array
+) -> float:
     from scipy.optimize import nnls
     from scipy.spatial import HalfspaceIntersection, QhullError
 
@@ -67,12 +72,14 @@ def _of_surface(search: Search, inner: Array, points: Array, normals: Array, cor
     usable = ~np.isnan(normals).any(axis=1)
     sides = np.vstack([corners, normals[usable]])
     levels = np.append((points @ corners.T).min(axis=0), (points * normals).sum(axis=1)[usable])
-    rays = order.spanning_rays() / search.archive.ranges
+    rays = order.generators / search.archive.ranges
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
     centre = points.mean(axis=0) + rays.mean(axis=0)
     # One far half-space closes the set; the front is nowhere near it.
     lid = (corners / np.linalg.norm(corners, axis=1, keepdims=True)).mean(axis=0)
-    halfspaces = np.vstack([np.column_stack([-sides, levels]), np.append(lid, -lid @ centre - _FAR)])
+    halfspaces = np.vstack(
+        [np.column_stack([-sides, levels]), np.append(lid, -lid @ centre - _FAR)]
+    )
     if dimension > _MOST_DIMENSIONS:
         halfspaces = np.vstack([halfspaces[: len(corners)], halfspaces[-1]])
     try:

@@ -37,7 +37,10 @@ def objective_steps(problem: Problem) -> Array:
             parts = [_fraction(node.value)]
         elif isinstance(node, Row) and not node.left:
             terms = [(known[i], _fraction(c)) for i, c in zip(node.nodes, node.coefficients)]
-            parts = [_fraction(node.constant), *(None if None in (a, b) else a * b for a, b in terms)]  # type: ignore[operator]
+            parts = [
+                _fraction(node.constant),
+                *(None if None in (a, b) else a * b for a, b in terms),
+            ]  # type: ignore[operator]
         elif isinstance(node, Operation) and node.name in ("abs", "max", "min"):
             parts = [known[i] for i in node.arguments]
         else:
@@ -92,9 +95,17 @@ class Lattice:
         search = self._search
         tasks = [self._task(bound) for bound in bounds]
         for bound, result in zip(bounds, search.insist(tasks, "The solve", may_be_empty=True)):
-            first = np.inf if result.infeasible else bound[0] if result.failure else self._levels(result.values)[0]
+            first = (
+                np.inf
+                if result.infeasible
+                else bound[0]
+                if result.failure
+                else self._levels(result.values)[0]
+            )
             if not result.failure and (self._levels(result.values) >= bound)[1:].any():
-                search.fail("The subsolver cannot tell objective values one step apart; scale them down.")
+                search.fail(
+                    "The subsolver cannot tell objective values one step apart; scale them down."
+                )
                 first = bound[0]
             self._emptied.append(np.append(first, bound[1:]))
         self._update()
@@ -104,7 +115,11 @@ class Lattice:
         search, steps = self._search, self._steps
         widths = (bound - self._least)[1:].sum()
         # Weights this far apart order lexicographically; wider ones need a second solve.
-        weights = np.append(widths, np.ones(len(steps) - 1)) if widths < _WIDEST_WEIGHTS else np.eye(len(steps))[0]
+        weights = (
+            np.append(widths, np.ones(len(steps) - 1))
+            if widths < _WIDEST_WEIGHTS
+            else np.eye(len(steps))[0]
+        )
         ceiling = np.append(np.inf, bound[1:] - 0.5) * steps
         start = search.archive.points[search.archive.values[:, 1:].sum(axis=1).argmin()].x
         return Task(start, weights / steps, ceiling, largest_units=100 * steps)
@@ -125,7 +140,9 @@ def _split(bounds: Array, point: Array) -> Array:
     """The bounds of what is left when all that the point dominates is taken away."""
     hit = (point < bounds).all(axis=1)
     kept, dimension = bounds[~hit], len(point)
-    new = np.where(np.eye(dimension, dtype=bool)[:, None, :], point, bounds[hit]).reshape(-1, dimension)
+    new = np.where(np.eye(dimension, dtype=bool)[:, None, :], point, bounds[hit]).reshape(
+        -1, dimension
+    )
     new = np.unique(new, axis=0)
     every = np.vstack([kept, new])
     covered = (new[:, None, :] <= every).all(axis=2).sum(axis=1) > 1

@@ -41,7 +41,9 @@ def plan(arc: Array, pieces: Sequence[list[int]], count: int, may_drop: bool) ->
             return [(piece[k], piece[k + 1], n) for (piece, k), n in zip(pairs, counts.tolist())]
         piece, k = pairs[misfit.argmax()]
         inner = [j for j in (k, k + 1) if 0 < j < len(piece) - 1]
-        del piece[min(inner, key=lambda j: _misfit((arc[piece[j + 1]] - arc[piece[j - 1]]) / spacing))]
+        del piece[
+            min(inner, key=lambda j: _misfit((arc[piece[j + 1]] - arc[piece[j - 1]]) / spacing))
+        ]
 
 
 def _misfit(intervals: float) -> float:

@@ -18,18 +18,22 @@ from .archive import Archive, farthest_first
 
 
 class Search:
-    def __init__(self, space: Workspace, runner: Runner, window: Window, seed: int, progress: Progress) -> None:
+    def __init__(
+        self, space: Workspace, runner: Runner, window: Window, seed: int, progress: Progress
+    ) -> None:
         self.space, self.problem, self.runner, self.window = space, space.problem, runner, window
         self.order = space.order_at(space.problem.given)
         self.convex = space.is_convex(self.order)
         self.local = not (self.convex or space.linear)
         self.archive = Archive(self.order, exact=space.integer)
         self.failures: list[str] = []
-        self.has_ends = False
+        self.has_ends = self.has_all_vertices = False
         self.rng = np.random.default_rng(seed)
         size = len(self.problem.variables)
         # Restarts cost a cold solve each, so large models get few.
-        self.restarts = 0 if not self.local or space.integer else 6 if size <= 20 else 3 if size <= 200 else 1
+        self.restarts = (
+            0 if not self.local or space.integer else 6 if size <= 20 else 3 if size <= 200 else 1
+        )
         self._progress, self._shown = progress, 0
         runner.on_result = self._count
 
@@ -60,7 +64,9 @@ class Search:
                 results[k] = result
         for task, result in zip(tasks, results):
             if is_open(result):
-                self.fail(f"{what} near {self.describe(task.start)} failed from three starts ({result.failure}).")
+                self.fail(
+                    f"{what} near {self.describe(task.start)} failed from three starts ({result.failure})."
+                )
         return results
 
     def fail(self, message: str) -> None:
@@ -86,11 +92,15 @@ class Search:
 
     def _from_elsewhere(self, task: Task, attempt: int) -> Task:
         if task.weights is None and task.direction is None:  # its start is its point
-            task = replace(task, weights=self.balanced(task.start), ceiling=self.level_at(task.start))
-        others = [point.x for point in self.archive.points if not np.array_equal(point.x, task.start)]
+            task = replace(
+                task, weights=self.balanced(task.start), ceiling=self.level_at(task.start)
+            )
+        others = [
+            point.x for point in self.archive.points if not np.array_equal(point.x, task.start)
+        ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return replace(task, start=nearest, shares=None, duals=None)
+            return replace(task, start=nearest, measured_at=task.start, shares=None, duals=None)
         return replace(self.restarted(task, 1)[0], optional=False)
 
     def balanced(self, x: Array) -> Array:
@@ -109,7 +119,14 @@ class Search:
         spans = np.ptp(archive.values @ order.rows.T, axis=0)
         return np.where(abs(order.rows) @ archive.varies > 0, spans, 0.0)
 
-    def ray(self, through: Array, around: Sequence[Result], mix: Array, reach: float, radial: bool = False) -> Task:
+    def ray(
+        self,
+        through: Array,
+        around: Sequence[Result],
+        mix: Array,
+        reach: float,
+        radial: bool = False,
+    ) -> Task:
         """The ray through a point of objective space, started from a mix of the points around it.
 
         `reach` is how far apart those are, in ranges. Rays are parallel, or with `radial` come
@@ -124,7 +141,9 @@ class Search:
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)
-        known = [(p.shares, p.duals) for p in around if p.shares is not None and p.duals is not None]
+        known = [
+            (p.shares, p.duals) for p in around if p.shares is not None and p.duals is not None
+        ]
         totals = np.array([shares @ direction for shares, _ in known])
         if len(known) < len(around) or not (totals > 0).all():
             return task
@@ -138,7 +157,11 @@ class Search:
         archive = self.archive
         if not archive.points:
             return []
-        return [p for p, keep in zip(archive.points, self.window.holds(archive.values, archive.ranges)) if keep]
+        return [
+            p
+            for p, keep in zip(archive.points, self.window.holds(archive.values, archive.ranges))
+            if keep
+        ]
 
     def spread(self, count: int) -> list[Result]:
         """Up to `count` of the points in the window: the ends first, and then far from each other."""

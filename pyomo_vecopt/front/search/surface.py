@@ -17,7 +17,12 @@ _MOST_CANDIDATES = 4000
 def add_corners(search: Search, start: Result) -> None:
     """Minimise all rows but one. Each row's own minimum may leave whole corners unseen."""
     rows = search.order.dual_corners()
-    rows = rows / np.maximum(np.ptp(search.archive.values @ rows.T, axis=0), 1e-6 * abs(rows) @ search.archive.ranges)[:, None]
+    rows = (
+        rows
+        / np.maximum(
+            np.ptp(search.archive.values @ rows.T, axis=0), 1e-6 * abs(rows) @ search.archive.ranges
+        )[:, None]
+    )
     weights = rows.sum(axis=0) - rows
     if np.isinf(search.window.floor).all():  # otherwise they would lie outside, or not exist
         add_minimisers(search, [under_limits(search, start.x, w) for w in weights], weights)
@@ -32,7 +37,11 @@ def conflicting_pair(search: Search) -> tuple[int, int] | None:
     varying = np.flatnonzero(ranges)
     levels = search.archive.values @ order.rows[varying].T
     levels = (levels - levels.min(axis=0)) / ranges[varying]
-    leaders = [k for k in range(len(varying)) if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > 1e-6).all()]
+    leaders = [
+        k
+        for k in range(len(varying))
+        if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > 1e-6).all()
+    ]
     return (varying[leaders[0]], varying[leaders[1]]) if len(leaders) == 2 else None
 
 
@@ -45,7 +54,11 @@ class Surface:
     def place(self, count: int) -> list[Result]:
         search = self._search
         budget, barren = 4 * count + 40, 0
-        while min(self._filled, len(search.inside())) < count and len(self._tried) < budget and barren < 5:
+        while (
+            min(self._filled, len(search.inside())) < count
+            and len(self._tried) < budget
+            and barren < 5
+        ):
             before = set(search.archive.points)
             self._fill(min(max(4, self._filled // 5), count - min(self._filled, count) + 2))
             barren = barren + 1 if before.issuperset(search.archive.points) else 0
@@ -63,14 +76,24 @@ class Surface:
             candidates, corners, mixes = self._candidates(known, beyond)
             distances = avoided.query(candidates / ranges)[0]
             for chosen in references:
-                distances = np.minimum(distances, np.linalg.norm((candidates - chosen) / ranges, axis=1))
+                distances = np.minimum(
+                    distances, np.linalg.norm((candidates - chosen) / ranges, axis=1)
+                )
             for _ in range(share):
                 k = int(distances.argmax())
                 holes.append(distances[k])
                 references.append(candidates[k])
-                task = search.ray(candidates[k], [points[j] for j in corners[k]], mixes[k], 2 * distances[k], radial=True)
+                task = search.ray(
+                    candidates[k],
+                    [points[j] for j in corners[k]],
+                    mixes[k],
+                    2 * distances[k],
+                    radial=True,
+                )
                 tasks.append(replace(task, optional=beyond))
-                distances = np.minimum(distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1))
+                distances = np.minimum(
+                    distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1)
+                )
         needed = size - size // 3
         results = search.insist(tasks[:needed], "The solve") + search.run(tasks[needed:])
         search.run([search.restarted(task, 1)[0] for task in tasks[: search.restarts > 1]])
@@ -78,7 +101,9 @@ class Surface:
         fresh = set(search.inside()).difference(points)
         # Only a point that is well clear of the others has filled a hole.
         least = min(holes[:needed]) / 2
-        self._filled += sum(r in fresh and known.query(r.values / ranges)[0] > least for r in results)
+        self._filled += sum(
+            r in fresh and known.query(r.values / ranges)[0] > least for r in results
+        )
 
     def _candidates(self, known: object, beyond: bool) -> tuple[Array, Array, Array]:
         """Random points between neighbours, or beyond them, with the points and mixes to start from."""
@@ -94,7 +119,10 @@ class Surface:
         if beyond:
             away = (values[first] - candidates) / search.archive.ranges
             noise = rng.normal(size=away.shape) * np.linalg.norm(away, axis=1, keepdims=True) / 4
-            candidates = values[first] + rng.uniform(-1, 1, (size, 1)) * (away + noise) * search.archive.ranges
+            candidates = (
+                values[first]
+                + rng.uniform(-1, 1, (size, 1)) * (away + noise) * search.archive.ranges
+            )
             candidates = np.maximum(candidates, values.min(axis=0))
             corners, mixes = corners[:, :1], np.ones((size, 1))
         # Chords cut under or over the front, so give each the radius of the points it comes from.

@@ -24,10 +24,13 @@ def all_vertices(search: Search, most: int) -> list[Result] | None:
         fresh = {(normal.round(8) + 0.0).tobytes(): normal for normal in normals}
         untried = [normal for key, normal in fresh.items() if key not in tried]
         if not untried:
+            search.has_all_vertices = not search.failures
             return _vertices(search, scaled, normals, levels, ranges)
         tried.update(fresh)
         start = archive.points[0].x
-        search.insist([Task(start, normal / ranges, largest_units=ranges) for normal in untried], "The solve")
+        search.insist(
+            [Task(start, normal / ranges, largest_units=ranges) for normal in untried], "The solve"
+        )
     return None
 
 
@@ -41,7 +44,9 @@ def _facets(points: Array, rays: Array) -> tuple[Array, Array]:
     return normals, (points @ normals.T).min(axis=0)
 
 
-def _vertices(search: Search, scaled: Array, normals: Array, levels: Array, ranges: Array) -> list[Result]:
+def _vertices(
+    search: Search, scaled: Array, normals: Array, levels: Array, ranges: Array
+) -> list[Result]:
     found = []
     for point, heights in zip(search.archive.points, scaled @ normals.T - levels):
         touching = normals[heights < _ON_FACET]
