@@ -15,10 +15,17 @@ from .errors import VecoptError, suggest
 
 Domain = Callable[[Any], Any]  # raises ValueError with what the value must be
 
-METHOD_NAMES = (
-    "auto proximal_point forward_backward inertial accelerated proximal_gradient "
-    "projected_gradient interior_proximal lexicographic"
-).split()
+METHOD_NAMES = [
+    "auto",
+    "proximal_point",
+    "forward_backward",
+    "inertial",
+    "accelerated",
+    "proximal_gradient",
+    "projected_gradient",
+    "interior_proximal",
+    "lexicographic",
+]
 MOST_POINTS = 10_000
 
 
@@ -122,7 +129,7 @@ _SUBSOLVER = (
     None,
     None,
     'What solves the subproblems: `"vecprox_ipopt"`, `"cyipopt"`, `"ipopt"`, or any Pyomo solver '
-    "by name or as an object. By default HiGHS for linear models and the embedded Ipopt for others.",
+    "by name or as an object. By default HiGHS for linear models, else the embedded Ipopt.",
 )
 _SUBSOLVER_OPTIONS = ("subsolver_options", None, _MAPPING, "A dict of options for the subsolver.")
 
@@ -161,7 +168,7 @@ SOLVE_CONFIG = _config(
         "lipschitz",
         None,
         _POSITIVE,
-        "L. By default computed where the smooth part is quadratic, and else found by backtracking.",
+        "L. By default computed if the smooth part is quadratic, else found by backtracking.",
     ),
     (
         "inexact",
@@ -187,7 +194,8 @@ SOLVE_CONFIG = _config(
         "tol",
         1e-6,
         _NONNEGATIVE,
-        "The final check follows two steps in a row no longer than this. It does not loosen the check.",
+        "The final check follows two steps in a row no longer than this. "
+        "It does not loosen the check.",
     ),
     ("max_iter", 1000, _count(0), "The most steps to take. With 0 the start is only checked."),
     _TIME_LIMIT,
@@ -222,7 +230,8 @@ FRONT_CONFIG = _config(
         "limits",
         None,
         _MAPPING,
-        "A dict from objective name to (low, high), in the objective's own sense. Either may be None.",
+        "A dict from objective name to (low, high), in the objective's own sense. "
+        "Either may be None.",
     ),
     _SUBSOLVER,
     _SUBSOLVER_OPTIONS,

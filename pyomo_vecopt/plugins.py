@@ -67,10 +67,17 @@ class _Plugin:
 
 
 # Arguments of Pyomo's solve() that concern files, or ask for what always happens here.
-_ABOUT_FILES = frozenset(
-    "keepfiles symbolic_solver_labels file_determinism export_nonlinear_variables logfile "
-    "solnfile suffixes warmstart report_timing".split()
-)
+_ABOUT_FILES = [
+    "keepfiles",
+    "symbolic_solver_labels",
+    "file_determinism",
+    "export_nonlinear_variables",
+    "logfile",
+    "solnfile",
+    "suffixes",
+    "warmstart",
+    "report_timing",
+]
 
 
 @SolverFactory.register("vecprox", doc="Multi-objective solver: a checked efficient point")

@@ -112,7 +112,7 @@ def _results(space: Workspace, driver: Driver, ending: Ending, began: float) -> 
     else:
         convex = space.is_convex(run.order)
     results = Results(
-        problem.signs,
+        problem.signs.tolist(),
         objectives=dict(zip(problem.names, objectives.tolist())),
         weights=dict(zip(problem.names, weights.tolist())),
         efficiency=verdict.efficiency,

@@ -137,7 +137,8 @@ class Reader:
         left: list[int] = []
         right: list[int] = []
         products: list[float] = []
-        stored, variables, kinds = self.tape.nodes, self.variables, KINDS
+        stored: list[Any] = self.tape.nodes
+        variables, kinds = self.variables, KINDS
         if kind_of(root) == NAMED:
             self.named.append((root, root.expr))
             if root.expr is None:

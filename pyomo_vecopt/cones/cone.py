@@ -170,7 +170,7 @@ class BishopPhelpsCone(Cone):
         length = float(np.linalg.norm(given))
         if length < 1 - 1e-12:
             raise VecoptError(
-                f"BishopPhelpsCone needs |l| >= 1, not {length:.6g}, or it holds only 0. Scale l up."
+                f"With |l| = {length:.6g} a BishopPhelpsCone holds only 0. Make |l| at least 1."
             )
         axis = given / length
         if length < 1 + 1e-12 or len(axis) == 1:

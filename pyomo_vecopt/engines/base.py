@@ -66,7 +66,7 @@ class Attempt:
 class Engine(Protocol):
     """Solves one Pyomo model again and again, with the values that its Params hold."""
 
-    constraints: Sequence[Any]  # in the order of the multipliers
+    constraints: list[Any]  # in the order of the multipliers
 
     def solve(self, attempt: Attempt) -> Solution: ...
 

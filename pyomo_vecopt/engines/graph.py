@@ -36,7 +36,7 @@ class Graph:
         leaves = by_depth.pop(0, [])
         parameters = [i for i in leaves if isinstance(tape.nodes[i], Parameter)]
         numbers = [i for i in leaves if isinstance(tape.nodes[i], Number)]
-        self.parameters = [tape.nodes[i][0] for i in parameters]
+        self.parameters: list[Any] = [tape.nodes[i][0] for i in parameters]
         self.x = ca.MX.sym("x", len(variables))
         self.p = ca.MX.sym("p", len(parameters))
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import casadi as ca
@@ -48,20 +49,26 @@ class RowGroup:
     """Linear and quadratic rows, whose slopes are affine in the earlier nodes."""
 
     def __init__(self, rows: Sequence[Row], place: Indices, known: Any) -> None:
-        def joined(field: int, dtype: type) -> Any:
-            return np.fromiter(chain.from_iterable(row[field] for row in rows), dtype)  # type: ignore[arg-type]
+        def joined(field: str, dtype: type) -> Any:
+            return np.fromiter(chain.from_iterable(map(attrgetter(field), rows)), dtype)
 
         count, size = len(rows), known.numel()
         linear_row = np.repeat(np.arange(count), [len(row.nodes) for row in rows])
         self._row = np.repeat(np.arange(count), [len(row.left) for row in rows])
-        linear, self._left, self._right = (place[joined(field, np.intp)] for field in (1, 3, 4))
-        self._products = joined(5, float)
+        linear, self._left, self._right = (
+            place[joined(field, np.intp)] for field in ("nodes", "left", "right")
+        )
+        self._products = joined("products", float)
         sparsity, places = pattern(
             np.concatenate([linear, self._left, self._right]),
             np.concatenate([linear_row, self._row, self._row]),
             (size, count),
         )
-        fixed = ca.DM(np.bincount(places[: len(linear)], joined(2, float), sparsity.nnz()).tolist())
+        fixed = ca.DM(
+            np.bincount(
+                places[: len(linear)], joined("coefficients", float), sparsity.nnz()
+            ).tolist()
+        )
         if len(self._row):
             moving = matrix(
                 places[len(linear) :],

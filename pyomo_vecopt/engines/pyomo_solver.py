@@ -141,7 +141,7 @@ class PyomoEngine:
 
     def _run_appsi(self, attempt: Attempt) -> Ending:
         solver, config = self._solver, self._solver.config
-        options = next((getattr(solver, n) for n in dir(solver) if n.endswith("_options")), {})
+        options: Any = next((getattr(solver, n) for n in dir(solver) if n.endswith("_options")), {})
         before = config.load_solution, config.time_limit, dict(options)
         config.load_solution = False
         options.update(self._settings(attempt))

@@ -1,4 +1,4 @@
-"""A problem as plain data. Rules, lambdas and custom blocks stay behind, so any model can travel."""
+"""A problem as plain data. Rules and custom blocks stay behind, so any model can travel."""
 
 from __future__ import annotations
 

@@ -33,7 +33,8 @@ def read_limits(given: Mapping[Any, Any], names: Sequence[str]) -> Limits:
             low = high = math.nan
         if not low < high:
             raise VecoptError(
-                f"limits for '{name}' is {pair!r}. Give (low, high) with low < high; either may be None."
+                f"limits for '{name}' is {pair!r}. Give (low, high) with low < high; "
+                "either may be None."
             )
         limits[name] = low, high
     return limits

@@ -77,7 +77,8 @@ def _execute(token: str, parcel: bytes, task: Task | None, deadline: float) -> R
 @contextmanager
 def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
     """The user's executor, or one with `workers` processes, or None."""
-    given, workers = options.get("executor"), options["workers"]
+    given: Any = options.get("executor")
+    workers = options["workers"]
     if given is not None and workers > 1:
         raise VecoptError("Both workers and executor are set. Give only one.")
     if workers == 1:

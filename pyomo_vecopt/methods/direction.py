@@ -31,7 +31,7 @@ class Linearisation:
     def value(self, point: Point, step: float) -> float:
         """max over w in W of w . change + |u - x|^2 / (2 step)."""
         order, move = self._run.order, point.x - self.x
-        return order.excess(order.rows @ self.change(point)) + move @ move / (2 * step)
+        return order.excess(order.rows @ self.change(point)) + float(move @ move) / (2 * step)
 
     def minimiser(self, step: float, delta: float = 0.0) -> Point:
         """A feasible u whose `value` is at most (1 - delta) times the least."""

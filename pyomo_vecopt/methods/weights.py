@@ -34,8 +34,8 @@ def read_weights(given: Any, problem: Problem, order: Order) -> Array:
         weights = np.array(np.nan)
     if weights.ndim != 1 or not np.isfinite(weights).all() or not weights.any():
         raise VecoptError(
-            f"weights is {given!r}. Give finite numbers, not all 0: a sequence, a dict by objective "
-            "name, or a function of the iteration number."
+            f"weights is {given!r}. Give finite numbers, not all 0: a sequence, a dict by "
+            "objective name, or a function of the iteration number."
         )
     if len(weights) != len(names):
         raise VecoptError(

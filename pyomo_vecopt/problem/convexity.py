@@ -88,8 +88,8 @@ class Convexity:
         hard = np.isin(products.left, others) | np.isin(products.right, others)
         if not all(map(self._product_bends, *(column[hard].tolist() for column in products))):
             return False
-        quadratic = Products(*(column[~hard] for column in products))
-        return hard.all() or is_semidefinite(hessian(self._tape, quadratic))
+        quadratic = Products._make(column[~hard] for column in products)
+        return bool(hard.all()) or is_semidefinite(hessian(self._tape, quadratic))
 
     def _product_bends(self, left: int, right: int, factor: float) -> bool:
         if not factor >= 0:

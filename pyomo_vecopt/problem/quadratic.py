@@ -62,14 +62,16 @@ def hessian(tape: Tape, products: Products) -> Any:
     """Over the variables that occur; dense if they are few. Every factor must be affine."""
     nodes, where = np.unique(np.concatenate(products[:2]), return_inverse=True)
     left, right = np.split(where, 2)
-    rows, columns, entries = [], [], []
+    rows: list[int] = []
+    columns: list[int] = []
+    entries: list[float] = []
     for k, index in enumerate(nodes.tolist()):
         plain = isinstance(tape.nodes[index], Variable)
         slopes = {index: 1.0} if plain else expand(tape, {index: 1.0}, least_degree=1)[1]
         rows += [k] * len(slopes)
         columns += slopes.keys()
         entries += slopes.values()
-    variables, placed = np.unique(np.array(columns, dtype=np.intp), return_inverse=True)
+    variables, placed = np.unique(np.array(columns, dtype=int), return_inverse=True)
     shape = len(nodes), len(variables)
     if max(shape) <= 600:  # spares importing SciPy
         inner = np.bincount(left * len(nodes) + right, products.factors, len(nodes) ** 2)
@@ -84,7 +86,7 @@ def hessian(tape: Tape, products: Products) -> Any:
 
 
 def is_semidefinite(matrix: Any) -> bool:
-    """Up to rounding, measured against the diagonal so that no variable's scale can hide a fault."""
+    """Up to rounding, against the diagonal so that no variable's scale can hide a fault."""
     diagonal = matrix.diagonal()
     unused = diagonal == 0
     if not (diagonal >= 0).all() or abs(matrix).sum(axis=0)[unused].any():

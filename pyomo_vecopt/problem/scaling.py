@@ -1,4 +1,4 @@
-"""Sizes for the variables and units for the objectives, so that tolerances mean the same everywhere."""
+"""Sizes for the variables and units for the objectives, which give tolerances one meaning."""
 
 from __future__ import annotations
 

@@ -80,7 +80,7 @@ class SmoothForm:
         if not kinks:
             return expr
         node = self.problem.reader.read(expr)
-        table = {}
+        table: dict[int, Any] = {}
         for kink, (low, high) in sorted(self._kinks.slopes(node).items()):
             if kink in kinks:
                 if kink not in self._helpers:

@@ -103,7 +103,7 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     assert goal.ceiling is not None
     gain = (order.inward / goal.row_units) @ order.rows @ (point.values - outcome.values)
     if outcome.multipliers is not None:
-        price = outcome.multipliers @ (goal.ceiling - ceiling) / goal.unit
+        price = float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
         gain -= 2 * min(price, _MOST_PRICE)
     return max(float(gain), 0.0)
 
@@ -151,7 +151,7 @@ def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool
     except SolveFailed:
         return False
     price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
-    return -every @ change - 2 * price <= GAP_TOLERANCE
+    return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
 
 
 def least_gain(space: Workspace) -> float:

@@ -163,7 +163,7 @@ class Subproblem:
                 else (above[moved] / direction[moved]).max()
             )
             t = max(needed, least)
-        inside = t * direction - above if order.curved else []
+        inside = t * direction - above if order.curved else np.zeros(0)
         return np.append(t, inside)
 
     def compared_at(self, x: Array) -> Array:

@@ -139,7 +139,7 @@ class Workspace:
         gone = (abs(x) > far) & np.isinf(np.where(x > 0, problem.upper, problem.lower))
         better = np.flatnonzero(point.values < start.values)
         if gone.any() and len(better):
-            variables = listing(map(problem.variable_name, np.flatnonzero(gone)))
+            variables = listing(map(problem.variable_name, np.flatnonzero(gone).tolist()))
             names = listing(problem.names[i] for i in better)
             raise Unbounded(f"{names} can improve for ever, as {variables} runs to infinity")
 

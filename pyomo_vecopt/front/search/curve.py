@@ -166,7 +166,7 @@ class Curve:
         # A probe that ends worse than it began has jumped off its piece, so creep along instead.
         creeping = []
         for (task, own, other), result in zip(probes, results):
-            row = task.weights
+            row = np.asarray(task.weights)
             if result.failure or row @ (result.values - own.values) > 1e-6 * abs(row) @ own.units:
                 through = own.values + _CREEP * (other.values - own.values)
                 creeping.append(search.ray(through, [own], np.ones(1), 0.0))
@@ -177,7 +177,9 @@ class Curve:
         """From each side, get as good as possible in one row while beating the other side."""
         search, probes = self._search, []
         rows, ranges = search.order.rows, search.row_ranges()
-        for own, other, free, held in ((*pair, *self._rows[::-1]), (*pair[::-1], *self._rows)):
+        for side in range(2):
+            own, other = pair[side], pair[1 - side]
+            held, free = self._rows[side], self._rows[1 - side]
             ceiling = np.full(len(rows), np.inf)
             ceiling[held] = rows[held] @ other.values - _STEP_OFF * ranges[held]
             if not search.window.is_open:

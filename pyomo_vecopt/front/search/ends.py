@@ -94,7 +94,9 @@ def _best(search: Search, results: list[Result], row: Array) -> Result:
     tie = GAP_TOLERANCE * (abs(row) * results[reached.argmin()].units).max()
     ties = [result for result, value in zip(results, reached) if value <= reached.min() + tie]
     balanced = search.balanced(ties[0].x)
-    return min(ties, key=lambda result: round(balanced @ (result.values - ties[0].values), 4))
+    return min(
+        ties, key=lambda result: round(float(balanced @ (result.values - ties[0].values)), 4)
+    )
 
 
 def _made_efficient(search: Search, end: Result, row: Array) -> Task:

@@ -36,16 +36,15 @@ def objective_steps(problem: Problem) -> Array:
         if isinstance(node, Number):
             parts = [_fraction(node.value)]
         elif isinstance(node, Row) and not node.left:
-            terms = [(known[i], _fraction(c)) for i, c in zip(node.nodes, node.coefficients)]
-            parts = [
-                _fraction(node.constant),
-                *(None if None in (a, b) else a * b for a, b in terms),
-            ]  # type: ignore[operator]
+            parts = [_fraction(node.constant)]
+            for i, coefficient in zip(node.nodes, node.coefficients):
+                a, b = known[i], _fraction(coefficient)
+                parts.append(None if a is None or b is None else a * b)
         elif isinstance(node, Operation) and node.name in ("abs", "max", "min"):
             parts = [known[i] for i in node.arguments]
         else:
             return None
-        return None if None in parts else reduce(_common, parts, Fraction(0))  # type: ignore[arg-type]
+        return None if None in parts else reduce(_common, filter(None, parts), Fraction(0))
 
     steps = [tape.fold(node, known, step) for node in problem.objective_nodes]
     return np.array([0.0 if found is None else float(found or 1) for found in steps])

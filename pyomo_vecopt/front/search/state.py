@@ -65,7 +65,8 @@ class Search:
         for task, result in zip(tasks, results):
             if is_open(result):
                 self.fail(
-                    f"{what} near {self.describe(task.start)} failed from three starts ({result.failure})."
+                    f"{what} near {self.describe(task.start)} failed from three starts "
+                    f"({result.failure})."
                 )
         return results
 
@@ -164,7 +165,7 @@ class Search:
         ]
 
     def spread(self, count: int) -> list[Result]:
-        """Up to `count` of the points in the window: the ends first, and then far from each other."""
+        """Up to `count` of the points in the window: the ends, and others far apart."""
         points = self.inside()
         if len(points) <= count:
             return points

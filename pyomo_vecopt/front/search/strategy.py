@@ -50,8 +50,9 @@ def refuse_what_cannot_be_searched(space: Workspace, points: int | str) -> None:
         uneven = [name for name, step in zip(problem.names, objective_steps(problem)) if not step]
         if uneven:
             raise VecoptError(
-                f"points='all' needs objectives that move in whole steps, and {listing(uneven)} may "
-                "not: use integer variables and round coefficients, or give a number of points."
+                f"points='all' needs objectives that move in whole steps, and "
+                f"{listing(uneven)} may not. Write them in integer variables with round "
+                "coefficients, or give a number of points."
             )
         order = space.order_at(problem.given)
         if not (order.rows >= 0).all():
@@ -71,12 +72,23 @@ def explore(search: Search, points: int | str) -> Found:
         reason = "time_limit was reached" if isinstance(cause, OutOfTime) else "Ctrl-C was pressed"
         search.fail(f"The search was cut short: {reason}.")
         chosen = search.spread(count)
+    chosen = _nondominated(search, chosen)
     chosen.sort(key=lambda point: tuple(search.order.rows @ point.values))
     if search.space.integer:
         return Found(chosen, list(range(len(chosen))))
     if curves:
         return Found(chosen, curves[0].piece_labels(chosen))
     return Found(chosen, [0] * len(chosen) if search.convex else None)
+
+
+def _nondominated(search: Search, points: list[Result]) -> list[Result]:
+    """The archive allows for solver error; what is returned must pass the exact test too."""
+    import moocore
+
+    if len(points) < 2 or search.order.curved:
+        return points
+    levels = np.array([point.values for point in points]) @ search.order.rows.T
+    return [point for point, kept in zip(points, moocore.is_nondominated(levels)) if kept]
 
 
 def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) -> list[Result]:

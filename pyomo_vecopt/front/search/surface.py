@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,8 @@ class Surface:
         points, values, ranges = archive.points, archive.values, archive.ranges
         known = KDTree(values / ranges)
         avoided = KDTree(np.vstack([values, *self._tried]) / ranges)
-        references, tasks, holes = [], [], []
+        references: list[Array] = []
+        tasks, holes = [], []
         for beyond, share in ((False, size - size // 3), (True, size // 3)):
             candidates, corners, mixes = self._candidates(known, beyond)
             distances = avoided.query(candidates / ranges)[0]
@@ -105,12 +107,12 @@ class Surface:
             r in fresh and known.query(r.values / ranges)[0] > least for r in results
         )
 
-    def _candidates(self, known: object, beyond: bool) -> tuple[Array, Array, Array]:
-        """Random points between neighbours, or beyond them, with the points and mixes to start from."""
+    def _candidates(self, known: Any, beyond: bool) -> tuple[Array, Array, Array]:
+        """Random points between neighbours, or beyond them, and the mixes to start from."""
         search, values = self._search, self._search.archive.values
         rng, (count, dimension) = search.rng, values.shape
         size = min(_MOST_CANDIDATES, 40 * count)
-        near = known.query(known.data, min(count, 4 * dimension))[1].reshape(count, -1)  # type: ignore[attr-defined]
+        near = known.query(known.data, min(count, 4 * dimension))[1].reshape(count, -1)
         first = rng.integers(count, size=size)
         corners = near[first[:, None], rng.integers(near.shape[1], size=(size, dimension))]
         corners[:, 0] = first

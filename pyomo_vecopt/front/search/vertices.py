@@ -16,7 +16,8 @@ _ON_FACET = 1e-8
 
 def all_vertices(search: Search, most: int) -> list[Result] | None:
     """None if there are more than `most`."""
-    archive, tried = search.archive, set()
+    archive = search.archive
+    tried: set[bytes] = set()
     origin, ranges = archive.values.min(axis=0), archive.ranges
     while len(archive.points) <= most:
         scaled = (archive.values - origin) / ranges
