@@ -10,7 +10,7 @@ from ..subproblems import Goal
 from ..subproblems.proximal import Direction
 from .level_step import loosened, solve_step
 from .run import Run
-from .splitting import finite_jacobian
+from .splitting import finite_jacobian, is_defined
 
 _MOST_ASCENTS = 200
 
@@ -24,9 +24,13 @@ class Linearisation:
         self._g = run.point.values - self._f.values(run.x)
 
     def change(self, point: Point) -> Array:
-        """J (u - x) + g(u) - g(x)."""
-        g = point.values - self._f.values(point.x)
-        return self._jacobian @ (point.x - self.x) + g - self._g
+        """J (u - x) + g(u) - g(x). As g is F - f, it is NaN where F is undefined."""
+        tangent = self._jacobian @ (point.x - self.x)
+        if self._run.space.split.is_smooth:
+            return tangent
+        if not is_defined(point):
+            return np.full(len(tangent), np.nan)
+        return tangent + point.values - self._f.values(point.x) - self._g
 
     def value(self, point: Point, step: float) -> float:
         """max over w in W of w . change + |u - x|^2 / (2 step)."""

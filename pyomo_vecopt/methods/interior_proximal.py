@@ -37,10 +37,11 @@ def _subproblem(run: Run) -> InteriorStep:
 def _kept_inside(run: Run, point: Point) -> Point:
     """Rounding may put a point on the boundary; stop just short of it then."""
     slacks, move = _subproblem(run).slacks, point.x - run.x
-    for short in (1e-9, 1e-6, 1e-3, 0.1, 0.5):
+    for short in (0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5):
+        if short:
+            point = run.problem.point(run.x + (1 - short) * move)
         if (slacks.at(point.x) > 0).all() and run.problem.is_feasible(point.x):
             return point
-        point = run.problem.point(run.x + (1 - short) * move)
     return run.point
 
 

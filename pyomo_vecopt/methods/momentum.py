@@ -21,7 +21,8 @@ def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
     fista = run.options.get("inertia", default) == "fista"
     # Without x_0 the start is FISTA's x_0, and its first step has no momentum.
     t = 1.0 if "previous" in run.options else 0.0
-    budget = highest = 0.0
+    budget = last = 0.0
+    proven = True  # so far nondecreasing and below 1/9
     while True:
         change, before = run.x - before, run.x
         if fista:
@@ -30,8 +31,9 @@ def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
         else:
             beta = run.number("inertia", float(default) if default != "fista" else 0.0)
             squared = float(change @ change)
-            budget, highest = budget or 10 * squared, max(highest, beta)
-            if squared and (beta >= PROVEN or beta < highest):
+            budget = budget or 10 * squared
+            proven, last = proven and last <= beta < PROVEN, beta
+            if squared and not proven:
                 # Bot and Grad, Remark 5: the sum of beta_n |x_n - x_{n-1}|^2 must be finite.
                 beta = min(beta, budget / (run.n**1.5 * squared))
         yield run.x + beta * change

@@ -7,13 +7,14 @@ differ only in what the cone mentions. Terms with a kink are kept whole in the d
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from ..errors import VecoptError
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS
+from .splitting import MOST_BACKTRACKS, is_defined
 
 _SIGMA, _GAMMA = 0.1, 0.5
 _WIDEST = 1e6  # the theory wants beta within fixed bounds
@@ -28,7 +29,11 @@ def iterates(run: Run) -> Iterator[Point]:
         beta = run.number("step", beta)
         for _ in range(MOST_BACKTRACKS):
             target = model.minimiser(beta, delta)
-            if not model.value(target, beta) < 0:
+            value = model.value(target, beta)
+            if math.isnan(value):  # the target lies outside the objectives' domain
+                beta *= _GAMMA
+                continue
+            if value >= 0:
                 return  # v = 0: the point is stationary
             length, point = _armijo(run, model, target)
             if point is not None:
@@ -46,7 +51,7 @@ def _armijo(run: Run, model: Linearisation, target: Point) -> tuple[float, Point
     length, point = 1.0, target
     for _ in range(MOST_BACKTRACKS):
         shortfall = point.values - run.point.values - _SIGMA * length * slope
-        if order.excess(order.rows @ shortfall) <= 0:
+        if is_defined(point) and order.excess(order.rows @ shortfall) <= 0:
             inside = length == 1 or run.space.convexity.of_constraints
             return length, point if inside or run.problem.is_feasible(point.x, 1e-9) else None
         length *= _GAMMA

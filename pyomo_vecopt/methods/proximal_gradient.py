@@ -11,29 +11,32 @@ from collections.abc import Iterator
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS
+from .splitting import MOST_BACKTRACKS, is_defined
 
 _ETA = 0.5
 
 
 def iterates(run: Run) -> Iterator[Point]:
-    order, zeta = run.order, run.order.interior_point()
     alpha = run.natural_step()
     while True:
         model = Linearisation(run)
         alpha = run.number("step", alpha / _ETA)
         for _ in range(MOST_BACKTRACKS):
             u = model.minimiser(alpha)
-            move = u.x - run.x
-            # f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)
-            remainder = u.values - run.point.values - model.change(u)
-            allowed = zeta * (move @ move) / (2 * alpha) + 1e-14 * zeta * abs(u.values).max()
-            if order.excess(order.rows @ (remainder - allowed)) <= 0:
+            if is_defined(u) and _is_under_model(run, model, u, alpha):
                 break
             alpha *= _ETA
         else:
             return
         yield u
+
+
+def _is_under_model(run: Run, model: Linearisation, u: Point, alpha: float) -> bool:
+    """f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)."""
+    order, move = run.order, u.x - run.x
+    remainder = u.values - run.point.values - model.change(u)
+    allowed = move @ move / (2 * alpha) + 1e-14 * abs(u.values).max()
+    return order.excess(order.rows @ (remainder - allowed * order.interior_point())) <= 0
 
 
 METHOD = Method("proximal_gradient", iterates, ("step",))

@@ -43,11 +43,11 @@ class ForwardBackward:
         raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))
 
     def _backward(self, z: Array, center: Array) -> Point:
-        run, space = self._run, self._run.space
+        run, space, order = self._run, self._run.space, self._run.order
         if space.split.is_smooth and space.simple_set:
             # The projection solves the subproblem whenever it lands in the level set.
             point = run.problem.point(space.simple_set.project(center))
-            if run.order.excess(run.order.rows @ point.values - run.ceiling) <= 0:
+            if is_defined(point) and order.excess(order.rows @ point.values - run.ceiling) <= 0:
                 return point
         goal = level_goal(run, z, center, self._lipschitz)
         return solve_step(run, space.subproblem(BackwardStep, run.order), goal)
@@ -59,6 +59,10 @@ class ForwardBackward:
                 return y
             y = (y + self._run.x) / 2
         return self._run.x
+
+
+def is_defined(point: Point) -> bool:
+    return bool(np.isfinite(point.values).all())
 
 
 def finite_jacobian(run: Run, x: Array) -> Array:
