@@ -9,6 +9,7 @@ import pytest
 from support import make, solve, solved, x_of
 
 import pyomo_vecopt as vo
+from models import portfolio
 from pyomo_vecopt.engines import WORK
 
 approx = pytest.approx
@@ -170,6 +171,17 @@ def test_inexact_directions_are_within_delta(region, kind, delta):
     path = path_of(fits(**region), 6, method="projected_gradient", **options)
     for x, found in zip(path, path[1:]):
         assert direction_problem(kind, x, 0.02, **region)[1](found) <= delta + 1e-6
+
+
+@pytest.mark.parametrize("delta", [0.1, 0.5])
+@pytest.mark.parametrize("kind", [*CONES, "simplex"])
+def test_the_dual_ascent_finds_every_direction_without_a_subproblem(kind, delta):
+    """Near the end the best w lies on a face, and bounds hold back most of a change in it."""
+    model = portfolio.build() if kind == "simplex" else fits(price=0, ball=False)
+    solves = []
+    options = {"method": "projected_gradient", "inexact": delta, "cone": CONES.get(kind)}
+    solved(model, callback=lambda _: solves.append(WORK.solves), **options)
+    assert len(solves) > 10 and solves[-1] == solves[0]
 
 
 def test_armijo_backtracks_into_the_domain():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..cones import Order
 from ..problem import Point
 from ..subproblems import Goal
 from ..subproblems.proximal import Direction
@@ -73,14 +74,32 @@ class Linearisation:
         """Frank-Wolfe in w, until Proposition 4.9 of Bello-Cruz and Bouza Allende holds."""
         order, simple, jacobian = self._run.order, self._run.space.simple_set, self._jacobian
         assert simple is not None
-        w = order.inward @ order.rows / order.inward.sum()
+        gradients = order.rows @ jacobian
+        shares = order.inward / order.inward.sum()  # w = shares . rows
+        u = simple.project(self.x - step * shares @ gradients)
+        passed = 1.0  # the part of a change in J'w that the projection lets through
         for _ in range(_MOST_ASCENTS):
-            u = simple.project(self.x - step * w @ jacobian)
             v = u - self.x
-            slope = jacobian @ v
-            worst = order.worst_weights(order.rows @ slope)
-            if step * worst @ slope <= (1 - delta) * step * w @ slope - delta / 2 * v @ v:
+            slopes = gradients @ v
+            if order.excess(slopes) <= (1 - delta) * shares @ slopes - delta * v @ v / (2 * step):
                 return self._run.problem.point(u)
-            turn = (worst - w) @ jacobian
-            w = w + min(1.0, (worst - w) @ slope / (step * turn @ turn or 1.0)) * (worst - w)
+            shift = _ascent(order, shares, slopes)
+            turn = shift @ gradients
+            bend = step * turn @ turn
+            length = min(1.0, shift @ slopes / (passed * bend or 1.0))
+            shares = shares + length * shift
+            before, u = u, simple.project(self.x - step * shares @ gradients)
+            passed = max(turn @ (before - u) / (length * bend or 1.0), passed / 4)
         return None
+
+
+def _ascent(order: Order, shares: Array, slopes: Array) -> Array:
+    """The longest shift of the shares towards the generator with the worst slope."""
+    if order.curved:
+        return np.append(1.0, slopes[1:] / (np.linalg.norm(slopes[1:]) or 1.0)) - shares
+    # Take from one row only. Taking from all zigzags when the answer lies on a face.
+    giver = np.where(shares > 0, slopes, np.inf).argmin()
+    shift = np.zeros(len(shares))
+    shift[giver] -= shares[giver]
+    shift[slopes.argmax()] += shares[giver]
+    return shift
