@@ -2,6 +2,7 @@
 
 Where a paper proves a rate, its bound is drawn, and a run that breaks it is an error. The other
 methods are proved to converge, but at no stated rate, so their plots show the step lengths.
+A table of the work that the inexact variants save is printed last.
 """
 
 import argparse
@@ -15,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from benchmarks.runner import ROOT
-from models import portfolio, sparse_regression, unbounded_sum, variable_order
+from models import portfolio, sparse_regression, turnover, unbounded_sum, variable_order
+from pyomo_vecopt.engines import WORK
 from pyomo_vecopt.results import Iterate
 
 FLOOR = 1e-10  # what is smaller is the subsolver's noise
@@ -60,11 +62,12 @@ def inertia_on_the_portfolio(axes: Axes) -> str:
         m = portfolio.build()
         paper = {"previous": list(zip(m.x.values(), portfolio.X0)), "lipschitz": 1, "tol": 1e-5}
         plot_steps(axes, m, label, method="inertial", inertia=inertia, weights=[1, 1], **paper)
+    axes.lines[0].set(marker="s", fillstyle="none")  # the third line all but covers it
     return "inertial: five-stock portfolio"
 
 
 def rates_on_the_regression(axes: Axes) -> str:
-    """Theorem 2.2 and Remark 15 of Bot and Grad. The last iterate is in every level set."""
+    """Bot and Grad's Theorem 2.2, and Grad's slides. The last iterate is in every level set."""
     design, _ = sparse_regression.data(**REGRESSION)
     lipschitz = 2 * np.linalg.norm(design, 2) ** 2 / len(design)
     z = np.array([1, 0.02]) / np.hypot(1, 0.02)
@@ -107,14 +110,19 @@ def proximal_points(axes: Axes) -> str:
     plot_steps(axes, portfolio.build(), "proximal_point", method="proximal_point")
     label = "proximal_point, unbounded sum"
     plot_steps(axes, unbounded_sum.build(), label, method="proximal_point", weights=[1, 3])
-    return "proximal points: five-stock portfolio"
+    return "proximal points: portfolio and unbounded sum"
 
 
 def inexact_directions(axes: Axes) -> str:
-    """Example 6.1 of Bello-Cruz and Bouza Allende, for each of their four tolerances."""
-    for delta in (0, 0.25, 0.5, 0.75):
+    """Example 6.1 of Bello-Cruz and Bouza Allende, with their step and their four tolerances."""
+    for delta, marker in ((0, "s"), (0.25, "x"), (0.5, "o"), (0.75, "+")):
         m, cone = variable_order.example_6_1(0.9502)
-        plot_steps(axes, m, f"δ = {delta}", method="projected_gradient", cone=cone, inexact=delta)
+        label = f"δ = {delta}"
+        history = run(m, label, method="projected_gradient", cone=cone, step=1, inexact=delta)
+        path = [iterate.x[0] for iterate in history]
+        axes.plot(path, label=label, marker=marker, fillstyle="none", markersize=8)
+    axes.axhspan(0, np.sqrt(2) - 1, color="0.9", label="efficient set")
+    axes.set(ylabel="xₙ", ylim=(0, 1))
     return "projected_gradient: Example 6.1"
 
 
@@ -127,7 +135,35 @@ def bishop_phelps_orders(axes: Axes) -> str:
         for start in starts:
             m, cone = example(start)
             plot_steps(axes, m, f"{name} from {start}", method="projected_gradient", cone=cone)
+    axes.lines[2].set(marker="s", fillstyle="none")  # a run of one step
     return "projected_gradient: Examples 6.2 and 6.3"
+
+
+def work_saved() -> None:
+    """Print the steps and Ipopt iterations of whole solves, the final check included."""
+    print("| method | model | inexact | steps | Ipopt iterations | per step |")
+    print("|---" * 6 + "|")
+    for method, model, options, inexact in (
+        ("proximal_point", sparse_regression, {"step": 1}, 0.1),
+        ("forward_backward", sparse_regression, {}, 0.1),
+        ("inertial", sparse_regression, {}, 0.1),
+        ("accelerated", sparse_regression, {}, 0.1),
+        ("interior_proximal", turnover, {"step": 10}, 1e-4),
+        ("interior_proximal", turnover, {}, 1e-4),
+        ("projected_gradient", sparse_regression, {"step": 0.1}, 0.5),
+        ("projected_gradient", portfolio, {}, 0.5),
+    ):
+        counts = []
+        for allowed in (None, inexact):
+            before = WORK.iterations
+            solver = pyo.SolverFactory("vecprox", method=method, inexact=allowed, **options)
+            results = solver.solve(model.build())
+            pyo.assert_optimal_termination(results)
+            spent = WORK.iterations - before
+            counts.append((results.iterations, spent, round(spent / results.iterations, 1)))
+        name = method + "".join(f", {option}={value}" for option, value in options.items())
+        changes = [f"{exact} → {loose}" for exact, loose in zip(*counts)]
+        print("|", " | ".join([name, model.__name__.split(".")[-1], str(inexact), *changes]), "|")
 
 
 EXPERIMENTS = (
@@ -152,6 +188,7 @@ def main() -> None:
         axes.legend(fontsize=8)
     folder.mkdir(parents=True, exist_ok=True)
     figure.savefig(folder / "convergence.png", dpi=100)
+    work_saved()
 
 
 if __name__ == "__main__":
