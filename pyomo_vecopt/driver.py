@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.opt import TerminationCondition
 
 from .engines import Solution, Status
+from .errors import listing
 from .log import Log
 from .methods import Method, Run
 from .problem import Point
@@ -158,6 +159,11 @@ class Driver:
 
     def _failed(self, solution: Solution) -> Ending:
         kept = self._what_is_kept()
+        if kinked := self._space.kinked():
+            kept += (
+                f" A likely cause is a kink in {listing(kinked)} that has no exact smooth form: "
+                "write y >= abs(x) in place of y == abs(x), or smooth it."
+            )
         if solution.status is Status.ITERATION_LIMIT:
             cure = "Raise it with subsolver_options={'max_iter': ...}, or scale the model."
             message = f"The subsolver reached its iteration limit. {kept} {cure}"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pyomo.core import Var
+from pyomo.core import BooleanVar, Var
 
 from .arrays import Array
 
@@ -19,15 +19,16 @@ def set_values(variables: Sequence[Any], x: Array) -> None:
 @contextmanager
 def preserved(model: Any, variables: Sequence[Any]) -> Iterator[None]:
     """On leaving, the variables are as they were. Setting one can make all others stale."""
+    linked = [v.get_associated_boolean() for v in variables if hasattr(v, "get_associated_boolean")]
     saved = [
         (variable, variable.value, variable.stale)
-        for variable in (*model.component_data_objects(Var), *variables)
+        for variable in (*model.component_data_objects((Var, BooleanVar)), *variables, *linked)
     ]
     try:
         yield
     finally:
         for variable, number, _ in saved:
-            if variable.value is not number and not variable.fixed:
+            if variable.value is not number:
                 variable.set_value(number, skip_validation=True)
         for variable, _, stale in saved:
             variable.stale = stale

@@ -178,7 +178,7 @@ def test_a_mutable_param_in_a_cone_is_read_at_each_solve():
         (lambda: vo.PolyhedralCone(generators=[[1, 0], [1]]), "equally long"),
         (lambda: vo.PolyhedralCone(generators=[1, 0]), "rows"),
         (lambda: vo.PolyhedralCone(generators=[[1, math.nan]]), "finite"),
-        (lambda: vo.BishopPhelpsCone([0.5, 0.5]), "Scale l up"),
+        (lambda: vo.BishopPhelpsCone([0.5, 0.5]), "at least 1"),
         (lambda: vo.BishopPhelpsCone(2), "sequence"),
         (lambda: vo.TradeoffCone("a", "b", 1, 2), "tuples"),
     ],

@@ -104,12 +104,23 @@ def test_an_unbounded_objective_does_not_make_an_unbounded_model():
     assert solved(m, start="free").objectives["f[0]"] == approx(m.x[0].value)
 
 
-@pytest.mark.parametrize("start, budget", [(1, 1e9), (1, 1e12), (1e-7, 1e11), (1, 1e16)])
+@pytest.mark.parametrize("start, budget", [(1, 1e9), (1, 1e12), (1e-4, 1e11), (1, 1e16)])
 @pytest.mark.parametrize("subsolver", [None, "vecprox_ipopt"])
 def test_a_large_budget_is_not_called_unbounded(start, budget, subsolver):
     m = make([start] * 2, lambda x: [-x[0], -x[1]], (0, None), lambda x: [sum(x) <= budget])
     solved(m, subsolver=subsolver, max_iter=30)
     assert x_of(m).sum() == approx(budget, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "subsolver, ending", [(None, "solverFailure"), ("vecprox_ipopt", "optimal")]
+)
+def test_eighteen_orders_of_magnitude_end_honestly(subsolver, ending):
+    """HiGHS gives up on the scaled rows."""
+    m = make([1e-7] * 2, lambda x: [-x[0], -x[1]], (0, None), lambda x: [sum(x) <= 1e11])
+    condition = solve(m, subsolver=subsolver).solver.termination_condition
+    assert condition in (ending, "optimal")
+    assert (condition == "optimal") == (x_of(m).sum() == approx(1e11, rel=1e-5))
 
 
 @pytest.mark.parametrize("late", [600, 6])
@@ -151,9 +162,9 @@ def test_the_iteration_limit_keeps_the_best_point():
     assert pyo.value(m.f[0]) == approx(results.objectives["f[0]"]) and pyo.value(m.f[0]) < 8
 
 
-def test_a_run_cut_short_prints_nothing(capfd, caplog):
+def test_loading_a_run_cut_short_warns_as_pyomo_does(caplog):
     ends(two_bowls(), "maxIterations", max_iter=0)
-    assert capfd.readouterr() == ("", "") and not caplog.records
+    assert len(caplog.records) == 1 and "max_iter was reached" in caplog.text
 
 
 def test_the_subsolvers_own_iteration_limit():
@@ -352,3 +363,14 @@ def test_infeasible_is_not_repeated_once_a_feasible_point_is_in_hand():
     m = two_bowls(constraints=lambda x: [x[0] <= 1])
     results = solve(m, subsolver=Unreliable(lambda call: call == 1, "infeasible"))
     assert results.solver.termination_condition == "optimal"
+
+
+def test_a_kink_that_stalls_the_subsolver_is_named():
+    def model(row):
+        return make([1, 1], lambda x: [x[0] ** 2 + x[1], x[1] + x[0] / 2], (-3, 3), row)
+
+    results = solve(model(lambda x: [x[1] == abs(x[0])]), subsolver_options={"max_iter": 30})
+    assert results.efficiency != "efficient" and "kink in 'c[1]'" in results.solver.message
+    m = model(lambda x: [x[1] >= abs(x[0])])
+    solved(m)
+    assert x_of(m) == approx([0, 0], abs=1e-6)

@@ -40,10 +40,6 @@ class Order:
     def excesses(self, changes: Array) -> Array:
         return changes.max(axis=-1)
 
-    def worst_weights(self, change: Array) -> Array:
-        """The generator of the dual cone at which `excess` is reached."""
-        return self.rows[change.argmax()]
-
     def margin(self, multipliers: Array) -> float:
         """The least that these multipliers charge for a unit of gain in `inward` . rows."""
         return float(multipliers[self.inward > 0].min())
@@ -84,9 +80,6 @@ class RoundOrder(Order):
 
     def excesses(self, changes: Array) -> Array:
         return changes[..., 0] + np.linalg.norm(changes[..., 1:], axis=-1)
-
-    def worst_weights(self, change: Array) -> Array:
-        return self.rows[0] + change[1:] @ self.rows[1:] / (np.linalg.norm(change[1:]) or 1.0)
 
     def margin(self, multipliers: Array) -> float:
         return -self.excess(-multipliers)

@@ -9,11 +9,14 @@ from ..errors import VecoptError
 from .order import Order
 
 _ZERO = 1e-11
+_ONLY_ZERO = "The cone holds only 0, so no point is better than another."
 
 
 def polyhedral_order(inequalities: Array | None = None, generators: Array | None = None) -> Order:
     if inequalities is None:
         assert generators is not None
+        if not generators.any():
+            raise VecoptError(f"{_ONLY_ZERO} Add a generator.")
         inequalities = dual_generators(generators)
     rows = _unit(inequalities[inequalities.any(axis=1)])
     if not len(rows) or np.linalg.matrix_rank(_unit(rows / _column_sizes(rows))) < rows.shape[1]:
@@ -23,9 +26,7 @@ def polyhedral_order(inequalities: Array | None = None, generators: Array | None
         )
     rays = dual_generators(rows)
     if not len(rays):
-        raise VecoptError(
-            "The cone holds only 0, so no point is better than another. Drop an inequality."
-        )
+        raise VecoptError(f"{_ONLY_ZERO} Drop an inequality.")
     inward = (rows @ rays.T > 1e-9 * abs(rows) @ abs(rays.T)).any(axis=1)
     return Order(rows, inward.astype(float), rays)
 

@@ -44,6 +44,7 @@ class Solution:
     x: Array | None = None
     duals: Duals | None = None
     iterations: int = 0
+    stalled: bool = False  # x stopped changing, as at a kink, but was not shown optimal
 
 
 @dataclass

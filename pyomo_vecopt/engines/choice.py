@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import importlib.util
-import logging
 import os
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pyomo.common.log import LoggingIntercept
 from pyomo.opt import SolverFactory
 
 from ..algebra.reader import Reader
@@ -18,7 +16,7 @@ from ..errors import VecoptError, import_extra, suggest
 from .base import Engine
 from .compiled import CompiledModel
 from .ipopt import CyIpopt, EmbeddedIpopt
-from .pyomo_solver import PyomoEngine
+from .pyomo_solver import PyomoEngine, alone_and_quiet
 
 EMBEDDED = "vecprox_ipopt"
 _COMPILED = {EMBEDDED: EmbeddedIpopt, "cyipopt": CyIpopt}
@@ -66,7 +64,7 @@ class Subsolver:
             from pyomo.contrib.solver.solvers.highs import Highs
 
             return Highs()
-        with LoggingIntercept(module="pyomo", level=logging.ERROR):
+        with alone_and_quiet():
             if isinstance(solver, str):
                 solver = SolverFactory(solver)
             if _is_available(solver):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import casadi as ca
@@ -54,6 +55,7 @@ class EmbeddedIpopt:
 
     def solve_with(self, attempt: Attempt, options: Mapping[str, Any]) -> Solution:
         """Solve with exactly these Ipopt options."""
+        options = {name: _as_number(setting) for name, setting in options.items()}
         instance = self.compiled.instance(attempt)
         settled = self.compiled.contradiction(instance)
         if settled:
@@ -71,7 +73,8 @@ class EmbeddedIpopt:
         status = _STATUS.get(name, Status.FAILED)
         if name == _STALLED and residual <= _NEARLY_STATIONARY:
             status = Status.SOLVED  # the barrier is spent, and x has no digits left to change
-        return Solution(status, f"Ipopt: {name.replace('_', ' ')}", x, duals, iterations)
+        message = f"Ipopt: {name.replace('_', ' ')}"
+        return Solution(status, message, x, duals, iterations, stalled=name == _STALLED)
 
     def _run(self, instance: Instance, options: Mapping[str, Any], attempt: Attempt) -> Ending:
         solver = self._solver(options, attempt.seconds_left())
@@ -178,6 +181,15 @@ class _Callbacks:
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations, self.residual = iteration, progress[2]
         return self._attempt.seconds_left() > 0 and not self.interrupts
+
+
+def _as_number(setting: Any) -> Any:
+    """The executable reads all its options as text, so users write numbers that way too."""
+    if isinstance(setting, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(setting)
+    return setting
 
 
 def _refused(reason: str) -> VecoptError:

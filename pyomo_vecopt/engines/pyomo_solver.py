@@ -7,7 +7,8 @@ import math
 import subprocess
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,12 @@ _EXACT: dict[str, dict[str, Any]] = {
 Ending = tuple[str, Mapping[Any, float] | None]
 
 
+@contextmanager
+def alone_and_quiet() -> Iterator[None]:
+    with _ONE_AT_A_TIME, LoggingIntercept(module="pyomo", level=logging.ERROR):
+        yield
+
+
 class PyomoEngine:
     """It writes into the model's variables, so run it where they are put back afterwards."""
 
@@ -67,7 +74,7 @@ class PyomoEngine:
         if attempt.seconds_left() <= 0:
             return Solution(Status.TIME_LIMIT, "No time was left")
         began = time.perf_counter()
-        with _ONE_AT_A_TIME, LoggingIntercept(module="pyomo", level=logging.ERROR):
+        with alone_and_quiet():
             set_values(self._variables, attempt.start)
             try:
                 name, duals = self._interface()(attempt)

@@ -103,6 +103,7 @@ def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: li
         )
         m.scaling_factor[row] = factor
     problem = Problem(m, variables=list(m.x.values()))
+    problem.offsets = problem.offsets + algebra.offsets
     problem.names, problem.variable_name = names, variable_names.__getitem__  # type: ignore[method-assign,assignment]
     return problem
 

@@ -32,6 +32,7 @@ def iterates(run: Run) -> Iterator[Point]:
         z = (order.inward / order.row_units(scale.units)) @ order.rows
     goal = level_goal(run, z, run.x, 0.0)
     goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
+    goal.lenient = True
     outcome = solve_step(run, run.space.general(order), goal, shorter=_LONG_STEP)
     if net_gain(goal, run.point, outcome, run.ceiling) > least_gain(run.space) / 100:
         yield outcome

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..algebra.tape import Variable, inputs
@@ -11,11 +13,11 @@ from ..errors import listing
 from .problem import FEASIBLE, Problem
 
 
-def most_violated(problem: Problem, x: Array) -> str:
+def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
     crossed = [problem.variables[j].name for j in np.flatnonzero(problem.lower > problem.upper)]
     if crossed:
-        return f"The lower bound exceeds the upper one for {listing(crossed)}."
-    violations = problem.violations(x)
+        return f"No value lies within the bounds of {listing(crossed)}."
+    violations = np.where(among, problem.violations(x), 0.0)
     worst = [k for k in np.argsort(-violations)[:5] if violations[k] > FEASIBLE]
     if not worst:
         return ""

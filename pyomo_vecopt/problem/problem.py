@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ from pyomo.core import Constraint
 
 from ..algebra.components import require_algebraic, scaling_factors
 from ..algebra.reader import Reader
-from ..algebra.tape import Operation
+from ..algebra.tape import Operation, Row
 from ..arrays import Array
 from ..engines.base import limits_of
 from ..engines.evaluator import Evaluator, PyomoEvaluator
@@ -21,6 +22,7 @@ from .objectives import find_objectives
 
 FEASIBLE = 1e-6  # the largest violation, relative to a limit above 1, of a point called feasible
 _ROUNDING = 1e-3  # a row with terms above 1 / this may be off by more
+_TINY = 1e-2
 
 
 @dataclass(eq=False)
@@ -63,6 +65,7 @@ class Problem:
         self.constant = np.array([tape.degree[node] == 0 for node in self.objective_nodes])
         self.row_nodes = [row.node for row in rows]
         self.row_lower, self.row_upper = limits_of([row[::2] for row in rows])
+        self.constant_rows = np.array([tape.degree[node] == 0 for node in self.row_nodes], bool)
         self.variable_nodes = list(reader.variables.values())
         self.variables: list[Any] = [tape.nodes[node][0] for node in self.variable_nodes]
         if not self.variables:
@@ -72,10 +75,14 @@ class Problem:
             )
         self.lower, self.upper = limits_of([variable.bounds for variable in self.variables])
         self.integer = np.array([not variable.is_continuous() for variable in self.variables])
+        self.lower[self.integer] = np.ceil(self.lower[self.integer] - 1e-9)
+        self.upper[self.integer] = np.floor(self.upper[self.integer] + 1e-9)
         self.given = np.array([variable.value for variable in self.variables], dtype=float)
         factors = scaling_factors(model)
-        self.row_factors = np.array([factors.get(id(row), 1.0) for row in self.constraints])
         self.variable_factors = np.array([factors.get(id(v), np.nan) for v in self.variables])
+        self.row_factors = np.array(
+            [factors.get(id(row), own) for row, own in zip(self.constraints, self._lifts())]
+        )
         self.external = next(
             (
                 reader.sources[index][0].getname()
@@ -84,6 +91,19 @@ class Problem:
             ),
             None,
         )
+
+    def _lifts(self) -> Iterator[float]:
+        """A factor for each row: tolerances would swallow a linear one whose terms are all tiny."""
+        ends = np.abs([self.lower, self.upper])
+        largest = np.where(np.isinf(ends), 1.0, ends).max(axis=0)
+        sizes = np.where(np.isnan(self.variable_factors), largest, 1 / self.variable_factors)
+        size_of = dict(zip(self.variable_nodes, sizes.tolist()))
+        for index in self.row_nodes:
+            node, term = self.tape.nodes[index], size_of.get(index, 0.0)
+            if isinstance(node, Row) and self.tape.degree[index] == 1:
+                pairs = zip(node.nodes, node.coefficients)
+                term = max((abs(c) * size_of.get(i, 1.0) for i, c in pairs), default=0.0)
+            yield 2.0 ** -math.floor(math.log2(term)) if 1e-100 < term < _TINY else 1.0
 
     def evaluator(self, expressions: Sequence[Any]) -> Evaluator:
         """For expressions in this problem's variables."""

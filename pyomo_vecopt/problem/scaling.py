@@ -10,6 +10,7 @@ from ..arrays import Array
 from .problem import Point, Problem
 
 _PROBE = 1e-3
+_MOST_MOVE = 100.0
 
 
 class Scale(NamedTuple):
@@ -56,10 +57,18 @@ class Scaler:
         least = np.where(effects > 0, effects, np.inf).min(axis=1, keepdims=True)
         floor = 1e-2 * np.maximum(least, 1e-4 * effects.max(axis=1, keepdims=True))
         share = np.minimum(1e-2, floor / np.where(effects > 0, effects, 1.0))
-        slope = np.maximum(slopes * own, share * by_slope).max(axis=1)
-        bend = np.maximum(bends * own**2, share * by_bend).max(axis=1)
-        bend = np.minimum(bend, np.maximum(size, 1e-5 * bend))
-        units = np.maximum(slope, bend)
+
+        def change(move: Array) -> Array:
+            slope = np.maximum(slopes * move, share * by_slope).max(axis=1)
+            bend = np.maximum(bends * move**2, share * by_bend).max(axis=1)
+            return np.maximum(slope, np.minimum(bend, np.maximum(size, 1e-5 * bend)))
+
+        units = change(own)
+        # A small difference of large variables, such as dates or map coordinates, has its own size.
+        short = np.maximum(_MOST_MOVE * np.maximum(self.nominal, 1.0), 1e-6 * abs(x))
+        if (own > short).any():
+            shown = abs(self._problem.shown(point.values))
+            units = np.minimum(units, np.maximum(change(np.minimum(own, short)), shown))
         units = np.where(
             units > 1e-290, np.maximum(units, 1e-6 * size), np.where(size > 1e-290, size, 1.0)
         )

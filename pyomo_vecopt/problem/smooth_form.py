@@ -28,12 +28,17 @@ class SmoothForm:
         self._helpers: dict[int, Any] = {}
         self._undefined: list[int] = []
         self._kept = []
-        self.bodies: dict[int, Any] = {}  # of the constraints that were rewritten, by position
+        self.kinked = [  # the components with a kink that stays
+            name
+            for name, node, gone in zip(problem.names, problem.objective_nodes, replaced)
+            if len(gone) < len(kinks.slopes(node))
+        ]
+        self.bodies: dict[tuple[int, int], Any] = {}  # rewritten ones, by position and side
         with problem.reader.freezing():
             smooth = [self.in_objective(i, expr) for i, expr in enumerate(problem.expressions)]
             block.F = Expression(range(len(smooth)), initialize=dict(enumerate(smooth)))
             for k, constraint in enumerate(problem.constraints):
-                if not self._rewrite_constraint(k):
+                if not problem.constant_rows[k] and not self._rewrite_constraint(k):
                     self._kept.append(constraint)
             while self._undefined:
                 self._define(self._undefined.pop())
@@ -47,7 +52,7 @@ class SmoothForm:
 
     def new_model(self, name: str) -> Any:
         """A model with the variables and constraints, by reference."""
-        model = ConcreteModel(name)
+        model = ConcreteModel(name.replace(" ", "_"))  # some solvers make file names of it
         model.variables = Reference([*self.problem.variables, *self.helpers])
         constraints = [*self._kept, *self._block.rewritten.values()]
         if constraints:
@@ -66,15 +71,31 @@ class SmoothForm:
         return self.problem.evaluator([self.problem.reader.sources[k][0] for k in self._helpers])
 
     def _rewrite_constraint(self, k: int) -> bool:
+        """Replace its kinks and apply its scaling factor. False if there is nothing to do."""
         problem = self.problem
-        lower, upper = problem.row_lower[k], problem.row_upper[k]
-        if math.isfinite(lower) == math.isfinite(upper):
+        lower, upper = float(problem.row_lower[k]), float(problem.row_upper[k])
+        factor = float(problem.row_factors[k])
+        exact = {
+            side: self._kinks.exact_in(problem.row_nodes[k], side) if lower != upper else set()
+            for side, limit in ((-1, lower), (1, upper))
+            if math.isfinite(limit)
+        }
+        if any(
+            len(kinks) < len(self._kinks.slopes(problem.row_nodes[k])) for kinks in exact.values()
+        ):
+            self.kinked.append(problem.constraints[k].name)
+        if factor == 1 and not any(exact.values()):
             return False
-        exact = self._kinks.exact_in(problem.row_nodes[k], 1.0 if math.isfinite(upper) else -1.0)
-        if exact:
-            body = self.bodies[k] = self._substitute(problem.constraints[k].body, exact)
-            self._block.rewritten.add(body <= upper if math.isfinite(upper) else body >= lower)
-        return bool(exact)
+        if lower == upper:
+            self._block.rewritten.add(factor * problem.constraints[k].body == factor * upper)
+            return True
+        for side, kinks in exact.items():
+            body = self.bodies[k, side] = self._substitute(problem.constraints[k].body, kinks)
+            scaled = factor * body
+            self._block.rewritten.add(
+                scaled <= factor * upper if side > 0 else scaled >= factor * lower
+            )
+        return True
 
     def _substitute(self, expr: Any, kinks: Collection[int]) -> Any:
         if not kinks:

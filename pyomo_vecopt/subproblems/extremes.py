@@ -11,7 +11,7 @@ from ..cones import Order
 from ..engines import Status
 from ..errors import listing
 from ..problem import Point
-from .goal import GAP_TOLERANCE, Goal, Outcome, SolveFailed, Unbounded, with_slack
+from .goal import GAP_TOLERANCE, Goal, Outcome, SolveFailed, Unbounded, is_under, with_slack
 from .workspace import Workspace
 
 _MOST_RESCALINGS = 60
@@ -46,13 +46,13 @@ def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
         return space.general(goal.order).solve(goal)
     except SolveFailed as failure:
         status, x, problem = failure.solution.status, failure.solution.x, space.problem
-        if status not in (Status.DIVERGED, Status.UNDECIDED):
-            raise
-        if x is not None:
-            last = problem.point(x[: len(origin.x)])
-            if _is_roughly_feasible(space, goal, last):
-                space.refuse_runaway(origin, last)
-        elif goal.weights is not None:
+        if x is not None and status is not Status.INFEASIBLE:
+            for near, far in space.runaway.candidates(origin, x[: len(origin.x)]):
+                if _is_preferred(space, goal, near, far):
+                    space.refuse_runaway(near, far)
+        elif status in (Status.DIVERGED, Status.UNDECIDED) and goal.weights is not None:
+            if np.isfinite(problem.upper - problem.lower).all():
+                raise
             names = [name for name, weight in zip(problem.names, goal.weights) if weight]
             raise Unbounded(
                 f"{'one of ' * (len(names) > 1)}{listing(names)} can improve for ever"
@@ -60,21 +60,16 @@ def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
         raise
 
 
-def _is_roughly_feasible(space: Workspace, goal: Goal, point: Point) -> bool:
-    """So far out, all that can be asked is that no row is off by much beside its own terms."""
-    problem = space.problem
-    row, column, slope = problem.rows.slopes(point.x)
-    terms = np.bincount(row, abs(slope * point.x[column]), len(problem.constraints))
-    body = problem.rows.values(point.x)
-    off = abs(body - np.clip(body, problem.row_lower, problem.row_upper))
-    if goal.ceiling is not None and goal.direction is None:
-        units = goal.order.row_units(np.maximum(space.scale_at(point).units, goal.scale.units))
-        above = np.where(
-            np.isfinite(goal.ceiling), goal.order.rows @ point.values - goal.ceiling, 0
-        )
-        if goal.order.excess(above / units) > 1e-6:
-            return False
-    return bool((off <= 1e-6 * (1 + terms)).all())
+def _is_preferred(space: Workspace, goal: Goal, near: Point, far: Point) -> bool:
+    """Whether the far point keeps under the goal's ceiling, and gains on the near one."""
+    if not np.isfinite(far.values).all():
+        return False
+    if goal.weights is not None and not goal.weights @ (far.values - near.values) < 0:
+        return False
+    if goal.ceiling is None:
+        return True
+    units = goal.order.row_units(np.maximum(space.scale_at(far).units, goal.scale.units))
+    return is_under(far.values, goal.ceiling, goal.order, 100 * units)
 
 
 def free_gain(
@@ -97,14 +92,15 @@ def free_gain(
 def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> float:
     """The gain in all rows, less what the slack above the ceiling bought.
 
-    At a smooth end of the front a slack s buys sqrt(s), which is twice its marginal price.
+    A slack s buys at least its marginal price, and at a smooth end of the front, where it buys
+    sqrt(s), twice that.
     """
     order = goal.order
     assert goal.ceiling is not None
     gain = (order.inward / goal.row_units) @ order.rows @ (point.values - outcome.values)
     if outcome.multipliers is not None:
         price = float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
-        gain -= 2 * min(price, _MOST_PRICE)
+        gain -= price + min(price, _MOST_PRICE)
     return max(float(gain), 0.0)
 
 

@@ -44,6 +44,7 @@ class Goal:
     tolerance: float = 1e-9
     persistent: bool = True  # whether a cold solve that fails is tried once more
     hasty: bool = False  # whether to allow only few iterations
+    lenient: bool = False  # whether a stalled solve will do, since its point is checked later
     row_units: Array = field(init=False)
 
     def __post_init__(self) -> None:

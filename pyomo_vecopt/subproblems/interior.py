@@ -81,7 +81,9 @@ class InteriorStep(ProximalStep):
             if row < 0:
                 body = problem.variables[row]
             else:
-                body = self.form.bodies.get(row, problem.constraints[row].body)
+                body = self.form.bodies.get(
+                    (row, int(slacks.sides[k])), problem.constraints[row].body
+                )
             spare = m.slack[k] - float(slacks.sides[k]) * (float(slacks.limits[k]) - body)
             return spare <= 0 if slacks.curved[k] else spare == 0
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from pyomo.core import ConcreteModel, Reference
+from pyomo.core import ConcreteModel, Reference, Suffix
 
 from ..arrays import Array
 from ..cones.order import orthant
@@ -14,13 +14,15 @@ from ..engines.choice import EMBEDDED, Subsolver
 from ..errors import VecoptError
 from ..problem import Point
 from ..problem.diagnosis import most_violated, undefined
+from ..problem.problem import FEASIBLE
 from ..problem.scaling import Scale
 from .extremes import efficient_end, minimise
-from .goal import GAP_TOLERANCE, Goal, SolveFailed
+from .goal import GAP_TOLERANCE, Goal, OutOfTime, SolveFailed
 from .proximal import LinearRestoration, Restoration
 from .workspace import Workspace
 
 _MOST_RESTORATIONS = 4
+_REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
 
 
 class Infeasible(Exception):
@@ -39,8 +41,11 @@ def current_point(space: Workspace) -> Point | None:
 def restore(space: Workspace, nearest: bool) -> Point:
     """A feasible point near the variables' values; with `nearest`, in their own units."""
     problem = space.problem
-    if (problem.lower > problem.upper).any():
-        raise Infeasible(f"The model is infeasible. {most_violated(problem, problem.given)}")
+    anywhere = np.zeros(len(problem.variables))
+    broken = problem.violations(anywhere)[problem.constant_rows] > FEASIBLE
+    if (problem.lower > problem.upper).any() or broken.any():
+        culprits = most_violated(problem, anywhere, problem.constant_rows)
+        raise Infeasible(f"The model is infeasible. {culprits} Relax them, or unfix a variable.")
     guesses = list(_guesses(space))
     faults = [undefined(problem, x) for x in guesses]
     failures: list[Solution] = []
@@ -53,19 +58,16 @@ def restore(space: Workspace, nearest: bool) -> Point:
                 continue
             solves += 1
             try:
-                x = _nearest_feasible(space, x, nearest and not failures)
+                x = _nearest_feasible(space, x, nearest and not failures, confirm=not failures)
             except SolveFailed as failure:
                 failures.append(failure.solution)
-                if space.convexity.of_constraints and failure.solution.status in (
-                    Status.INFEASIBLE,
-                    Status.UNDECIDED,
-                ):
+                if space.convexity.of_constraints and failure.solution.status in _REFUSALS:
                     break
                 continue
         faults[k] = undefined(problem, x)
         if faults[k] is None:
             return problem.point(x)
-    refusals = [s for s in failures if s.status in (Status.INFEASIBLE, Status.UNDECIDED)]
+    refusals = [s for s in failures if s.status in _REFUSALS]
     if refusals and len(failures) == solves:
         raise Infeasible(_explanation(space, refusals[0], guesses[0]))
     if failures and not all(faults):
@@ -91,19 +93,59 @@ def _guesses(space: Workspace) -> Iterator[Array]:
         yield problem.within_bounds(rng.uniform(low, high))
 
 
-def _nearest_feasible(space: Workspace, x: Array, own_units: bool) -> Array:
+def _nearest_feasible(space: Workspace, x: Array, own_units: bool, confirm: bool) -> Array:
+    """With `confirm`, a verdict of infeasibility has to stand a second search."""
+    try:
+        return _projection(space, x, x, own_units)
+    except SolveFailed as failure:
+        if not confirm or failure.solution.status not in _REFUSALS:
+            raise
+        found = _least_violation(space, x)
+        if not space.problem.is_feasible(found):
+            if failure.solution.x is None:  # linear solvers give no point with their verdict
+                failure.solution.x = found
+            raise
+    try:
+        return _projection(space, x, found, own_units)
+    except SolveFailed:
+        return space.problem.within_bounds(found)
+
+
+def _projection(space: Workspace, x: Array, start: Array, own_units: bool) -> Array:
     linear = space.integer or (space.linear and not own_units)
-    order, sizes = orthant(len(space.problem.names)), space.scaler.sizes(x)
+    order, sizes = orthant(len(space.problem.names)), space.scaler.sizes(start)
     metric = np.full(len(x), sizes.max()) if own_units else sizes
     scale = Scale(sizes, np.ones(len(order.rows)))
-    goal = Goal(x, order, scale, center=x, pull=metric ** (-1.0 if linear else -2.0))
+    goal = Goal(start, order, scale, center=x, pull=metric ** (-1.0 if linear else -2.0))
     return space.subproblem(LinearRestoration if linear else Restoration, order).solve(goal).x
 
 
+def _least_violation(space: Workspace, guess: Array) -> Array:
+    """Ask Ipopt for any feasible point, ignoring integrality: close by, and then far away."""
+    problem = space.problem
+    if problem.external:
+        return guess
+    variables = problem.variables
+    model = ConcreteModel()
+    model.constraints = Reference(problem.constraints)
+    model.scaling_factor = Suffix()
+    model.scaling_factor.update(zip(problem.constraints, problem.row_factors.tolist()))
+    engine = Subsolver(EMBEDDED, {}).engine(model, problem.reader, variables, len(variables))
+    ends = []
+    for reach in (1.0, 2.0**20, 2.0**40):
+        sizes = space.scaler.sizes(guess)
+        sizes = np.maximum(sizes, np.minimum(reach * sizes, problem.upper - problem.lower))
+        found = engine.solve(Attempt(guess, sizes, deadline=space.deadline))
+        if found.status is Status.TIME_LIMIT:
+            raise OutOfTime
+        ends.append(guess if found.x is None else found.x)
+        if problem.is_feasible(ends[-1]):
+            return ends[-1]
+    return ends[0]
+
+
 def _explanation(space: Workspace, refusal: Solution, guess: Array) -> str:
-    problem, x = space.problem, refusal.x
-    if x is None:
-        x = _least_violation(space, guess)
+    problem, x = space.problem, guess if refusal.x is None else refusal.x
     culprits = most_violated(problem, x[: len(guess)])
     if space.integer and not culprits:
         culprits = "The constraints can be met, but only if the integer variables take fractions."
@@ -113,19 +155,6 @@ def _explanation(space: Workspace, refusal: Solution, guess: Array) -> str:
         "No feasible point was found. The constraints were not proved convex, so this verdict is "
         f"only local. {culprits} Try other starting values, or relax these constraints."
     )
-
-
-def _least_violation(space: Workspace, guess: Array) -> Array:
-    """Linear solvers give no point with their verdict, so ask Ipopt, ignoring integrality."""
-    problem = space.problem
-    if problem.external:
-        return guess
-    variables = problem.variables
-    model = ConcreteModel()
-    model.constraints = Reference(problem.constraints)
-    engine = Subsolver(EMBEDDED, {}).engine(model, problem.reader, variables, len(variables))
-    found = engine.solve(Attempt(guess, deadline=space.deadline)).x
-    return guess if found is None else found
 
 
 def compromise(space: Workspace, start: Point, weights: Array | None) -> Point:

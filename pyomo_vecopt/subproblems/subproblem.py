@@ -22,6 +22,7 @@ logger = logging.getLogger(__name__)
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
 _LEAST_T = -1e3
+_CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
 
 
 class Subproblem:
@@ -52,9 +53,7 @@ class Subproblem:
         self.added: list[Any] = []
         with paused_collector():
             self.model = m = form.new_model(self.name)
-            self._shared_rows = (
-                len(m.constraints) if self.problem.constraints or form.helpers else 0
-            )
+            self._shared_rows = len(getattr(m, "constraints", ()))
             m.t = Var(initialize=0.0)
             self._add_rows(m, order)
             weighted = self.weighted(m)
@@ -98,13 +97,13 @@ class Subproblem:
         self.space.last_model = self.model
         for attempt in self._attempts(goal):
             solution = self._engine.solve(attempt)
-            if solution.status is Status.SOLVED:
+            if solution.status is Status.SOLVED or goal.lenient and solution.stalled:
                 outcome = self._outcome(goal, solution)
                 if self._holds(goal, outcome):
                     return outcome
                 message = f"{solution.message}, but its point breaks a constraint"
                 solution = replace(solution, status=Status.FAILED, message=message)
-            if solution.status is Status.TIME_LIMIT and attempt.seconds_left() <= 0.1:
+            if solution.status is Status.TIME_LIMIT and attempt.seconds_left() <= _CLOCK_ERROR:
                 raise OutOfTime
             logger.debug("%s: %s", self.name, solution.message)
             settled = solution.status in (Status.INFEASIBLE, Status.DIVERGED)
@@ -162,7 +161,8 @@ class Subproblem:
                 if order.curved
                 else (above[moved] / direction[moved]).max()
             )
-            t = max(needed, least)
+            # Then a solver that stalls and calls its start optimal does not pass the check.
+            t = max(needed, least) + (0.0 if self.space.subsolver.compiled else 1.0)
         inside = t * direction - above if order.curved else np.zeros(0)
         return np.append(t, inside)
 

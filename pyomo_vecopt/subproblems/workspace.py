@@ -17,6 +17,7 @@ from ..problem import Point, Problem
 from ..problem.convexity import Convexity
 from ..problem.kinks import Kinks
 from ..problem.ranges import Ranges
+from ..problem.runaway import Runaway
 from ..problem.scaling import Scale, Scaler
 from ..problem.simple_set import SimpleSet, simple_set
 from ..problem.smooth_form import SmoothForm
@@ -27,8 +28,6 @@ from .proximal import ProximalStep
 from .subproblem import Subproblem
 
 Kind = TypeVar("Kind", bound=Subproblem)
-
-_RUNAWAY = 1e15  # times a variable's nominal size
 
 
 class Workspace:
@@ -76,8 +75,9 @@ class Workspace:
             self._refuse_integers(quadratic)
         self.proximal = proximal and not self.linear and not self.integer
         # Engines that cannot rescale the variables lose sight of slopes far out.
-        blind = self.subsolver.continuous_only and not self.subsolver.compiled
+        blind = not self.subsolver.compiled
         self.scaler = Scaler(problem, 1e6 if blind else math.inf)
+        self.runaway = Runaway(problem, self.scaler.nominal, 1e12 if blind else 1e15)
 
     def _refuse_integers(self, quadratic: bool) -> None:
         if self.integer:
@@ -133,15 +133,14 @@ class Workspace:
         return self.subsolver
 
     def refuse_runaway(self, start: Point, point: Point) -> None:
-        """Raise Unbounded if objectives still improve where a variable has left all scale."""
-        problem, x = self.problem, point.x
-        far = np.maximum(_RUNAWAY * self.scaler.nominal, 1e3 * abs(np.nan_to_num(problem.given)))
-        gone = (abs(x) > far) & np.isinf(np.where(x > 0, problem.upper, problem.lower))
-        better = np.flatnonzero(point.values < start.values)
-        if gone.any() and len(better):
-            variables = listing(map(problem.variable_name, np.flatnonzero(gone).tolist()))
-            names = listing(problem.names[i] for i in better)
-            raise Unbounded(f"{names} can improve for ever, as {variables} runs to infinity")
+        """Linear solvers tell by themselves whether a model is unbounded."""
+        cause = None if self.linear else self.runaway.cause(start, point)
+        if cause:
+            raise Unbounded(cause)
+
+    def kinked(self) -> list[str]:
+        """The objectives and constraints whose kinks the subsolver meets as they are."""
+        return list(dict.fromkeys(name for form in self._forms.values() for name in form.kinked))
 
     def _form(self, order: Order) -> SmoothForm:
         replaced = self._kinks.exact_in_objectives(order)
