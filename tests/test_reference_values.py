@@ -153,8 +153,15 @@ def test_proximal_gradient_descends_and_is_fejer_monotone():
 
 def test_proximal_point_takes_the_published_step():
     m = make([4.0], lambda x: [x[0] ** 2, (x[0] - 1) ** 2])
-    path = iterates_of(m, method="proximal_point", step=0.1, inertia=0.1, max_iter=3,
-                       previous=pyo.ComponentMap([(m.x[0], 5.0)]), weights=lambda n: [n, 1])  # fmt: skip
+    path = iterates_of(
+        m,
+        method="proximal_point",
+        step=0.1,
+        inertia=0.1,
+        max_iter=3,
+        previous=pyo.ComponentMap([(m.x[0], 5.0)]),
+        weights=lambda n: [n, 1],
+    )
     before, x = 5.0, 4.0
     for n, found in enumerate(path[1:, 0], start=1):
         z = np.array([n, 1]) / math.hypot(n, 1)
