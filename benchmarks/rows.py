@@ -92,16 +92,18 @@ def _first_order() -> Iterator[Row]:
 def _knapsacks() -> Iterator[Row]:
     for items, repeats in ((50, None), (100, 1)):
         model = "knapsack.build", {"items": items}
-        yield Row(
-            f"knapsack{items}",
-            f"all points, {items}-item knapsack",
-            f"{versioned('pyaugmecon')}, {versioned('highspy')}",
-            _front(model, "all"),
-            Side("augmecon.front", {"model": model}),
-            partial(checks.whole_knapsack_front, items),
-            [goals.faster(1.5)],
-            repeats,
-        )
+        peer = f"{versioned('pyaugmecon')}, {versioned('highspy')}"
+        for tuned in (False, True):
+            yield Row(
+                f"knapsack{items}" + "_tuned" * tuned,
+                f"all points, {items}-item knapsack",
+                peer + ", with our HiGHS settings" * tuned,
+                _front(model, "all"),
+                Side("augmecon.front", {"model": model, "tuned": tuned}),
+                partial(checks.whole_knapsack_front, items),
+                [goals.faster(None if tuned else 1.5)],
+                repeats,
+            )
 
 
 def _large_models() -> Iterator[Row]:

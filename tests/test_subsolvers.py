@@ -246,13 +246,10 @@ def test_a_large_constant_loses_no_point(subsolver, through):
     assert is_nondominated(-profits.round(3), -packings(12, 2, 1))
 
 
-def test_a_gap_in_the_subsolver_options_does_not_loosen_the_claim():
-    for seed in range(4):
-        results = solve(knapsack.build(14, 2, seed), subsolver_options={"mip_rel_gap": 0.5})
-        profits = np.array(list(results.objectives.values()))
-        assert results.efficiency != "efficient" or is_nondominated(
-            -profits, -packings(14, 2, seed)
-        )
+def test_a_gap_in_the_subsolver_options_is_refused():
+    with pytest.raises(vo.VecoptError, match="'mip_rel_gap'.*dominated"):
+        solve(knapsack.build(14), subsolver_options={"mip_rel_gap": 0.5})
+    solved(knapsack.build(14), subsolver_options={"mip_rel_gap": 0})
 
 
 @pytest.mark.parametrize("start", [(None, None), (0, 3), (1.5, 1.5), (2, 1)])

@@ -55,6 +55,7 @@ class Attempt:
     sizes: Array | None = None  # the magnitude of each variable
     warm: Duals | None = None
     barrier: float = 1e-6  # where a warm start takes up the central path
+    probing: bool = False  # from a warm start, drop the barrier as fast as Mehrotra's rule allows
     tolerance: float = 1e-9
     hasty: bool = False  # the answer is not needed, so give up early
     careful: bool = False  # after a failure: slower and different settings

@@ -75,7 +75,12 @@ class Graph:
         half = ca.MX(size, size)
         for group, own_weights in self._sweep(weights)[1]:
             half += group.curvature(own_weights, size)
-        half = ca.mtimes(ca.mtimes(self._node_gradients, half), self._node_gradients.T)
+        count = self.x.numel()
+        direct = half[:count, :count]
+        if direct.nnz() == half.nnz():  # quadratic in the variables: no chain rule is needed
+            half = direct
+        else:
+            half = ca.mtimes(ca.mtimes(self._node_gradients, half), self._node_gradients.T)
         return ca.triu(half + half.T)
 
     @cached_property

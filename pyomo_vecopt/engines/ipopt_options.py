@@ -30,4 +30,6 @@ def subproblem_options(attempt: Attempt) -> dict[str, Any]:
     elif attempt.warm is not None:
         options.update({f"warm_start_{push}": attempt.barrier / 100 for push in _PUSHES})
         options.update(warm_start_init_point="yes", mu_init=attempt.barrier, max_iter=100)
+        if attempt.probing:
+            options.update(mu_strategy="adaptive", mu_oracle="probing")
     return options

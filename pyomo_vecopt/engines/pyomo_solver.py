@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+import re
 import subprocess
 import threading
 import time
@@ -45,6 +46,19 @@ _EXACT: dict[str, dict[str, Any]] = {
     "xpress": {"miprelstop": 0.0},
     "cbc": {"ratioGap": 0.0},
 }
+# On small integer models, plain branching is done before these would pay off.
+SMALL_MODEL_HIGHS = dict.fromkeys(
+    (
+        "mip_allow_cut_separation_at_nodes",
+        "mip_allow_restart",
+        "mip_heuristic_run_feasibility_jump",
+        "mip_heuristic_run_rens",
+        "mip_heuristic_run_rins",
+        "mip_heuristic_run_root_reduced_cost",
+    ),
+    False,
+)
+_FEW_INTEGERS = 200
 
 # Pyomo's name for how it ended, and the constraints' duals if there are any
 Ending = tuple[str, Mapping[Any, float] | None]
@@ -65,10 +79,13 @@ class PyomoEngine:
         self._model, self._variables, self._solver = model, variables, solver
         self._options = options
         self.constraints = list(model.component_data_objects(Constraint, active=True))
-        self._continuous = all(variable.is_continuous() for variable in variables)
+        self._integers = sum(not variable.is_continuous() for variable in variables)
+        self._continuous = not self._integers
         self._name = str(getattr(solver, "name", type(solver).__name__))
         self._family = f"{self._name} {type(solver).__name__}".lower()
         self._is_ipopt = "ipopt" in self._family or "pounce" in self._family
+        if self._integers:
+            _refuse_gaps(options)
 
     def solve(self, attempt: Attempt) -> Solution:
         if attempt.seconds_left() <= 0:
@@ -116,6 +133,8 @@ class PyomoEngine:
                 settings["max_cpu_time"] = max(attempt.seconds_left(), 1e-3)
         elif "highs" in self._family:
             settings["presolve"] = "off" if attempt.careful else "choose"
+            if 0 < self._integers <= _FEW_INTEGERS:
+                settings.update(SMALL_MODEL_HIGHS)
         return {**settings, **self._options}
 
     def _run_old(self, attempt: Attempt) -> Ending:
@@ -170,3 +189,12 @@ class PyomoEngine:
             return name, results.solution_loader.get_duals() if self._continuous else None
         except Exception:  # each interface has its own error for having no duals
             return name, None
+
+
+def _refuse_gaps(options: Mapping[str, Any]) -> None:
+    for name, setting in options.items():
+        if re.search("gap|miprelstop", name, re.IGNORECASE) and float(setting) > 1e-9:
+            raise VecoptError(
+                f"subsolver_options sets '{name}' to {setting}, which would pass off dominated "
+                "points as efficient. Drop it; time_limit shortens a run and says what is left."
+            )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ class Task:
     least_t: float = -np.inf
     settle: bool = True
     largest_units: Array | None = None
-    measured_at: Array | None = None  # where to take the scale, if not at the start
+    units: Array | None = None  # of the objectives; by default they are measured at the start
     # These change how fast the answer comes, not what it is, so they are not part of the key.
     shares: Array | None = None
     duals: Duals | None = None
@@ -120,15 +120,13 @@ def _solve(space: Workspace, task: Task) -> Outcome:
     known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
     if task.weights is None and task.direction is None:
         return known
-    scale = space.scale_at(
-        start if task.measured_at is None else space.problem.point(task.measured_at)
-    )
+    units = space.scale_at(start).units if task.units is None else task.units
     if task.largest_units is not None:
-        scale = Scale(scale.sizes, np.minimum(scale.units, task.largest_units))
+        units = np.minimum(units, task.largest_units)
+    scale = Scale(space.scaler.sizes(task.start), units)
     goal = Goal(task.start, order, scale, task.weights, task.ceiling, task.direction, task.least_t)
-    goal = replace(
-        goal, warm=known, barrier=task.barrier, persistent=not task.optional, hasty=task.optional
-    )
+    goal.warm, goal.barrier, goal.probing = known, task.barrier, True
+    goal.persistent, goal.hasty = not task.optional, task.optional
     if task.ceiling is not None:
         goal.ceiling = with_slack(task.ceiling, order, scale)
     return subproblem.solve(goal) if task.weights is None else minimise(space, goal, start)

@@ -84,7 +84,7 @@ def free_gain(
     scale = space.scale_at(point)
     weights = (order.inward / order.row_units(scale.units)) @ order.rows
     goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
-    goal.ceiling = with_slack(ceiling, order, scale)
+    goal.ceiling, goal.probing = with_slack(ceiling, order, scale), True
     outcome = solve_or_diverge(space, goal, point)
     return net_gain(goal, point, outcome, ceiling), outcome
 

@@ -41,6 +41,7 @@ class Goal:
     unit: float = 0.0  # of the whole objective; by default that of t, or of weights . F
     warm: Outcome | None = None
     barrier: float = 1e-6
+    probing: bool = False  # see Attempt. It is faster, but drifts along a set of solutions
     tolerance: float = 1e-9
     persistent: bool = True  # whether a cold solve that fails is tried once more
     hasty: bool = False  # whether to allow only few iterations

@@ -128,7 +128,7 @@ class Subproblem:
         )
         warm = self._warm_duals(goal, len(cold.start))
         if warm is not None:
-            yield replace(cold, warm=warm, barrier=goal.barrier)
+            yield replace(cold, warm=warm, barrier=goal.barrier, probing=goal.probing)
         yield cold
         beside = goal.start + self.space.scaler.nudge(goal.start, 1e-3)
         yield replace(cold, start=np.append(self.problem.within_bounds(beside), own), careful=True)

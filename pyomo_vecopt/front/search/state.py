@@ -16,6 +16,8 @@ from ..tasks import Result, Task
 from ..window import Window
 from .archive import Archive, farthest_first
 
+_CLOSE = 0.1  # of a range
+
 
 class Search:
     def __init__(
@@ -88,7 +90,7 @@ class Search:
         strata = self.rng.random((count, len(x))).argsort(axis=0)
         samples = low + (high - low) * (strata + self.rng.random(strata.shape)) / max(count, 1)
         share = 1.0 if self.restarts > 1 else 0.1
-        cold = replace(task, measured_at=x, shares=None, duals=None, optional=True)
+        cold = replace(task, units=self._units_of(task), shares=None, duals=None, optional=True)
         return [replace(cold, start=problem.within_bounds(x + share * (y - x))) for y in samples]
 
     def _from_elsewhere(self, task: Task, attempt: int) -> Task:
@@ -101,8 +103,13 @@ class Search:
         ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return replace(task, start=nearest, measured_at=task.start, shares=None, duals=None)
+            return replace(task, start=nearest, units=self._units_of(task), shares=None, duals=None)
         return replace(self.restarted(task, 1)[0], optional=False)
+
+    def _units_of(self, task: Task) -> Array:
+        if task.units is not None:
+            return task.units
+        return self.space.scale_at(self.problem.point(task.start)).units
 
     def balanced(self, x: Array) -> Array:
         """Weights inside the dual cone that count each row in its unit."""
@@ -142,6 +149,8 @@ class Search:
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)
+        if reach < _CLOSE:
+            task = replace(task, units=np.min([point.units for point in around], axis=0))
         known = [
             (p.shares, p.duals) for p in around if p.shares is not None and p.duals is not None
         ]
@@ -151,7 +160,7 @@ class Search:
         factors = mix / totals
         duals = Duals(*(factors @ np.array([duals[k] for _, duals in known]) for k in range(2)))
         shares = factors @ np.array([shares for shares, _ in known])
-        barrier = 1e-2 if reach > 0.3 else 1e-4 if reach > 0.1 else 1e-6
+        barrier = 1e-2 if reach > 0.3 else 1e-4 if reach > _CLOSE else 1e-6
         return replace(task, shares=shares, duals=duals, barrier=barrier)
 
     def inside(self) -> list[Result]:
