@@ -325,3 +325,21 @@ def test_time_limit():
     front = vo.pareto_front(two_bowls(), 10_000, time_limit=1)
     assert not front.complete and "time_limit" in front.failures[0] and len(front) < 10_000
     assert len(vo.pareto_front(two_bowls(), time_limit=0)) == 0
+
+
+@pytest.mark.parametrize(
+    "k, low, high",
+    [(0, 0.4, 0.7), (0, 0.13, 0.854), (0, 0.552, 0.826), (1, -0.787, -0.307), (1, 0.649, 0.935)],
+)
+def test_limits_on_a_front_with_gaps_and_local_fronts(k, low, high):
+    x = np.linspace(0, 1, 100_001)
+    y = 1 - np.sqrt(x) - x * np.sin(10 * np.pi * x)
+    true = np.column_stack([x, y])[y <= np.minimum.accumulate(y)]
+    front = whole(classic.zdt3(), 12, limits={f"f[{k + 1}]": (low, high)})
+    assert KDTree(true).query(front.objectives)[0].max() < 1e-3
+    assert largest_hole(front, true[(low <= true[:, k]) & (true[:, k] <= high)]) < 0.2
+
+
+def test_an_incomplete_front_is_logged(caplog):
+    assert not vo.pareto_front(two_bowls(), 5, time_limit=0).complete
+    assert "incomplete" in caplog.text and "time_limit" in caplog.text

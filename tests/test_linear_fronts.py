@@ -151,3 +151,14 @@ def test_too_many_points_are_refused(monkeypatch):
         assignment(np.random.default_rng(0).integers(1, 50, (3, 5, 5)))[0], "all"
     )
     assert len(front) == 3 and not front.complete and "more than 3 points" in front.failures[0]
+
+
+def test_no_point_is_spent_right_beside_another():
+    """Two segments, chosen by a binary variable, with a gap between them."""
+    m = make(
+        [0, 0], lambda x: [x[0] + 2 * x[1], 4 - x[0] - 3 * x[1]], (0, 1), lambda x: [sum(x) <= 2]
+    )
+    m.x[1].domain = pyo.Binary
+    front = vo.pareto_front(m, 10)
+    assert len(front) == 10
+    assert np.linalg.norm(np.diff(front.objectives, axis=0), axis=1).min() > 0.05

@@ -353,3 +353,30 @@ def test_lexicographic_continuous_models(slack, subsolver):
     m.f[0].expr += 10
     solved(m, **options)
     assert x_of(m) == approx([10 * slack, 3 - 30 * slack], abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["mindtpy", "gdpopt.loa"])
+def test_solvers_that_rewrite_the_model_are_refused(name):
+    m = two_bowls(bounds=(0, 3), constraints=lambda x: [x[0] ** 2 <= 5])
+    m.x[0].domain = pyo.Integers
+    for subsolver in name, pyo.SolverFactory(name):
+        with pytest.raises(vo.VecoptError, match="change your model's constraints.*scip"):
+            solve(m, subsolver=subsolver)
+
+
+def test_the_embedded_ipopt_names_an_external_function():
+    m = with_external_function()
+    m.f.deactivate()
+    with pytest.raises(vo.VecoptError, match="'shifted' is an external function"):
+        pyo.SolverFactory("vecprox_ipopt").solve(m)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in is a shell script")
+def test_a_crashing_executable_has_its_last_words_shown(tmp_path):
+    script = tmp_path / "ipopt"
+    script.write_text('#!/bin/sh\n[ "$1" = -v ] || { echo cannot load libsteam; exit 1; }\n')
+    script.chmod(0o755)
+    subsolver = pyo.SolverFactory("ipopt", executable=str(script))
+    results = solve(two_bowls(), subsolver=subsolver)
+    assert results.solver.termination_condition == "solverFailure"
+    assert "cannot load libsteam" in results.solver.message

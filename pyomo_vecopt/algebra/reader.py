@@ -60,6 +60,13 @@ class Reader:
                 raise
             raise VecoptError(f"In '{owner.name}': {error}") from None
 
+    def external_function(self) -> str | None:
+        """The name of one of the external functions read so far."""
+        for index, sources in self.sources.items():
+            if self.tape.nodes[index][0] == "external":
+                return sources[0].getname()
+        return None
+
     @contextmanager
     def freezing(self) -> Iterator[None]:
         """Read mutable Params and fixed variables as the numbers that they hold."""

@@ -13,8 +13,12 @@ import numpy as np
 
 from ..algebra.reader import number_in
 from ..arrays import Array
+from ..errors import VecoptError
 
 INFINITE = 1e19  # as in Ipopt, a bound this large is no bound
+GET_IPOPT = (
+    "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or put it on PATH."
+)
 
 
 class Status(enum.Enum):
@@ -88,6 +92,13 @@ class Work:
 
 
 WORK = Work()
+
+
+def needs_executable(function: str) -> VecoptError:
+    return VecoptError(
+        f"'{function}' is an external function, which needs the 'ipopt' executable. {GET_IPOPT} "
+        "One that is written in Python also needs 'pyomo build-extensions'."
+    )
 
 
 def limits_of(pairs: Sequence[tuple[Any, Any]]) -> tuple[Array, Array]:

@@ -13,16 +13,15 @@ from pyomo.opt import SolverFactory
 
 from ..algebra.reader import Reader
 from ..errors import VecoptError, import_extra, suggest
-from .base import Engine
+from .base import GET_IPOPT, Engine, needs_executable
 from .compiled import CompiledModel
 from .ipopt import CyIpopt, EmbeddedIpopt
 from .pyomo_solver import PyomoEngine, alone_and_quiet
 
 EMBEDDED = "vecprox_ipopt"
 _COMPILED = {EMBEDDED: EmbeddedIpopt, "cyipopt": CyIpopt}
-_GET_IPOPT = (
-    "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or put it on PATH."
-)
+# These take no standard arguments, and rewrite the constraints that a subproblem only refers to.
+_REFORMULATING = ("mindtpy", "gdpopt")
 
 
 class Subsolver:
@@ -35,6 +34,11 @@ class Subsolver:
         self.name = solver if isinstance(solver, str) else getattr(solver, "name", "")
         self.name = str(self.name or type(solver).__name__)
         self.compiled = isinstance(solver, str) and solver in _COMPILED
+        if any(name in f"{self.name} {type(solver).__module__}".lower() for name in _REFORMULATING):
+            raise VecoptError(
+                f"'{self.name}' cannot be the subsolver, since it would change your model's "
+                "constraints. Use a solver such as 'scip', 'bonmin', 'couenne' or 'baron'."
+            )
         if solver == "cyipopt":
             import_extra("cyipopt", "cyipopt")
         if not self.compiled:
@@ -58,7 +62,7 @@ class Subsolver:
         if solver == "ipopt":
             executable = ipopt_executable()
             if executable is None:
-                raise VecoptError(f"The 'ipopt' executable was not found. {_GET_IPOPT}")
+                raise VecoptError(f"The 'ipopt' executable was not found. {GET_IPOPT}")
             return SolverFactory("ipopt", executable=executable)
         if solver == "highs":
             from pyomo.contrib.solver.solvers.highs import Highs
@@ -78,9 +82,7 @@ class Subsolver:
 
 def for_external_functions(culprit: str) -> str:
     if ipopt_executable() is None:
-        raise VecoptError(
-            f"'{culprit}' is an external function, which needs the 'ipopt' executable. {_GET_IPOPT}"
-        )
+        raise needs_executable(culprit)
     return "ipopt"
 
 

@@ -14,7 +14,7 @@ from ..algebra.components import scaling_factors
 from ..algebra.reader import Reader, number_in, paused_collector
 from ..arrays import Array
 from ..errors import VecoptError, listing
-from .base import Attempt, Duals, Solution, Status, limits_of
+from .base import Attempt, Duals, Solution, Status, limits_of, needs_executable
 from .graph import SYMBOLIC, Call, Graph
 
 _CONSTANT_ROW_TOLERANCE = 1e-6
@@ -53,6 +53,8 @@ class CompiledModel:
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         rows = [reader.constraint(constraint) for constraint in self.constraints]
         goal = reader.read(objectives[0], objectives[0]) if objectives else reader.read(0)
+        if external := reader.external_function():
+            raise needs_executable(external)
         tape = reader.tape
         if variables is None:
             variables = [tape.nodes[node][0] for node in reader.variables.values()]

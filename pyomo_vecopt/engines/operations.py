@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 
-from ..errors import VecoptError
-
 _UNARY = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
 _TESTS = {"<": ca.lt, "<=": ca.le}
 
@@ -51,11 +49,6 @@ class Kernel(NamedTuple):
 
 
 def apply(name: str, arguments: Sequence[Any], guard: Any = None) -> Any:
-    if name not in _FUNCTIONS:
-        raise VecoptError(
-            f"The embedded Ipopt cannot differentiate '{name}' functions. Use the 'ipopt' "
-            "executable: 'idaes get-extensions' or 'conda install -c conda-forge ipopt' brings it."
-        )
     if guard is not None:
         # A branch that is not taken must not leak NaN into the derivatives.
         harmless = 2.0 if name == "acosh" else 0.5

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import math
 import re
@@ -65,9 +66,11 @@ Ending = tuple[str, Mapping[Any, float] | None]
 
 
 @contextmanager
-def alone_and_quiet() -> Iterator[None]:
-    with _ONE_AT_A_TIME, LoggingIntercept(module="pyomo", level=logging.ERROR):
-        yield
+def alone_and_quiet() -> Iterator[io.StringIO]:
+    """Gives the errors that Pyomo logs."""
+    errors = io.StringIO()
+    with _ONE_AT_A_TIME, LoggingIntercept(errors, module="pyomo", level=logging.ERROR):
+        yield errors
 
 
 class PyomoEngine:
@@ -91,12 +94,12 @@ class PyomoEngine:
         if attempt.seconds_left() <= 0:
             return Solution(Status.TIME_LIMIT, "No time was left")
         began = time.perf_counter()
-        with alone_and_quiet():
+        with alone_and_quiet() as errors:
             set_values(self._variables, attempt.start)
             try:
                 name, duals = self._interface()(attempt)
             except (ApplicationError, subprocess.TimeoutExpired) as error:
-                name, duals = str(error), None
+                name, duals = " ".join([str(error), *errors.getvalue().split()[-40:]]), None
             except (ValueError, NotImplementedError, RuntimeError, PyomoException) as error:
                 raise VecoptError(
                     f"The subsolver '{self._name}' cannot take this subproblem ({error}). "

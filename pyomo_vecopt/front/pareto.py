@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from collections.abc import Mapping
@@ -29,6 +30,8 @@ from .search.strategy import Found, explore, refuse_what_cannot_be_searched
 from .transport import algebra_of
 from .window import Limits, Window, as_constraints, read_limits
 from .workers import Remote, executor_for
+
+logger = logging.getLogger(__name__)
 
 
 def pareto_front(model: Any, points: int | str = 50, **options: Any) -> Front:
@@ -103,13 +106,19 @@ def _search(
             found = explore(search, options["points"])
             progress.show(len(found.points))
     if not found.points and not search.failures:
+        example = search.describe(search.archive.points[0].x)
         raise VecoptError(
-            "No efficient point lies within limits: those found are better than they allow, such "
-            f"as {search.describe(search.archive.points[0].x)}. Widen the limits."
+            f"No efficient point lies within limits; one outside has {example}. Widen the limits."
         )
     front = _front(search, found, variables)
     if checkpoint is not None:
         checkpoint.finish(front)
+    if not front.complete:
+        logger.warning(
+            "The front is incomplete, with %d points. %s See front.failures.",
+            len(front),
+            front.failures[0],
+        )
     return front
 
 

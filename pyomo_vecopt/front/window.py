@@ -64,3 +64,9 @@ class Window:
     def holds(self, values: Array, ranges: Array) -> Any:
         margin = 1e-7 * ranges
         return ((self.floor - margin <= values) & (values <= self.ceiling + margin)).all(axis=-1)
+
+    def is_between(self, a: Array, b: Array, ranges: Array) -> bool:
+        """Whether a curve from a to b can pass through the window, and not only touch it."""
+        margin = np.where(abs(a - b) > 1e-6 * ranges, 1e-7, -1e-7) * ranges
+        low, high = np.minimum(a, b), np.maximum(a, b)
+        return bool(((self.floor + margin <= high) & (low <= self.ceiling - margin)).all())

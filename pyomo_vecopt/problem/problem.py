@@ -13,7 +13,7 @@ from pyomo.core import Constraint
 
 from ..algebra.components import require_algebraic, scaling_factors
 from ..algebra.reader import Reader
-from ..algebra.tape import Operation, Row
+from ..algebra.tape import Row
 from ..arrays import Array
 from ..engines.base import limits_of
 from ..engines.evaluator import Evaluator, PyomoEvaluator
@@ -83,14 +83,7 @@ class Problem:
         self.row_factors = np.array(
             [factors.get(id(row), own) for row, own in zip(self.constraints, self._lifts())]
         )
-        self.external = next(
-            (
-                reader.sources[index][0].getname()
-                for index in reader.sources
-                if isinstance(node := tape.nodes[index], Operation) and node.name == "external"
-            ),
-            None,
-        )
+        self.external = reader.external_function()
 
     def _lifts(self) -> Iterator[float]:
         """A factor for each row: tolerances would swallow a linear one whose terms are all tiny."""

@@ -36,6 +36,7 @@ class Curve:
         self._probed: set[Pair] = set()
         self._crossed: set[Pair] = set()
         self._dropped: set[Result] = set()
+        self._twins: set[Result] = set()  # probes that found no gap, a step off a known point
         self._lost: list[Array] = []  # points through which a ray failed
 
     def place(self, count: int) -> list[Result]:
@@ -47,8 +48,9 @@ class Curve:
             if self._probing and self._probe_gaps() or self._cross_over():
                 continue
             chain, scaled, arc = self._chain()
+            unwanted = self._dropped | self._twins
             pieces = [
-                [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in self._dropped]
+                [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in unwanted]
                 for piece in self._pieces(chain)
             ]
             stretches = plan(arc, pieces, count, may_drop=not search.space.integer)
@@ -58,6 +60,8 @@ class Curve:
             if not targets:
                 return kept if len(kept) <= count else search.spread(count)
             self._shoot(chain, arc, targets)
+        if len(search.inside()) < count:
+            search.fail(f"The spacing did not settle in {_MOST_ROUNDS} rounds of solves.")
         return search.spread(count)
 
     def piece_labels(self, points: list[Result]) -> list[int]:
@@ -149,8 +153,14 @@ class Curve:
         suspects: dict[int, int | None] = dict(self._straddling(chain, self._misses))
         inside = set(search.inside())
         for k in range(len(chain) - 1):
-            if k not in suspects and not inside.issuperset(chain[k : k + 2]):
-                suspects[k] = None
+            if not search.window.is_between(
+                chain[k].values, chain[k + 1].values, search.archive.ranges
+            ):
+                suspects.pop(k, None)
+            elif not inside.issuperset(chain[k : k + 2]) and self._twins.isdisjoint(
+                chain[k : k + 2]
+            ):
+                suspects.setdefault(k, None)  # the window's edge lies on this link
         probes, optional = [], []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
@@ -170,6 +180,10 @@ class Curve:
             if result.failure or row @ (result.values - own.values) > 1e-6 * abs(row) @ own.units:
                 through = own.values + _CREEP * (other.values - own.values)
                 creeping.append(search.ray(through, [own], np.ones(1), 0.0))
+            elif (
+                abs(result.values - other.values) < 100 * _STEP_OFF * search.archive.ranges
+            ).all():
+                self._twins.add(result)
         search.insist(creeping, "The search for the edge of a gap")
         return bool(probes)
 
@@ -185,6 +199,8 @@ class Curve:
             if not search.window.is_open:
                 ceiling[held] = min(ceiling[held], search.window.ceiling[held])
                 ceiling[free] = search.window.ceiling[free]
+                if own.values[held] < search.window.floor[held]:
+                    ceiling[held] = min(ceiling[held], search.window.floor[held])
             if ceiling[held] > rows[held] @ own.values:
                 task = Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges)
                 probes.append((task, own, other))

@@ -28,12 +28,14 @@ def feasible_start(search: Search) -> Result:
         return start
     enter = Task(start.x, None, window.ceiling, start.units, least_t=-1e-3, settle=False)
     tried = search.insist([enter], "The search for a point within limits")
-    tried += search.run(search.restarted(enter, search.restarts))
-    for result in tried:
-        if not result.failure and (result.values <= window.ceiling + 1e-8 * result.units).all():
-            return result
+    for count in (search.restarts, _THOROUGH * (search.restarts > 1)):
+        tried += search.run(search.restarted(enter, count))
+        for result in tried:
+            if not result.failure and (result.values <= window.ceiling + 1e-8 * result.units).all():
+                return result
     nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
-    raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them.")
+    local = ", or try another seed or start: the search is only local" * search.local
+    raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 
 
 def find_ends(search: Search, start: Result) -> None:

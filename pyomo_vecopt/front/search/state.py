@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -38,6 +39,15 @@ class Search:
         )
         self._progress, self._shown = progress, 0
         runner.on_result = self._count
+
+    @contextmanager
+    def without_limits(self) -> Iterator[Search]:
+        """Another search of the same model, on the same runner."""
+        seed = int(self.rng.integers(2**32))
+        try:
+            yield Search(self.space, self.runner, Window({}, self.problem), seed, self._progress)
+        finally:
+            self.runner.on_result = self._count
 
     def run(self, tasks: Sequence[Task]) -> list[Result]:
         """Efficient points go into the archive, in the order of the tasks."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import VecoptError, listing
 from ...options import MOST_POINTS
-from ...subproblems import OutOfTime, Workspace
+from ...subproblems import OutOfTime, Unbounded, Workspace
 from ..tasks import Result
 from .curve import Curve
 from .ends import feasible_start, find_ends
@@ -19,6 +19,7 @@ from .surface import Surface, add_corners, conflicting_pair
 MOST_OBJECTIVES = 10
 MOST_OBJECTIVES_FOR_ALL = 6
 _LEAST_EXPLORATION = 12  # points, so that few points still see gaps and local fronts
+_SURVEY_POINTS = 25
 
 
 class Found(NamedTuple):
@@ -92,8 +93,9 @@ def _nondominated(search: Search, points: list[Result]) -> list[Result]:
 
 
 def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) -> list[Result]:
-    start = feasible_start(search)
-    find_ends(search, start)
+    if not _survey(search):
+        start = feasible_start(search)
+        find_ends(search, start)
     if len(search.archive.points) < 2 or not search.archive.varies.any():
         return search.spread(1)
     if everything:
@@ -116,6 +118,31 @@ def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) 
         Lattice(search, steps).enumerate(count - 1)  # rays can pass between points
         chosen = search.spread(count)
     return chosen
+
+
+def _survey(search: Search) -> bool:
+    """Begin a zoom into a small nonconvex curve from the whole front, coarsely. False if not done.
+
+    From inside the limits, a local front looks efficient even if a point outside dominates it.
+    """
+    if search.window.is_open or search.restarts < 2 or len(search.problem.names) != 2:
+        return False
+    with search.without_limits() as whole:
+        try:
+            _explore(whole, _SURVEY_POINTS, False, [])
+        except Unbounded:
+            return False
+    if whole.failures:
+        return False
+    chain = sorted(whole.archive.points, key=lambda point: point.values[0])
+    links = [
+        (a, b)
+        for a, b in zip(chain, chain[1:])
+        if search.window.is_between(a.values, b.values, whole.archive.ranges)
+    ]
+    for point in [point for link in links for point in link] or chain:
+        search.archive.add(point)
+    return True
 
 
 def _everything(search: Search) -> list[Result]:

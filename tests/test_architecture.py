@@ -1,0 +1,43 @@
+"""Imports run one way, in the order that the manual gives."""
+
+import ast
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SOURCES = [p for p in ROOT.glob("pyomo_vecopt/**/*.py") if p != ROOT / "pyomo_vecopt/__init__.py"]
+
+
+def imports(path):
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ([*module.split("."), alias.name] for alias in node.names)
+
+
+def part_of(path):
+    return Path(path.relative_to(ROOT).parts[1]).stem
+
+
+def test_each_part_imports_only_from_those_above_it():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("\n\n")[2]
+    cells = "".join(row.split("|")[1] for row in table.splitlines()[2:])
+    order = re.findall(r"`(\w+)/?`", cells)
+    assert set(order) == {part_of(path) for path in SOURCES}
+    backwards = [
+        (path.name, name)
+        for path in SOURCES
+        for name in imports(path)
+        if name[0] == "pyomo_vecopt"
+        and name[1:2] not in [[part] for part in order[: order.index(part_of(path)) + 1]]
+    ]
+    assert not backwards
+
+
+def test_only_engines_import_casadi():
+    users = {part_of(path) for path in SOURCES for name in imports(path) if name[0] == "casadi"}
+    assert users == {"engines"}
