@@ -13,12 +13,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-import pyomo_vecopt
-from pyomo_vecopt.errors import VecoptError, suggest
-from pyomo_vecopt.front import export, storage
-from pyomo_vecopt.front.front import Front, variable_names
-from pyomo_vecopt.model_file import build_model
-from pyomo_vecopt.version import VERSION
+from . import files
+from .errors import VecoptError, suggest
+from .front import export, storage
+from .front.front import Front
+from .front.loading import variable_names
+from .front.pareto import pareto_front
+from .model_file import build_model
+from .version import VERSION
 
 DONE, ERROR, USAGE, UNFINISHED, INTERRUPTED = 0, 1, 2, 3, 130
 EXIT_CODES = (
@@ -61,7 +63,7 @@ def _tell(message: str) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     if arguments.out is not None:
-        storage.check_writable(arguments.out)
+        files.check_writable(arguments.out)
     model = build_model(arguments.model, arguments.data, arguments.model_name)
     options = _options(arguments, model, "method start weights step slack tol max_iter tee")
     results = pyo.SolverFactory("vecprox").solve(model, **options)
@@ -97,7 +99,7 @@ def _front(arguments: argparse.Namespace) -> int:
     options = _options(arguments, model, "points limits seed workers checkpoint progress")
     if arguments.out is not None:
         _prepare_folder(arguments.out, arguments.checkpoint)
-    front = pyomo_vecopt.pareto_front(model, **options)
+    front = pareto_front(model, **options)
     written = [] if arguments.out is None or not len(front) else _write_front(front, arguments.out)
     print(front)
     for path in written:
@@ -118,7 +120,7 @@ def _prepare_folder(folder: Path, checkpoint: Path | None) -> None:
     for saved in (folder / "front.json", folder / "partial.json"):
         if checkpoint is not None and checkpoint.resolve() == saved.resolve():
             raise VecoptError(f"--out may write '{saved}'. Give the checkpoint another name.")
-        storage.check_writable(saved)
+        files.check_writable(saved)
         if saved.exists():
             storage.read(saved)  # refuses a file that is not ours
             storage.check_replaceable(saved)

@@ -20,7 +20,7 @@ from typing import Any
 from pyomo.common.collections import Bunch
 from pyomo.environ import DataPortal, Model
 
-from pyomo_vecopt.errors import VecoptError, listing, suggest
+from .errors import VecoptError, listing, suggest
 
 MODULE_NAME = "_vecprox_model"
 DATA_ENDINGS = (".dat", ".json", ".yaml", ".yml")

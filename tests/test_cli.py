@@ -66,7 +66,7 @@ def search(monkeypatch):
         return search.outcome
 
     search.outcome, search.options = parabola_front(), None
-    monkeypatch.setattr(pyomo_vecopt, "pareto_front", search, raising=False)
+    monkeypatch.setattr("pyomo_vecopt.cli.pareto_front", search)
     return search
 
 

@@ -6,7 +6,8 @@ import pytest
 from pyomo.gdp import Disjunct
 
 from pyomo_vecopt.errors import VecoptError
-from pyomo_vecopt.front.front import Front, variable_names
+from pyomo_vecopt.front.front import Front
+from pyomo_vecopt.front.loading import variable_names
 
 
 def make_front(objectives, names=("f", "g"), **changes):

@@ -17,7 +17,7 @@ from ..errors import VecoptError
 
 INFINITE = 1e19  # as in Ipopt, a bound this large is no bound
 GET_IPOPT = (
-    "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or put it on PATH."
+    "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or add it to PATH."
 )
 
 

@@ -6,12 +6,13 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from pyomo_vecopt.arrays import Array
-from pyomo_vecopt.errors import VecoptError, listing
-from pyomo_vecopt.front import storage
+from .. import files
+from ..arrays import Array
+from ..errors import VecoptError, listing
+from . import storage
 
 if TYPE_CHECKING:
-    from pyomo_vecopt.front.front import Front
+    from .front import Front
 
 
 class Checkpoint:
@@ -23,13 +24,13 @@ class Checkpoint:
 
     def __init__(
         self,
-        path: storage.FilePath,
+        path: files.FilePath,
         identity: dict[str, str],
         names: Sequence[str],
         signs: Array,
         variables: Sequence[str],
     ) -> None:
-        self._path = storage.as_path(path).absolute()
+        self._path = files.as_path(path).absolute()
         header = storage.header(names, signs, variables, dict(identity))
         self._header = storage.Part(header)
         self.finished: dict[str, dict[str, Any]] = {}
@@ -37,8 +38,8 @@ class Checkpoint:
             contents = storage.read(path)
             _check_same_run(path, contents, header)
             self.finished = contents.records
-        storage.check_writable(path)
-        storage.remove_leftovers(self._path)
+        files.check_writable(path)
+        files.remove_leftovers(self._path)
         self._entries = {key: _entry(key, record) for key, record in self.finished.items()}
 
     def record(self, key: str, record: dict[str, Any]) -> None:
@@ -58,7 +59,7 @@ def _entry(key: str, record: dict[str, Any]) -> storage.Part:
 
 
 def _check_same_run(
-    path: storage.FilePath, contents: storage.Contents, header: dict[str, Any]
+    path: files.FilePath, contents: storage.Contents, header: dict[str, Any]
 ) -> None:
     if not contents.is_checkpoint:
         raise VecoptError(

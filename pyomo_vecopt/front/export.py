@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyomo_vecopt.arrays import Array
-from pyomo_vecopt.errors import import_extra
-from pyomo_vecopt.front.storage import FilePath, write_atomically
+from ..arrays import Array
+from ..errors import import_extra
+from ..files import FilePath, write_atomically
+from ..labels import sense, shorten
 
 if TYPE_CHECKING:
-    from pyomo_vecopt.front.front import FrontData
+    from .front import FrontData
 
 SHOWN_ROWS = 9
 SHOWN_FAILURES = 3
@@ -31,19 +32,6 @@ def summary(front: FrontData) -> str:
     if front.error_bound is not None:
         parts.append(f"error bound {front.error_bound:.2g}")
     return ", ".join(parts)
-
-
-def sense(sign: float) -> str:
-    return "min" if sign > 0 else "max"
-
-
-def shorten(name: str, width: int) -> str:
-    """Cut from the middle: Pyomo's long names differ at the end as often as at the start."""
-    name = " ".join(name.splitlines())
-    if len(name) <= width:
-        return name
-    head = (width - 3) // 2
-    return f"{name[:head]}...{name[head + 3 - width :]}"
 
 
 def numbers(column: Array) -> list[str]:

@@ -1,23 +1,22 @@
-"""The trade-off that `pareto_front` returns, and the way from its points back into a model."""
+"""The trade-off that `pareto_front` returns."""
 
 from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core.base.block import Block, BlockData
-from pyomo.core.base.component_namer import index_repr
-from pyomo.core.base.var import Var, VarData
+from pyomo.core.base.block import BlockData
 
-from pyomo_vecopt.arrays import Array
-from pyomo_vecopt.errors import VecoptError, listing
-from pyomo_vecopt.front import export, page, plots, storage
-from pyomo_vecopt.front.storage import FilePath
+from ..arrays import Array
+from ..errors import VecoptError, listing
+from ..files import FilePath
+from . import export, page, plots, storage
+from .loading import assign
 
 ROUNDING = 1e-12  # a range this small against the values is a constant objective
 
@@ -216,7 +215,7 @@ class Front:
                 "This front is not tied to a model, as one opened from a file never is. "
                 "Build the model and pass it: front.load(i, model)."
             )
-        _assign(model, dict(zip(self._data.variables, self._data.values[self._row(i)].tolist())))
+        assign(model, dict(zip(self._data.variables, self._data.values[self._row(i)].tolist())))
 
     def _row(self, i: int) -> int:
         try:
@@ -282,84 +281,3 @@ def _reference_point(reference: Any, names: list[str]) -> Array:
         f"'reference' needs one finite number for each of {listing(names, most=20)}, "
         f"as a sequence or a dict by name; got {reference!r}."
     )
-
-
-def variable_names(model: BlockData, variables: Iterable[VarData]) -> list[str]:
-    """Names relative to `model`; a variable outside it has its full name.
-
-    Where a full name is also that of a variable inside `model`, it gets the prefix '../'.
-    """
-    stems: dict[int, str] = {}  # the walk up the blocks is made once a component
-    inside: set[str] | None = None
-    names = []
-    for variable in variables:
-        component = variable.parent_component()
-        if id(component) not in stems:
-            stem = _relative_name(component, model)
-            if stem is None:
-                if inside is None:
-                    inside = {_relative_name(var, model) or "" for var in _var_components(model)}
-                stem = component.getname(fully_qualified=True)
-                stem = f"../{stem}" if stem in inside else stem
-            stems[id(component)] = stem
-        index = "" if variable is component else index_repr(variable.index())
-        names.append(stems[id(component)] + index)
-    return names
-
-
-def _relative_name(component: Var, model: BlockData) -> str | None:
-    block = component.parent_block()
-    while block is not None and block is not model:
-        block = block.parent_block()
-    return None if block is None else component.getname(fully_qualified=True, relative_to=model)
-
-
-def _var_components(model: BlockData) -> Iterator[Var]:
-    """Pyomo's own walk passes over Disjuncts, whose variables a transformed model still uses."""
-    waiting, seen = [model], {id(model)}
-    while waiting:
-        for component in waiting.pop().component_objects(descend_into=False):
-            if isinstance(component, Var):
-                yield component
-            elif isinstance(component, Block):
-                blocks = [block for block in component.values() if id(block) not in seen]
-                seen.update(map(id, blocks))
-                waiting.extend(blocks)
-
-
-def _assign(model: BlockData, values: dict[str, float]) -> None:
-    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
-        raise VecoptError(
-            f"load needs a concrete Pyomo model or block, not {type(model).__name__}. "
-            "For an AbstractModel, pass what create_instance() returns."
-        )
-    whole = model if model.model() is None else model.model()
-    variables = [var for component in _var_components(whole) for var in component.values()]
-    by_name = dict(zip(variable_names(model, variables), variables))
-
-    missing = [name for name in values if name not in by_name]
-    if missing:
-        others = [name for name in by_name if name not in values]
-        hint = f" The model has {listing(others)}, which the front lacks." if others else ""
-        raise VecoptError(
-            f"The model lacks {len(missing)} of the front's {len(values)} variables: "
-            f"{listing(missing)}.{hint} Nothing was loaded. "
-            "Build the model as it was built for this front, with the same data."
-        )
-    held = [
-        name
-        for name, value in values.items()
-        if by_name[name].fixed and not _is_at(by_name[name], value)
-    ]
-    if held:
-        raise VecoptError(
-            f"This point has other values for the fixed variables {listing(held)}. "
-            "Nothing was loaded. Unfix them first."
-        )
-    for name, value in values.items():
-        if not by_name[name].fixed:
-            by_name[name].set_value(None if math.isnan(value) else value, skip_validation=True)
-
-
-def _is_at(variable: VarData, value: float) -> bool:
-    return variable.value is not None and math.isclose(variable.value, value, rel_tol=ROUNDING)

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyomo_vecopt.arrays import Array
-from pyomo_vecopt.errors import import_extra
-from pyomo_vecopt.front.export import numbers, sense, summary
-from pyomo_vecopt.front.plots import joined_runs
-from pyomo_vecopt.front.storage import FilePath, write_atomically
+from ..arrays import Array
+from ..errors import import_extra
+from ..files import FilePath, write_atomically
+from .export import numbers, sense, summary
+from .plots import joined_runs
 
 if TYPE_CHECKING:
-    from pyomo_vecopt.front.front import FrontData
+    from .front import FrontData
 
 SHOWN_VARIABLES = 25
 

@@ -21,7 +21,8 @@ from ..subproblems import SolveFailed, Unbounded, Workspace
 from ..subproblems.start import Infeasible
 from ..values import preserved
 from .checkpoint import Checkpoint
-from .front import Front, variable_names
+from .front import Front
+from .loading import variable_names
 from .progress import Progress
 from .runner import Runner
 from .search.error_bound import error_bound

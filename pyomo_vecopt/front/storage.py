@@ -1,29 +1,23 @@
-"""The file that saved fronts and checkpoints share (docs/file-format.md), and atomic writing."""
+"""The file that saved fronts and checkpoints share (docs/file-format.md)."""
 
 from __future__ import annotations
 
-import contextlib
-import glob
 import hashlib
 import json
 import math
 import os
-import shutil
-import uuid
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pyomo_vecopt.arrays import Array
-from pyomo_vecopt.errors import VecoptError
+from ..arrays import Array
+from ..errors import VecoptError
+from ..files import FilePath, as_path, reporting, write_atomically
 
 if TYPE_CHECKING:
-    from pyomo_vecopt.front.front import FrontData
-
-FilePath = str | os.PathLike[str]
+    from .front import FrontData
 
 FORMAT = "pyomo-vecopt-front"
 VERSION = 1
@@ -171,7 +165,7 @@ def check_replaceable(path: FilePath) -> None:
     target = as_path(path)
     if not os.path.isfile(target):
         return
-    with _reporting("read", path), target.open("rb") as file:
+    with reporting("read", path), target.open("rb") as file:
         ours = FORMAT.encode() in file.read(200)
     if ours and read(path).is_checkpoint:
         raise VecoptError(
@@ -181,7 +175,7 @@ def check_replaceable(path: FilePath) -> None:
 
 
 def read(path: FilePath) -> Contents:
-    with _reporting("read", path):
+    with reporting("read", path):
         text = as_path(path).read_bytes()
     try:
         document = decode(text)
@@ -220,68 +214,3 @@ def damaged(path: FilePath, reason: str) -> VecoptError:
         f"'{path}' is damaged: {reason}. It was left as it is. "
         "Restore it from a copy, delete it, or use another path."
     )
-
-
-def as_path(path: FilePath) -> Path:
-    try:
-        return Path(os.path.expanduser(path))
-    except TypeError:
-        raise VecoptError(f"A file's path must be a str or a Path, not {path!r}.") from None
-
-
-def write_atomically(path: FilePath, chunks: Iterable[bytes]) -> None:
-    """Whatever stops the write, `path` holds either its old contents or all of the new."""
-    with _reporting("write", path):
-        target = as_path(path)
-        if target.exists() and not target.is_file():
-            with target.open("wb") as stream:  # a pipe or device must not be replaced by a file
-                stream.writelines(chunks)
-            return
-        with _temporary_beside(target) as temporary:
-            with temporary.open("xb") as file:
-                file.writelines(chunks)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, temporary)
-            os.replace(temporary, target.resolve())
-
-
-def check_writable(path: FilePath) -> None:
-    """Fail now if `write_atomically` would fail later."""
-    with _reporting("write", path):
-        if as_path(path).is_dir():
-            raise VecoptError(f"Cannot write '{path}': it is a folder. Give a file's name.")
-        with _temporary_beside(as_path(path)) as temporary:
-            temporary.touch(exist_ok=False)
-
-
-def remove_leftovers(path: Path) -> None:
-    """Delete the temporary files of writes to `path` that were killed halfway."""
-    target = path.resolve()
-    for leftover in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.tmp"):
-        with contextlib.suppress(OSError):
-            leftover.unlink()
-
-
-@contextlib.contextmanager
-def _temporary_beside(path: Path) -> Iterator[Path]:
-    target = path.resolve()
-    temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.tmp")
-    try:
-        yield temporary
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
-
-
-@contextlib.contextmanager
-def _reporting(action: str, path: FilePath) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if action == "write" and isinstance(error, FileNotFoundError):
-            cause = "its folder does not exist. Create the folder first."
-        else:
-            cause = f"{error.strerror or error}. Check the path and its permissions."
-        raise VecoptError(f"Cannot {action} '{path}': {cause}") from error
