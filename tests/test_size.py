@@ -13,7 +13,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from support import make, solve, solved, two_bowls, x_of
 
 import pyomo_vecopt as vo
-from models import knapsack
+from models import knapsack, optimal_control
 from pyomo_vecopt.engines.graph import Graph
 
 approx = pytest.approx
@@ -125,3 +125,12 @@ def test_two_hundred_solves_do_not_grow_memory(build):
 
     objects, resident = np.diff([after(10), after(200)], axis=0)[0]
     assert objects < 200 and resident < 15e6
+
+
+def test_controls_that_cost_nothing_do_not_make_the_factors_dense(tmp_path):
+    """Minimising the miss alone leaves every force free, so the exact Hessian is singular."""
+    log = tmp_path / "ipopt.txt"
+    options = {"output_file": str(log), "file_print_level": 5, "file_append": "yes"}
+    front = vo.pareto_front(optimal_control.build(elements=1400), 2, subsolver_options=options)
+    assert front.nadir == pytest.approx([optimal_control.FULL_EFFORT, 1], rel=1e-4)
+    assert "Optimal Solution" in log.read_text() and "more memory" not in log.read_text()

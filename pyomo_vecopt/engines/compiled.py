@@ -18,6 +18,10 @@ from .base import Attempt, Duals, Solution, Status, limits_of, needs_executable
 from .graph import SYMBOLIC, Call, Graph
 
 _CONSTANT_ROW_TOLERANCE = 1e-6
+_LARGE = 500  # variables or rows
+# Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
+# their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
+_SHIFT = 1e-10
 
 
 class Instance(NamedTuple):
@@ -86,9 +90,11 @@ class CompiledModel:
         self._padding = max(spare + 1, 0) if spare or tape.degree[goal] or not equal.any() else 0
         nodes = [reader.read(variable) for variable in self.variables]
         with SYMBOLIC:
-            self._build(Graph(tape, [goal, *[row.node for row in rows]], nodes))
+            graph = Graph(tape, [goal, *[row.node for row in rows]], nodes)
+            # Ipopt asks for the objective on its own, which need not cost what many rows do.
+            self._build(graph, Graph(tape, [goal], nodes) if len(rows) > _LARGE else graph)
 
-    def _build(self, graph: Graph) -> None:
+    def _build(self, graph: Graph, of_goal: Graph) -> None:
         count, rows = len(self.variables), len(self.constraints)
         self._parameters = graph.parameters
         x = ca.MX.sym("x", count + self._padding)
@@ -98,21 +104,25 @@ class CompiledModel:
         goal_weight, row_weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", rows)
         weights = ca.MX.sym("weights", 1 + rows)
 
-        def at(expr: Any, weighting: Any = 0) -> Any:
-            inner = ca.Function("inner", [graph.x, graph.p, weights], [expr])
-            return inner(sizes * scaled, values, weighting * scales)
+        place = {id(parameter): k for k, parameter in enumerate(graph.parameters)}
 
-        outputs = scales * at(graph.values)
-        goal, body = outputs[0] + ca.sumsqr(idle), outputs[1:, 0]
+        def at(expr: Any, weighting: Any = 0, of: Graph = graph) -> Any:
+            inner = ca.Function("inner", [of.x, of.p, weights], [expr])
+            own = values[[place[id(parameter)] for parameter in of.parameters], 0]
+            return inner(sizes * scaled, own, weighting * scales)
+
+        goal = scales[0] * at(of_goal.values[0], of=of_goal) + ca.sumsqr(idle)
+        body = (scales * at(graph.values))[1:, 0]
         only_goal = ca.DM([1.0] + [0.0] * rows)
-        gradient = ca.vertcat(sizes * at(graph.gradient(weights), only_goal), 2 * idle)
+        slopes = at(of_goal.gradient(weights[: of_goal.values.numel()]), only_goal, of_goal)
+        gradient = ca.vertcat(sizes * slopes, 2 * idle)
         by_size = ca.diag(sizes)
         jacobian = ca.mtimes(ca.mtimes(by_size, at(graph.gradients(1))), ca.diag(scales[1:, 0])).T
         hessian = at(graph.hessian(weights), ca.vertcat(goal_weight, row_weights))
-        hessian = ca.diagcat(
-            ca.mtimes(ca.mtimes(by_size, hessian), by_size),
-            2 * goal_weight * ca.DM.eye(self._padding),
-        )
+        hessian = ca.mtimes(ca.mtimes(by_size, hessian), by_size)
+        if count > _LARGE:
+            hessian += _SHIFT * ca.DM.eye(count)
+        hessian = ca.diagcat(hessian, 2 * goal_weight * ca.DM.eye(self._padding))
         jacobian = ca.horzcat(jacobian, ca.MX(rows, self._padding))
         self.nlp = ca.Function("nlp", [x, p], [goal, body], ["x", "p"], ["f", "g"])
         # Ipopt never asks for the first output of these two, so it is not computed.

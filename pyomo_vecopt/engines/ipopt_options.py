@@ -31,5 +31,5 @@ def subproblem_options(attempt: Attempt) -> dict[str, Any]:
         options.update({f"warm_start_{push}": attempt.barrier / 100 for push in _PUSHES})
         options.update(warm_start_init_point="yes", mu_init=attempt.barrier, max_iter=100)
         if attempt.probing:
-            options.update(mu_strategy="adaptive", mu_oracle="probing")
+            options.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
     return options

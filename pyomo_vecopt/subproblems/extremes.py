@@ -11,7 +11,16 @@ from ..cones import Order
 from ..engines import Status
 from ..errors import listing
 from ..problem import Point
-from .goal import GAP_TOLERANCE, Goal, Outcome, SolveFailed, Unbounded, is_under, with_slack
+from .goal import (
+    GAP_TOLERANCE,
+    LEVEL_TOLERANCE,
+    Goal,
+    Outcome,
+    SolveFailed,
+    Unbounded,
+    is_under,
+    with_slack,
+)
 from .workspace import Workspace
 
 _MOST_RESCALINGS = 60
@@ -112,8 +121,8 @@ def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) 
 
 def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
-    if not space.linear and _stays_when_tilted(space, outcome, order):
-        return outcome
+    if not space.linear and (tilted := _by_tilting(space, outcome, order)):
+        return tilted
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
         before = space.scale_at(outcome)
@@ -128,26 +137,28 @@ def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     return outcome
 
 
-def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool:
-    """Whether it is still the minimiser once every row has a little weight.
+def _by_tilting(space: Workspace, outcome: Outcome, order: Order) -> Outcome | None:
+    """The minimiser once every row has a little weight, if that is still a minimiser.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
     """
     if outcome.shares is None or outcome.multipliers is None or outcome.multipliers.any():
-        return False
+        return None
     scale = space.scale_at(outcome)
     row_units = order.row_units(scale.units)
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
-    goal = Goal(
-        outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False
-    )
+    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9)
+    goal.persistent, goal.probing = False, True
     try:
-        change = space.general(order).solve(goal).values - outcome.values
+        tilted = space.general(order).solve(goal)
     except SolveFailed:
-        return False
+        return None
+    change = tilted.values - outcome.values
     price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
-    return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
+    if -every @ change - 2 * price <= GAP_TOLERANCE:
+        return outcome
+    return tilted if own @ change <= LEVEL_TOLERANCE else None
 
 
 def least_gain(space: Workspace) -> float:
