@@ -14,6 +14,7 @@ from pyomo.opt import SolverResults, TerminationCondition
 from support import make, printed, solve, solved, two_bowls, x_of
 
 import pyomo_vecopt as vo
+from pyomo_vecopt.engines import WORK
 from pyomo_vecopt.engines.ipopt import EmbeddedIpopt
 
 approx = pytest.approx
@@ -373,3 +374,18 @@ def test_a_kink_that_stalls_the_subsolver_is_named():
     m = model(lambda x: [x[1] >= abs(x[0])])
     solved(m)
     assert x_of(m) == approx([0, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_a_variable_that_one_objective_ignores_does_not_run_away(tied):
+    """The barrier pushes x[1] up for ever while f[0] alone is minimised."""
+    m = make(
+        [1, 1, 1],
+        lambda x: [(x[0] - 2) ** 2, x[0] ** 2 + x[1] ** 2],
+        (0, None),
+        lambda x: [x[1] == x[2]] * tied,
+    )
+    before = WORK.solves
+    front = vo.pareto_front(m, 3)
+    assert front.complete and front.nadir == approx([4, 4], abs=1e-3)
+    assert WORK.solves - before < 20

@@ -40,7 +40,6 @@ class Task:
     shares: Array | None = None
     duals: Duals | None = None
     barrier: float = 1e-6
-    minimiser: bool = False  # whether `start` minimises the shares' sum under no ceiling
     optional: bool = False  # whether to give up early
 
     @property
@@ -120,7 +119,6 @@ def _solve(space: Workspace, task: Task) -> Outcome:
     subproblem = space.general(order)
     known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
     if task.weights is None and task.direction is None:
-        known.multipliers = np.zeros(len(order.rows)) if task.minimiser else None
         return known
     units = space.scale_at(start).units if task.units is None else task.units
     if task.largest_units is not None:

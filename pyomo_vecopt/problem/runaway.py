@@ -29,9 +29,12 @@ class Runaway:
         if not gone.any() or not better.any():
             return None
         gone &= abs(x) > _BEYOND * self._largest_limit
-        further = problem.point(np.where(gone, _BEYOND * x, x))
+        # An objective that is worse further out, or as good further in, is not what drives them.
+        further, closer = (problem.point(np.where(gone, k * x, x)) for k in (_BEYOND, 1 / _BEYOND))
         if self._is_roughly_feasible(further.x):
             better &= ~(further.values > point.values)
+        if self._is_roughly_feasible(closer.x):
+            better &= ~(closer.values <= point.values)
         if not gone.any() or not better.any():
             return None
         variables = listing(map(problem.variable_name, np.flatnonzero(gone).tolist()))

@@ -34,18 +34,34 @@ def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
 
     That is how a slow run to infinity, such as that of -log x, is told from a minimum.
     """
-    assert goal.weights is not None
+    weights, reached = goal.weights, np.inf
+    assert weights is not None
     for _ in range(_MOST_RESCALINGS):
         outcome = solve_or_diverge(space, goal, origin)
-        space.refuse_runaway(origin, outcome)
         if space.linear or space.integer:
             break
+        outcome = _without_drift(space, goal, outcome)
+        space.refuse_runaway(origin, outcome)
         scale = space.scale_at(outcome)
         again = replace(goal, start=outcome.x, scale=scale, unit=0.0, warm=outcome)
+        before, reached = reached, float(weights @ outcome.values)
         grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
-        if not grown and goal.unit < _SAME_SCALE * again.unit:
+        gaining = before - reached > LEVEL_TOLERANCE * again.unit
+        if not (grown and gaining) and goal.unit < _SAME_SCALE * again.unit:
             break
         goal = again
+    return outcome
+
+
+def _without_drift(space: Workspace, goal: Goal, outcome: Outcome) -> Outcome:
+    """A barrier pushes a variable that costs nothing far from its bound. Put it back."""
+    grown = abs(outcome.x) > _SAME_SCALE * goal.scale.sizes
+    if not grown.any():
+        return outcome
+    back = space.problem.point(np.where(grown, goal.start, outcome.x))
+    no_worse = (back.values <= outcome.values).all() and goal.order.is_orthant
+    if no_worse and space.problem.is_feasible(back.x, 1e-9):
+        return replace(outcome, x=back.x, values=back.values)
     return outcome
 
 
@@ -114,15 +130,15 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
 
 
 def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) -> Outcome:
-    """A minimiser of weights . F that is efficient, and not only weakly so."""
+    """A minimiser of weights . F that is efficient, closely enough to measure ranges by."""
     end = minimise(space, Goal(start.x, order, space.scale_at(start), weights), start)
+    if not space.linear and _stays_when_tilted(space, end, order):
+        return end
     return settled(space, end, order)
 
 
 def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
-    if not space.linear and (tilted := _by_tilting(space, outcome, order)):
-        return tilted
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
         before = space.scale_at(outcome)
@@ -137,28 +153,27 @@ def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
     return outcome
 
 
-def _by_tilting(space: Workspace, outcome: Outcome, order: Order) -> Outcome | None:
-    """The minimiser once every row has a little weight, if that is still a minimiser.
+def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool:
+    """Whether it is still the minimiser once every row has a little weight.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
+    It is less exact than the level set, so no claim of efficiency rests on it.
     """
     if outcome.shares is None or outcome.multipliers is None or outcome.multipliers.any():
-        return None
+        return False
     scale = space.scale_at(outcome)
     row_units = order.row_units(scale.units)
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
-    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9)
-    goal.persistent, goal.probing = False, True
+    goal = Goal(
+        outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False
+    )
     try:
-        tilted = space.general(order).solve(goal)
+        change = space.general(order).solve(goal).values - outcome.values
     except SolveFailed:
-        return None
-    change = tilted.values - outcome.values
+        return False
     price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
-    if -every @ change - 2 * price <= GAP_TOLERANCE:
-        return outcome
-    return tilted if own @ change <= LEVEL_TOLERANCE else None
+    return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
 
 
 def least_gain(space: Workspace) -> float:

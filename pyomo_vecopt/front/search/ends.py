@@ -104,7 +104,7 @@ def _best(search: Search, results: list[Result], row: Array) -> Result:
 def _made_efficient(search: Search, end: Result, row: Array) -> Task:
     floor = _floor_of(search, row)
     if row @ end.values > floor + GAP_TOLERANCE * row @ end.units or len(row) == 1:
-        return Task(end.x, shares=end.shares, duals=end.duals, minimiser=search.window.is_open)
+        return Task(end.x, shares=end.shares, duals=end.duals)
     # Going below the floor is worth nothing, so spend that room on the others.
     others = under_limits(search, end.x, search.balanced(end.x) * (row == 0))
     return replace(others, ceiling=np.where(row > 0, floor, search.window.ceiling), settle=True)
