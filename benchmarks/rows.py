@@ -142,7 +142,6 @@ def _scaling() -> Iterator[Row]:
         _front(grid, points),
         partial(checks.same_front, grid, points),
         [goals.faster(1.6), goals.baseline_lasts(30)],
-        most_repeats=1,
     )
     small, large = (("optimal_control.build", {"elements": n}) for n in (1400, 14000))
     linear = [goals.time_within(15), goals.memory_within(12)]

@@ -6,12 +6,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import plugins as plugins
-from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
 from .errors import VecoptError
 from .terms import backward, maximum, minimum, norm1, norm2, norm_inf
 from .version import VERSION
 
 if TYPE_CHECKING:
+    from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
     from .front.front import Front
     from .front.pareto import pareto_front
 
@@ -33,7 +33,11 @@ __all__ = [
 ]
 
 # The pyomo command imports this package on every run, so what is heavy loads on first use.
-_LAZY = {"Front": ".front.front", "pareto_front": ".front.pareto"}
+_LAZY = {
+    "Front": ".front.front",
+    "pareto_front": ".front.pareto",
+    **dict.fromkeys(("BishopPhelpsCone", "Orthant", "PolyhedralCone", "TradeoffCone"), ".cones"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,6 @@ from typing import Any
 
 from pyomo.common.config import ConfigDict, ConfigValue
 
-from .cones import Cone
 from .errors import VecoptError, suggest
 
 Domain = Callable[[Any], Any]  # raises ValueError with what the value must be
@@ -79,6 +78,12 @@ def _word(word: str) -> Callable[[Any], bool]:
     return lambda given: isinstance(given, str) and given == word
 
 
+def _is_cone(given: Any) -> bool:
+    from .cones import Cone  # this loads NumPy, which importing the package must not
+
+    return isinstance(given, Cone)
+
+
 def _scheduled(name: str) -> Domain:
     return _or(DOMAINS[name], callable, "a function of the iteration number")
 
@@ -115,7 +120,7 @@ _OBJECTIVES = (
 _CONE = (
     "cone",
     None,
-    _such_that(lambda x: isinstance(x, Cone), "a cone such as vo.Orthant()"),
+    _such_that(_is_cone, "a cone such as vo.Orthant()"),
     "The order. By default `Orthant()`.",
 )
 _TIME_LIMIT = (

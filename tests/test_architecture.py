@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -41,3 +43,8 @@ def test_each_part_imports_only_from_those_above_it():
 def test_only_engines_import_casadi():
     users = {part_of(path) for path in SOURCES for name in imports(path) if name[0] == "casadi"}
     assert users == {"engines"}
+
+
+def test_importing_the_package_loads_nothing_heavy():
+    code = "import sys, pyomo_vecopt; print({'numpy', 'scipy', 'casadi'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
