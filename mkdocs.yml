@@ -3,6 +3,7 @@ site_description: The multi-objective solver for Pyomo
 theme:
   name: readthedocs
   highlightjs: false  # it would load from the network
+extra_css: [style.css]
 use_directory_urls: false
 exclude_docs: |
   *.py

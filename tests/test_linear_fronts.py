@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.gdp.tests.models import grossmann_twoDisj
 from scipy.optimize import linprog
 from support import make
 
@@ -154,11 +155,10 @@ def test_too_many_points_are_refused(monkeypatch):
 
 
 def test_no_point_is_spent_right_beside_another():
-    """Two segments, chosen by a binary variable, with a gap between them."""
-    m = make(
-        [0, 0], lambda x: [x[0] + 2 * x[1], 4 - x[0] - 3 * x[1]], (0, 1), lambda x: [sum(x) <= 2]
-    )
-    m.x[1].domain = pyo.Binary
-    front = vo.pareto_front(m, 10)
-    assert len(front) == 10
-    assert np.linalg.norm(np.diff(front.objectives, axis=0), axis=1).min() > 0.05
+    """One of Pyomo's disjunctive models, whose front has two pieces."""
+    m = grossmann_twoDisj()
+    m.second = pyo.Objective(expr=m.y)
+    pyo.TransformationFactory("gdp.hull").apply_to(m)
+    points = vo.pareto_front(m, 10).objectives
+    steps = np.linalg.norm(np.diff(points / np.ptp(points, axis=0), axis=0), axis=1)
+    assert len(points) == 10 and steps.min() > 0.05
