@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from support import make, printed, solve, solved, two_bowls, x_of
 
 import pyomo_vecopt as vo
@@ -18,7 +18,8 @@ def unit(rows):
 
 
 def is_combination(rays, y):
-    return nnls(unit(rays).T, y / np.linalg.norm(y))[1] < 1e-7
+    fit = lsq_linear(unit(rays).T, y / np.linalg.norm(y), (0, np.inf), "bvls", tol=1e-14)
+    return np.linalg.norm(fit.fun) < 1e-7
 
 
 def random_rays(seed):

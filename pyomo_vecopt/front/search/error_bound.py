@@ -65,7 +65,7 @@ def _of_curve(search: Search, inner: Array, points: Array, normals: Array, corne
 def _of_surface(
     search: Search, inner: Array, points: Array, normals: Array, corners: Array
 ) -> float:
-    from scipy.optimize import nnls
+    from scipy.optimize import lsq_linear, nnls
     from scipy.spatial import HalfspaceIntersection, QhullError
 
     order, dimension = search.order, points.shape[1]
@@ -88,9 +88,19 @@ def _of_surface(
         vertices = HalfspaceIntersection(halfspaces, centre, qhull_options="QJ").intersections
     # The last row holds the mix of points to a sum of 1; rescaling it makes that exact.
     columns = np.block([[inner.T, rays.T], [np.full(len(inner), 1e3), np.zeros(len(rays))]])
-    worst = 0.0
-    for vertex in vertices:
-        mix = nnls(columns, np.append(vertex, 1e3), maxiter=50 * columns.shape[1])[0]
+
+    def distance(vertex: Array, mix: Array) -> float:
+        """Any mix gives an upper bound, however badly it was chosen."""
         mix[: len(inner)] /= mix[: len(inner)].sum()
-        worst = max(worst, float(np.linalg.norm(columns[:-1] @ mix - vertex)))
+        return float(np.nan_to_num(np.linalg.norm(columns[:-1] @ mix - vertex), nan=np.inf))
+
+    most = 50 * columns.shape[1]
+    rough = [distance(v, nnls(columns, np.append(v, 1e3), maxiter=most)[0]) for v in vertices]
+    # SciPy 1.15's nnls can stop short, so a slower method confirms the largest distances.
+    worst = 0.0
+    for k in np.argsort(rough)[::-1]:
+        if rough[k] <= worst:
+            break
+        mix = lsq_linear(columns, np.append(vertices[k], 1e3), (0, np.inf), "bvls").x
+        worst = max(worst, min(rough[k], distance(vertices[k], np.maximum(mix, 0.0))))
     return worst
