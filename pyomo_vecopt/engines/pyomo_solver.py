@@ -83,7 +83,6 @@ class PyomoEngine:
         self._options = options
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         self._integers = sum(not variable.is_continuous() for variable in variables)
-        self._continuous = not self._integers
         self._name = str(getattr(solver, "name", type(solver).__name__))
         self._family = f"{self._name} {type(solver).__name__}".lower()
         self._is_ipopt = "ipopt" in self._family or "pounce" in self._family
@@ -142,7 +141,7 @@ class PyomoEngine:
 
     def _run_old(self, attempt: Attempt) -> Ending:
         model, solver = self._model, self._solver
-        if self._continuous and model.component("dual") is None:
+        if not self._integers and model.component("dual") is None:
             model.dual = Suffix(direction=Suffix.IMPORT)
         arguments: dict[str, Any] = {"load_solutions": False, "options": self._settings(attempt)}
         if math.isfinite(attempt.deadline):
@@ -189,7 +188,7 @@ class PyomoEngine:
             return name, None
         results.solution_loader.load_vars()
         try:
-            return name, results.solution_loader.get_duals() if self._continuous else None
+            return name, None if self._integers else results.solution_loader.get_duals()
         except Exception:  # each interface has its own error for having no duals
             return name, None
 

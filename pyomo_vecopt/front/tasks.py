@@ -42,6 +42,11 @@ class Task:
     barrier: float = 1e-6
     optional: bool = False  # whether to give up early
 
+    def units_in(self, space: Workspace) -> Array:
+        if self.units is not None:
+            return self.units
+        return space.scale_at(space.problem.point(self.start)).units
+
     @property
     def key(self) -> str:
         parts = self.start, self.weights, self.ceiling, self.direction, self.least_t, self.settle
@@ -120,7 +125,7 @@ def _solve(space: Workspace, task: Task) -> Outcome:
     known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
     if task.weights is None and task.direction is None:
         return known
-    units = space.scale_at(start).units if task.units is None else task.units
+    units = task.units_in(space)
     if task.largest_units is not None:
         units = np.minimum(units, task.largest_units)
     scale = Scale(space.scaler.sizes(task.start), units)

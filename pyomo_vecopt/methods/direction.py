@@ -11,7 +11,7 @@ from ..subproblems import Goal
 from ..subproblems.proximal import Direction
 from .level_step import loosened, solve_step
 from .run import Run
-from .splitting import finite_jacobian, is_defined
+from .splitting import finite_jacobian
 
 _MOST_ASCENTS = 200
 
@@ -29,7 +29,7 @@ class Linearisation:
         tangent = self._jacobian @ (point.x - self.x)
         if self._run.space.split.is_smooth:
             return tangent
-        if not is_defined(point):
+        if not point.is_defined:
             return np.full(len(tangent), np.nan)
         return tangent + point.values - self._f.values(point.x) - self._g
 

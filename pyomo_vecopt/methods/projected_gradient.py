@@ -14,7 +14,7 @@ from ..errors import VecoptError
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS, is_defined
+from .splitting import MOST_BACKTRACKS
 
 _SIGMA, _GAMMA = 0.1, 0.5
 _WIDEST = 1e6  # the theory wants beta within fixed bounds
@@ -51,7 +51,7 @@ def _armijo(run: Run, model: Linearisation, target: Point) -> tuple[float, Point
     length, point = 1.0, target
     for _ in range(MOST_BACKTRACKS):
         shortfall = point.values - run.point.values - _SIGMA * length * slope
-        if is_defined(point) and order.excess(order.rows @ shortfall) <= 0:
+        if point.is_defined and order.excess(order.rows @ shortfall) <= 0:
             inside = length == 1 or run.space.convexity.of_constraints
             return length, point if inside or run.problem.is_feasible(point.x, 1e-9) else None
         length *= _GAMMA

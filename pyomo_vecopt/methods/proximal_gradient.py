@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS, is_defined
+from .splitting import MOST_BACKTRACKS
 
 _ETA = 0.5
 
@@ -23,7 +23,7 @@ def iterates(run: Run) -> Iterator[Point]:
         alpha = run.number("step", alpha / _ETA)
         for _ in range(MOST_BACKTRACKS):
             u = model.minimiser(alpha)
-            if is_defined(u) and _is_under_model(run, model, u, alpha):
+            if u.is_defined and _is_under_model(run, model, u, alpha):
                 break
             alpha *= _ETA
         else:

@@ -47,7 +47,7 @@ class ForwardBackward:
         if space.split.is_smooth and space.simple_set:
             # The projection solves the subproblem whenever it lands in the level set.
             point = run.problem.point(space.simple_set.project(center))
-            if is_defined(point) and order.excess(order.rows @ point.values - run.ceiling) <= 0:
+            if point.is_defined and order.excess(order.rows @ point.values - run.ceiling) <= 0:
                 return point
         goal = level_goal(run, z, center, self._lipschitz)
         return solve_step(run, space.subproblem(BackwardStep, run.order), goal)
@@ -59,10 +59,6 @@ class ForwardBackward:
                 return y
             y = (y + self._run.x) / 2
         return self._run.x
-
-
-def is_defined(point: Point) -> bool:
-    return bool(np.isfinite(point.values).all())
 
 
 def finite_jacobian(run: Run, x: Array) -> Array:

@@ -32,6 +32,10 @@ class Point:
     x: Array
     values: Array
 
+    @property
+    def is_defined(self) -> bool:
+        return bool(np.isfinite(self.values).all())
+
 
 class Problem:
     def __init__(

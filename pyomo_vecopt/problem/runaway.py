@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import listing
-from .problem import Point, Problem
+from .problem import FEASIBLE, Point, Problem
 
 _BEYOND = 1e3
 
@@ -85,5 +85,5 @@ class Runaway:
             body = problem.rows.values(x)
             off = abs(body - np.clip(body, problem.row_lower, problem.row_upper))
             return bool(
-                (np.isfinite(off) & (off <= 1e-6 / problem.row_factors + 1e-9 * terms)).all()
+                (np.isfinite(off) & (off <= FEASIBLE / problem.row_factors + 1e-9 * terms)).all()
             )

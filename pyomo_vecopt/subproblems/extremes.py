@@ -87,7 +87,7 @@ def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
 
 def _is_preferred(space: Workspace, goal: Goal, near: Point, far: Point) -> bool:
     """Whether the far point keeps under the goal's ceiling, and gains on the near one."""
-    if not np.isfinite(far.values).all():
+    if not far.is_defined:
         return False
     if goal.weights is not None and not goal.weights @ (far.values - near.values) < 0:
         return False
@@ -159,7 +159,7 @@ def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
     It is less exact than the level set, so no claim of efficiency rests on it.
     """
-    if outcome.shares is None or outcome.multipliers is None or outcome.multipliers.any():
+    if outcome.shares is None:
         return False
     scale = space.scale_at(outcome)
     row_units = order.row_units(scale.units)

@@ -131,10 +131,9 @@ def _least_violation(space: Workspace, guess: Array) -> Array:
     model.scaling_factor = Suffix()
     model.scaling_factor.update(zip(problem.constraints, problem.row_factors.tolist()))
     engine = Subsolver(EMBEDDED, {}).engine(model, problem.reader, variables, len(variables))
-    ends = []
+    ends, own = [], space.scaler.sizes(guess)
     for reach in (1.0, 2.0**20, 2.0**40):
-        sizes = space.scaler.sizes(guess)
-        sizes = np.maximum(sizes, np.minimum(reach * sizes, problem.upper - problem.lower))
+        sizes = np.maximum(own, np.minimum(reach * own, problem.upper - problem.lower))
         found = engine.solve(Attempt(guess, sizes, deadline=space.deadline))
         if found.status is Status.TIME_LIMIT:
             raise OutOfTime

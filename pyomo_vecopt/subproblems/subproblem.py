@@ -216,7 +216,7 @@ class Subproblem:
             return False
         if not self.compares_objectives:
             return True
-        if not np.isfinite(outcome.values).all():
+        if not outcome.is_defined:
             return False
         if goal.ceiling is None:
             return True

@@ -151,15 +151,11 @@ class Curve:
         search = self._search
         chain, _, arc = self._chain()
         suspects: dict[int, int | None] = dict(self._straddling(chain, self._misses))
-        inside = set(search.inside())
-        for k in range(len(chain) - 1):
-            if not search.window.is_between(
-                chain[k].values, chain[k + 1].values, search.archive.ranges
-            ):
+        inside, ranges = set(search.inside()), search.archive.ranges
+        for k, link in enumerate(zip(chain, chain[1:])):
+            if not search.window.is_between(link[0].values, link[1].values, ranges):
                 suspects.pop(k, None)
-            elif not inside.issuperset(chain[k : k + 2]) and self._twins.isdisjoint(
-                chain[k : k + 2]
-            ):
+            elif not inside.issuperset(link) and self._twins.isdisjoint(link):
                 suspects.setdefault(k, None)  # the window's edge lies on this link
         probes, optional = [], []
         for k, miss in suspects.items():

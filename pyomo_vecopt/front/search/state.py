@@ -100,7 +100,9 @@ class Search:
         strata = self.rng.random((count, len(x))).argsort(axis=0)
         samples = low + (high - low) * (strata + self.rng.random(strata.shape)) / max(count, 1)
         share = 1.0 if self.restarts > 1 else 0.1
-        cold = replace(task, units=self._units_of(task), shares=None, duals=None, optional=True)
+        cold = replace(
+            task, units=task.units_in(self.space), shares=None, duals=None, optional=True
+        )
         return [replace(cold, start=problem.within_bounds(x + share * (y - x))) for y in samples]
 
     def _from_elsewhere(self, task: Task, attempt: int) -> Task:
@@ -113,13 +115,10 @@ class Search:
         ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return replace(task, start=nearest, units=self._units_of(task), shares=None, duals=None)
+            return replace(
+                task, start=nearest, units=task.units_in(self.space), shares=None, duals=None
+            )
         return replace(self.restarted(task, 1)[0], optional=False)
-
-    def _units_of(self, task: Task) -> Array:
-        if task.units is not None:
-            return task.units
-        return self.space.scale_at(self.problem.point(task.start)).units
 
     def balanced(self, x: Array) -> Array:
         """Weights inside the dual cone that count each row in its unit."""
