@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint docs bench clean
+.PHONY: demo test lint docs programs bench clean
 
 # Each target makes its own venv, and again when setup.cfg changes.
 .venv-demo/ready: INSTALL = -e ".[plot]"
@@ -27,8 +27,16 @@ docs: .venv/ready
 	.venv/bin/python docs/generate_options.py
 	.venv/bin/mkdocs build --strict
 
-bench: .venv-bench/ready
+# The real solver programs, for the tests and the benchmarks. This needs micromamba.
+.programs/ipopt-3.14: PACKAGE = ipopt=3.14
+.programs/ipopt-3.13: PACKAGE = ipopt=3.13.2
+.programs/scip: PACKAGE = scip
+programs: .programs/ipopt-3.14 .programs/ipopt-3.13 .programs/scip
+.programs/%:
+	micromamba create --yes --quiet --prefix ./$@ --override-channels -c conda-forge $(PACKAGE)
+
+bench: .venv-bench/ready programs
 	.venv-bench/bin/python -m benchmarks
 
 clean:
-	rm -rf .venv .venv-demo .venv-bench build demo dist site
+	rm -rf .programs .venv .venv-demo .venv-bench build demo dist site

@@ -18,7 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from benchmarks.runner import ROOT
 from models import portfolio, sparse_regression, turnover, unbounded_sum, variable_order
 from pyomo_vecopt.engines import WORK
-from pyomo_vecopt.results import Iterate
+from pyomo_vecopt.solving.results import Iterate
 
 FLOOR = 1e-10  # what is smaller is the subsolver's noise
 # Nearly square, so that the fit is ill-conditioned and first-order methods take their time.

@@ -2,7 +2,7 @@
 
 import importlib
 import shutil
-from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -50,15 +50,13 @@ def random_starts(count: int, n: int, low: float, high: float) -> np.ndarray:
 
 
 def nl_solver() -> object:
-    """Return the `ipopt` executable if it is on PATH, otherwise pounce."""
-    if shutil.which("ipopt"):
-        return pyo.SolverFactory("ipopt")
-    import pyomo_pounce  # noqa: F401  (registers the solver)
-
-    return pyo.SolverFactory("pounce")
+    """Return the `ipopt` program that `make programs` installs, or else the one on PATH."""
+    installed = Path(__file__).parents[1] / ".programs" / "ipopt-3.14" / "bin"
+    executable = shutil.which("ipopt", path=installed) or shutil.which("ipopt")
+    if executable is None:
+        raise SystemExit("The benchmarks need the ipopt program. Run 'make programs'.")
+    return pyo.SolverFactory("ipopt", executable=executable)
 
 
 def nl_solver_name() -> str:
-    if shutil.which("ipopt"):
-        return "Ipopt " + ".".join(map(str, nl_solver().version()[:3]))
-    return f"pounce {version('pounce-solver')}"
+    return "Ipopt " + ".".join(map(str, nl_solver().version()[:3]))

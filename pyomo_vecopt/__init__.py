@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 from . import plugins as plugins
 from .errors import VecoptError
 from .terms import backward, maximum, minimum, norm1, norm2, norm_inf
-from .version import VERSION
 
 if TYPE_CHECKING:
     from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
-    from .front.front import Front
-    from .front.pareto import pareto_front
+    from .search.pareto import pareto_front
+    from .views.front import Front
 
-__version__ = VERSION
+__version__ = plugins.VERSION
 __all__ = [
     "BishopPhelpsCone",
     "Front",
@@ -34,8 +33,8 @@ __all__ = [
 
 # The pyomo command imports this package on every run, so what is heavy loads on first use.
 _LAZY = {
-    "Front": ".front.front",
-    "pareto_front": ".front.pareto",
+    "Front": ".views.front",
+    "pareto_front": ".search.pareto",
     **dict.fromkeys(("BishopPhelpsCone", "Orthant", "PolyhedralCone", "TradeoffCone"), ".cones"),
 }
 

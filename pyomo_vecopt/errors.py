@@ -1,7 +1,5 @@
 """The package's one public error, and optional imports that fail with it."""
 
-from __future__ import annotations
-
 import difflib
 import importlib
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The options of `solve` and `pareto_front`. The manual's reference is generated from them."""
 
-from __future__ import annotations
-
 import math
 import numbers
 import os

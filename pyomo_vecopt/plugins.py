@@ -1,14 +1,13 @@
 """The objects that SolverFactory gives. What does the work is imported on first use."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from pyomo.common.collections import Bunch
 from pyomo.opt import SolverFactory
 
 from .options import SOLVE_CONFIG
-from .version import VERSION
+
+VERSION = "0.1.0"
 
 
 class _Plugin:
@@ -67,17 +66,8 @@ class _Plugin:
 
 
 # Arguments of Pyomo's solve() that concern files, or ask for what always happens here.
-_ABOUT_FILES = [
-    "keepfiles",
-    "symbolic_solver_labels",
-    "file_determinism",
-    "export_nonlinear_variables",
-    "logfile",
-    "solnfile",
-    "suffixes",
-    "warmstart",
-    "report_timing",
-]
+_ABOUT_FILES = {"keepfiles", "symbolic_solver_labels", "file_determinism", "logfile", "solnfile"}
+_ABOUT_FILES |= {"export_nonlinear_variables", "suffixes", "warmstart", "report_timing"}
 
 
 @SolverFactory.register("vecprox", doc="Multi-objective solver: a checked efficient point")
@@ -89,7 +79,7 @@ class VecproxSolver(_Plugin):
 
     def solve(self, model: Any, **arguments: Any) -> Any:
         """Solve `model`. Options are listed in `CONFIG`."""
-        from .solver import solve
+        from .solving.solver import solve
 
         options, arguments = self._split(arguments)
         if arguments.get("timelimit"):
@@ -107,7 +97,7 @@ class EmbeddedIpoptSolver(_Plugin):
 
     def solve(self, model: Any, **arguments: Any) -> Any:
         """Solve `model`. Takes `options` for Ipopt, `tee`, `load_solutions` and `timelimit`."""
-        from .single_objective import SingleObjective
+        from .solving.single_objective import SingleObjective
 
         options, arguments = self._split(arguments)
         if self._compiled is None or not self._compiled.matches(model):

@@ -1,7 +1,5 @@
 """Nonsmooth terms, as ordinary Pyomo expressions."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 

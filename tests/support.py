@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pyomo.environ as pyo
+from programs import on_path
 
 import pyomo_vecopt  # noqa: F401
 
@@ -27,6 +28,7 @@ def two_bowls(start=(2.0, 2.0), **more):
 
 
 def solve(model, **options):
+    on_path(options.get("subsolver"))
     return pyo.SolverFactory("vecprox").solve(model, **options)
 
 

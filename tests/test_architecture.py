@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -40,11 +41,27 @@ def test_each_part_imports_only_from_those_above_it():
     assert not backwards
 
 
-def test_only_engines_import_casadi():
+def test_only_algebra_and_engines_import_casadi():
     users = {part_of(path) for path in SOURCES for name in imports(path) if name[0] == "casadi"}
-    assert users == {"engines"}
+    assert users == {"algebra", "engines"}
 
 
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, pyomo_vecopt; print({'numpy', 'scipy', 'casadi'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+
+    def module_of(name):
+        whole, home = ".".join(name), ".".join(name[:-1])
+        return next((m for m in (whole, home, f"{home}.__init__") if m in modules), None)
+
+    uses = {name: set(map(module_of, imports(path))) - {None} for name, path in modules.items()}
+    assert set(TopologicalSorter(uses).static_order()) == set(modules)
+
+
+def test_the_tests_mirror_the_package():
+    folders = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
+    assert folders <= {part_of(path) for path in SOURCES}

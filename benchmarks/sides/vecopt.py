@@ -13,7 +13,9 @@ import pyomo_vecopt as vo
 from benchmarks import problems
 from benchmarks.clock import Clock
 from benchmarks.problems import Model
-from pyomo_vecopt.engines.compiled import compile_model
+from pyomo_vecopt.algebra.program import Program
+from pyomo_vecopt.algebra.reader import Reader, paused_collector
+from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
 
 # Imports are outside the clock for every side, so load now what the package loads on first use.
 for _name in ("highspy", "moocore", "scipy.optimize", "scipy.sparse", "scipy.spatial"):
@@ -72,8 +74,8 @@ def solve_from_starts(clock: Clock, model: Model, starts: dict, **options: objec
 def set_up(clock: Clock, model: Model, objective: str) -> dict:
     m = problems.build(model)
     problems.keep_only(m, objective)
-    with clock:
-        compiled = compile_model(m)
+    with clock, paused_collector():
+        compiled = CompiledModel(Program(m, Reader()))
     return {"variables": len(compiled.variables)}
 
 

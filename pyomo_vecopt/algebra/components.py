@@ -1,7 +1,5 @@
 """What a Pyomo block holds besides algebra: scaling factors, and components no solver takes."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Sorts Pyomo's many expression classes into the few kinds that the reader tells apart."""
 
-from __future__ import annotations
-
 import numbers
 from typing import Any
 

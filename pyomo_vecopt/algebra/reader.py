@@ -1,7 +1,5 @@
 """Reads Pyomo expressions onto a tape, each only once and without recursion."""
 
-from __future__ import annotations
-
 import gc
 import math
 from collections.abc import Generator, Iterator

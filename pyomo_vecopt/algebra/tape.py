@@ -1,7 +1,5 @@
 """The flat form: numbered nodes, each built from nodes with lower numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 

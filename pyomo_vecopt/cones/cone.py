@@ -1,7 +1,5 @@
 """The cones that users describe. An entry that depends on variables makes a variable order."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.core.expr import identify_variables, value
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError, listing, suggest
 from .order import Order, RoundOrder, orthant
 

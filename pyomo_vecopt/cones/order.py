@@ -1,12 +1,10 @@
 """A cone K as numbers. `rows` maps objective space to where K is an orthant or a round cone."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 
 _ROUNDING = 1e-10
 

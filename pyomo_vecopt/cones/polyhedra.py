@@ -1,10 +1,8 @@
 """From a cone's generators to its inequalities, and back."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError
 from .order import Order
 

@@ -1,5 +1,5 @@
-"""Engines solve one Pyomo model again and again. Only this package imports CasADi."""
+"""Engines solve one Pyomo model again and again, each with its own settings and retries."""
 
-from .base import WORK, Attempt, Duals, Engine, Solution, Status
+from .base import WORK, Duals, Effort, Engine, Need, Request, Solution, Status
 
-__all__ = ["WORK", "Attempt", "Duals", "Engine", "Solution", "Status"]
+__all__ = ["WORK", "Duals", "Effort", "Engine", "Need", "Request", "Solution", "Status"]

@@ -5,17 +5,14 @@ from __future__ import annotations
 import enum
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ..algebra.reader import number_in
-from ..arrays import Array
+from ..algebra.arrays import Array
+from ..algebra.program import Program
 from ..errors import VecoptError
 
-INFINITE = 1e19  # as in Ipopt, a bound this large is no bound
 GET_IPOPT = (
     "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or add it to PATH."
 )
@@ -50,31 +47,60 @@ class Solution:
     iterations: int = 0
     stalled: bool = False  # x stopped changing, as at a kink, but was not shown optimal
 
+    def invites_retry(self, need: Need) -> bool:
+        return need.effort is Effort.FULL and self.status not in (
+            Status.INFEASIBLE,
+            Status.DIVERGED,
+        )
+
+
+class Effort(enum.IntEnum):
+    GLANCE = 0  # the answer is optional, so give up early
+    FAIR = 1  # the caller has another way on
+    FULL = 2
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a caller wants of a solve. How to get that is the engine's business."""
+
+    effort: Effort = Effort.FULL
+    accuracy: float = 1e-9  # in the subproblem's own scale
+    distance: float = 0.05  # how far the answer may be from a warm start, as a share of the front
+    any_solution: bool = False  # among several solutions, one far from the start will do
+    proof: bool = True  # if False, a feasible point will do where the solver gets no further
+
 
 @dataclass
-class Attempt:
-    """How to run one solve. An engine ignores the hints that it has no use for."""
-
+class Request:
     start: Array
     sizes: Array | None = None  # the magnitude of each variable
     warm: Duals | None = None
-    barrier: float = 1e-6  # where a warm start takes up the central path
-    probing: bool = False  # from a warm start, drop the barrier as fast as Mehrotra's rule allows
-    tolerance: float = 1e-9
-    hasty: bool = False  # the answer is not needed, so give up early
-    careful: bool = False  # after a failure: slower and different settings
+    need: Need = Need()
     deadline: float = math.inf  # on the time.monotonic() clock
+    elsewhere: Callable[[], Array] | None = None  # gives a second start
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
 
-class Engine(Protocol):
-    """Solves one Pyomo model again and again, with the values that its Params hold."""
+class Engine:
+    """Solves one program again and again, with the values that its Params hold."""
 
-    constraints: list[Any]  # in the order of the multipliers
+    integers = True  # whether it can keep variables whole
+    rescales = False  # whether it uses the request's sizes
 
-    def solve(self, attempt: Attempt) -> Solution: ...
+    def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
+        self.program, self.solver, self.options = program, solver, dict(options)
+
+    @classmethod
+    def find(cls, solver: Any) -> Any:
+        """What the engine is to get as `solver`. Raises VecoptError if that is not installed."""
+        return solver
+
+    def solutions(self, request: Request) -> Iterator[Solution]:
+        """One try after another, each in another way, until the caller is content."""
+        raise NotImplementedError
 
 
 @dataclass
@@ -99,14 +125,3 @@ def needs_executable(function: str) -> VecoptError:
         f"'{function}' is an external function, which needs the 'ipopt' executable. {GET_IPOPT} "
         "One that is written in Python also needs 'pyomo build-extensions'."
     )
-
-
-def limits_of(pairs: Sequence[tuple[Any, Any]]) -> tuple[Array, Array]:
-    """Lower and upper limits as arrays, from numbers, expressions or None."""
-    try:
-        table = np.array(pairs, dtype=float).reshape(-1, 2)
-    except (TypeError, ValueError):
-        listed = [[None if end is None else number_in(end) for end in pair] for pair in pairs]
-        table = np.array(listed, dtype=float)
-    lower, upper = table.T
-    return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)

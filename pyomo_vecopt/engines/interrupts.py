@@ -1,7 +1,5 @@
 """Ctrl-C inside a compiled solver."""
 
-from __future__ import annotations
-
 import signal
 import threading
 from collections.abc import Iterator

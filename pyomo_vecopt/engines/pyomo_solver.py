@@ -1,7 +1,5 @@
 """Any Pyomo solver as an engine, through the old interface, APPSI or the new one."""
 
-from __future__ import annotations
-
 import io
 import logging
 import math
@@ -9,19 +7,21 @@ import re
 import subprocess
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pyomo.common.errors import ApplicationError, PyomoException
 from pyomo.common.log import LoggingIntercept
-from pyomo.core import Constraint, Suffix
+from pyomo.core import Suffix
+from pyomo.opt import SolverFactory
 
-from ..errors import VecoptError
-from ..values import set_values
-from .base import WORK, Attempt, Duals, Solution, Status
-from .ipopt_options import subproblem_options
+from ..algebra.program import Program
+from ..algebra.values import set_values
+from ..errors import VecoptError, suggest
+from .base import WORK, Duals, Engine, Request, Solution, Status
 
 # Pyomo's interfaces share one stack of temporary files, and redirect the process's output.
 _ONE_AT_A_TIME = threading.RLock()
@@ -48,17 +48,9 @@ _EXACT: dict[str, dict[str, Any]] = {
     "cbc": {"ratioGap": 0.0},
 }
 # On small integer models, plain branching is done before these would pay off.
-SMALL_MODEL_HIGHS = dict.fromkeys(
-    (
-        "mip_allow_cut_separation_at_nodes",
-        "mip_allow_restart",
-        "mip_heuristic_run_feasibility_jump",
-        "mip_heuristic_run_rens",
-        "mip_heuristic_run_rins",
-        "mip_heuristic_run_root_reduced_cost",
-    ),
-    False,
-)
+_EXTRAS = "allow_cut_separation_at_nodes allow_restart heuristic_run_feasibility_jump "
+_EXTRAS += "heuristic_run_rens heuristic_run_rins heuristic_run_root_reduced_cost"
+SMALL_MODEL_HIGHS = {f"mip_{name}": False for name in _EXTRAS.split()}
 _FEW_INTEGERS = 200
 
 # Pyomo's name for how it ended, and the constraints' duals if there are any
@@ -73,30 +65,58 @@ def alone_and_quiet() -> Iterator[io.StringIO]:
         yield errors
 
 
-class PyomoEngine:
+class PyomoEngine(Engine):
     """It writes into the model's variables, so run it where they are put back afterwards."""
 
-    def __init__(
-        self, model: Any, variables: Sequence[Any], solver: Any, options: Mapping[str, Any]
-    ) -> None:
-        self._model, self._variables, self._solver = model, variables, solver
-        self._options = options
-        self.constraints = list(model.component_data_objects(Constraint, active=True))
-        self._integers = sum(not variable.is_continuous() for variable in variables)
+    def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
+        super().__init__(program, solver, options)
+        self._model, self._variables = program.model, program.variables
+        self._integers = sum(not variable.is_continuous() for variable in self._variables)
         self._name = str(getattr(solver, "name", type(solver).__name__))
         self._family = f"{self._name} {type(solver).__name__}".lower()
-        self._is_ipopt = "ipopt" in self._family or "pounce" in self._family
         if self._integers:
             _refuse_gaps(options)
 
-    def solve(self, attempt: Attempt) -> Solution:
-        if attempt.seconds_left() <= 0:
+    @classmethod
+    def find(cls, solver: Any) -> Any:
+        """A new one each time if it is named, so that persistent ones keep their model."""
+        if solver == "highs":
+            from pyomo.contrib.solver.solvers.highs import Highs
+
+            return Highs()
+        # Old solvers raise when they are missing, each in its own way.
+        with alone_and_quiet(), suppress(Exception):
+            found = SolverFactory(solver) if isinstance(solver, str) else solver
+            if hasattr(found, "solve") and getattr(found, "available", lambda: True)():
+                return found
+        cure = "Install it, or pass a solver's name or a Pyomo solver object."
+        if isinstance(solver, str) and solver not in SolverFactory:
+            cure = suggest(solver, [name for name in SolverFactory if name[0] != "_"])
+        raise VecoptError(
+            f"The subsolver '{getattr(solver, 'name', solver)}' is not available. {cure}"
+        )
+
+    def solutions(self, request: Request) -> Iterator[Solution]:
+        settings = next((dict(o) for name, o in _EXACT.items() if name in self._family), {})
+        again = {}
+        if "highs" in self._family:
+            settings["presolve"], again = "choose", {"presolve": "off"}
+            if 0 < self._integers <= _FEW_INTEGERS:
+                settings.update(SMALL_MODEL_HIGHS)
+        solution = self.solve_with(request, {**settings, **self.options})
+        yield solution
+        if request.elsewhere and solution.invites_retry(request.need):
+            beside = replace(request, start=request.elsewhere())
+            yield self.solve_with(beside, {**settings, **again, **self.options})
+
+    def solve_with(self, request: Request, settings: dict[str, Any]) -> Solution:
+        if request.seconds_left() <= 0:
             return Solution(Status.TIME_LIMIT, "No time was left")
         began = time.perf_counter()
         with alone_and_quiet() as errors:
-            set_values(self._variables, attempt.start)
+            set_values(self._variables, request.start)
             try:
-                name, duals = self._interface()(attempt)
+                name, duals = self._interface()(request, settings)
             except (ApplicationError, subprocess.TimeoutExpired) as error:
                 name, duals = " ".join([str(error), *errors.getvalue().split()[-40:]]), None
             except (ValueError, NotImplementedError, RuntimeError, PyomoException) as error:
@@ -106,19 +126,21 @@ class PyomoEngine:
                 ) from error
         WORK.add(0, began)
         status = next((s for s, names in _STATUS.items() if name in names.split()), Status.FAILED)
-        if status is not Status.SOLVED and attempt.seconds_left() <= 0:
+        if status is not Status.SOLVED and request.seconds_left() <= 0:
             status = Status.TIME_LIMIT
         solution = Solution(status, f"{self._name}: {name}")
         if status is Status.SOLVED:
             solution.x = np.array([variable.value for variable in self._variables], dtype=float)
             if duals:
-                rows = np.array([-duals.get(constraint, 0.0) for constraint in self.constraints])
+                rows = np.array(
+                    [-duals.get(constraint, 0.0) for constraint in self.program.constraints]
+                )
                 solution.duals = Duals(rows, np.zeros(len(self._variables)))
         return solution
 
     def _interface(self) -> Any:
         """Told apart by the module of a base class, which spares importing all three."""
-        homes = {f"{cls.__module__}.{cls.__name__}" for cls in type(self._solver).__mro__}
+        homes = {f"{cls.__module__}.{cls.__name__}" for cls in type(self.solver).__mro__}
         if not any("Legacy" in home for home in homes):
             if "pyomo.contrib.solver.common.base.SolverBase" in homes:
                 return self._run_new
@@ -126,26 +148,16 @@ class PyomoEngine:
                 return self._run_appsi
         return self._run_old
 
-    def _settings(self, attempt: Attempt) -> dict[str, Any]:
-        settings = next((dict(o) for name, o in _EXACT.items() if name in self._family), {})
-        if self._is_ipopt:
-            cold = Attempt(attempt.start, tolerance=attempt.tolerance, careful=attempt.careful)
-            settings = {k: v for k, v in subproblem_options(cold).items() if "mumps" not in k}
-            if math.isfinite(attempt.deadline):
-                settings["max_cpu_time"] = max(attempt.seconds_left(), 1e-3)
-        elif "highs" in self._family:
-            settings["presolve"] = "off" if attempt.careful else "choose"
-            if 0 < self._integers <= _FEW_INTEGERS:
-                settings.update(SMALL_MODEL_HIGHS)
-        return {**settings, **self._options}
-
-    def _run_old(self, attempt: Attempt) -> Ending:
-        model, solver = self._model, self._solver
+    def _run_old(self, request: Request, settings: dict[str, Any]) -> Ending:
+        model, solver = self._model, self.solver
         if not self._integers and model.component("dual") is None:
             model.dual = Suffix(direction=Suffix.IMPORT)
-        arguments: dict[str, Any] = {"load_solutions": False, "options": self._settings(attempt)}
-        if math.isfinite(attempt.deadline):
-            arguments["timelimit"] = math.ceil(attempt.seconds_left())
+        arguments: dict[str, Any] = {"load_solutions": False, "options": settings}
+        if math.isfinite(request.deadline):
+            arguments["timelimit"] = math.ceil(request.seconds_left())
+        if str(getattr(solver, "_problem_format", "")) == "nl":
+            # The AMPL library can lose derivatives of one named expression inside another.
+            arguments["export_defined_variables"] = False
         if hasattr(solver, "has_instance"):  # the old persistent solvers do not follow Params
             solver.set_instance(model)
         results = solver.solve(model, **arguments)
@@ -156,25 +168,25 @@ class PyomoEngine:
             model.solutions.load_from(results)
         return name, model.component("dual")
 
-    def _run_new(self, attempt: Attempt) -> Ending:
-        seconds = attempt.seconds_left()
-        results = self._solver.solve(
+    def _run_new(self, request: Request, settings: dict[str, Any]) -> Ending:
+        seconds = request.seconds_left()
+        results = self.solver.solve(
             self._model,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
-            solver_options=self._settings(attempt),
+            solver_options=settings,
             time_limit=max(seconds, 0.0) if math.isfinite(seconds) else None,
         )
         return self._load(results)
 
-    def _run_appsi(self, attempt: Attempt) -> Ending:
-        solver, config = self._solver, self._solver.config
+    def _run_appsi(self, request: Request, settings: dict[str, Any]) -> Ending:
+        solver, config = self.solver, self.solver.config
         options: Any = next((getattr(solver, n) for n in dir(solver) if n.endswith("_options")), {})
         before = config.load_solution, config.time_limit, dict(options)
         config.load_solution = False
-        options.update(self._settings(attempt))
-        if math.isfinite(attempt.deadline):
-            config.time_limit = max(attempt.seconds_left(), 0.0)
+        options.update(settings)
+        if math.isfinite(request.deadline):
+            config.time_limit = max(request.seconds_left(), 0.0)
         try:
             return self._load(solver.solve(self._model))
         finally:

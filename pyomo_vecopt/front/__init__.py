@@ -1,1 +1,1 @@
-"""The whole trade-off: the search for it, the Front that holds it, its file and its views."""
+"""A front as a value, and its file."""

@@ -1,83 +1,25 @@
 """The trade-off that `pareto_front` returns."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pyomo.core.base.block import BlockData
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError, listing
-from ..files import FilePath
-from . import export, page, plots, storage
+from . import storage
+from .data import FrontData
+from .files import FilePath
 from .loading import assign
 
-ROUNDING = 1e-12  # a range this small against the values is a constant objective
+Kind = TypeVar("Kind", bound="FrontValue")
 
 
-@dataclass(frozen=True, eq=False)
-class FrontData:
-    """All that a front holds. Its files and views read this; users read `Front`."""
-
-    names: list[str]
-    signs: Array
-    variables: list[str]
-    values: Array
-    objectives: Array
-    weights: Array
-    pieces: list[int] | None
-    complete: bool
-    failures: list[str]
-    error_bound: float | None
-    convex: bool
-    local: bool
-
-    def __len__(self) -> int:
-        return len(self.objectives)
-
-    @cached_property
-    def ideal(self) -> Array:
-        return self._extreme(self.signs)
-
-    @cached_property
-    def nadir(self) -> Array:
-        return self._extreme(-self.signs)
-
-    def _extreme(self, signs: Array) -> Array:
-        if not len(self):
-            return np.full(len(self.names), np.nan)
-        return signs * (signs * self.objectives).min(axis=0)
-
-    @cached_property
-    def varies(self) -> Any:
-        """Which objectives are not constant along the front."""
-        return np.abs(self.nadir - self.ideal) > ROUNDING * np.abs(self.ideal)
-
-    @cached_property
-    def scaled(self) -> Array:
-        """The objectives from 0 at the ideal to 1 at the nadir; a constant one is 0."""
-        return (self.objectives - self.ideal) / np.where(
-            self.varies, self.nadir - self.ideal, np.inf
-        )
-
-    @cached_property
-    def knee(self) -> int | None:
-        if not len(self):
-            return None
-        total = self.scaled.sum(axis=1)  # 1 on the chord between a curve's ends
-        if self.varies.sum() == 2 and total.min() < 1 - 1e-6:
-            return int(total.argmin())
-        return int(self.scaled.max(axis=1).argmin())
-
-
-class Front:
-    """Efficient points of a model, with the variables' values at each."""
+class FrontValue:
+    """Efficient points of a model, with the variables' values at each. `Front` adds the views."""
 
     def __init__(
         self,
@@ -117,9 +59,6 @@ class Front:
 
     def __len__(self) -> int:
         return len(self._data)
-
-    def __repr__(self) -> str:
-        return export.text_table(self._data)
 
     @property
     def names(self) -> list[str]:
@@ -229,28 +168,12 @@ class Front:
             raise VecoptError(f"There is no point {row}. {known}")
         return row
 
-    def to_csv(self, path: FilePath, *, variables: bool = True) -> None:
-        """Write a row for each point: objectives, weights and, unless turned off, variables."""
-        export.write_csv(self._data, path, variables)
-
-    def to_pandas(self, *, variables: bool = True) -> Any:
-        """The table of `to_csv` as a DataFrame, indexed by point."""
-        return export.data_frame(self._data, variables)
-
-    def plot(self, path: FilePath | None = None) -> Any:
-        """Draw the front and return the matplotlib figure: saved to `path`, or else in pyplot."""
-        return plots.plot_front(self._data, path)
-
-    def to_html(self, path: FilePath) -> None:
-        """Write an interactive page: one file that needs no network."""
-        page.write_page(self._data, path)
-
     def save(self, path: FilePath) -> None:
         """Write the whole front, atomically, for `Front.open`."""
         storage.save_front(self._data, path)
 
     @classmethod
-    def open(cls, path: FilePath) -> Front:
+    def open(cls: type[Kind], path: FilePath) -> Kind:
         """Read a saved front, or the points that a checkpoint holds so far."""
         contents = storage.read(path)
         try:

@@ -1,7 +1,5 @@
 """Variables by name: how a point leaves one model and gets into another."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 

@@ -1,23 +1,19 @@
 """The file that saved fronts and checkpoints share (docs/file-format.md)."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math
 import os
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError
-from ..files import FilePath, as_path, reporting, write_atomically
-
-if TYPE_CHECKING:
-    from .front import FrontData
+from .data import FrontData
+from .files import FilePath, as_path, reporting, write_atomically
 
 FORMAT = "pyomo-vecopt-front"
 VERSION = 1

@@ -4,8 +4,6 @@ Bot and Grad, Inertial forward-backward methods for solving vector optimization 
 Optimization 67 (2018), Algorithm 3 and Remark 14. The paper prints 1/2 where L/2 is meant.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..problem import Point

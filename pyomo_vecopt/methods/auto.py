@@ -3,14 +3,14 @@
 A long step lands on the efficient set. The final check confirms that, or leads on.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice
 
+from ..engines import Need
+from ..evidence.efficiency import least_gain
 from ..problem import Point
 from ..subproblems import Outcome
-from ..subproblems.extremes import least_gain, net_gain
+from ..subproblems.extremes import net_gain
 from . import projected_gradient
 from .level_step import level_goal, solve_step
 from .run import Method, Run
@@ -20,7 +20,7 @@ _PROJECTED_STEPS = 100
 
 
 def iterates(run: Run) -> Iterator[Point]:
-    if run.space.variable_order:
+    if run.analysis.variable_order:
         yield from islice(projected_gradient.iterates(run), _PROJECTED_STEPS)
         return
     if isinstance(run.point, Outcome) and run.point.shares is not None and run.order.is_orthant:
@@ -32,9 +32,9 @@ def iterates(run: Run) -> Iterator[Point]:
         z = (order.inward / order.row_units(scale.units)) @ order.rows
     goal = level_goal(run, z, run.x, 0.0)
     goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
-    goal.lenient = True
-    outcome = solve_step(run, run.space.general(order), goal, shorter=_LONG_STEP)
-    if net_gain(goal, run.point, outcome, run.ceiling) > least_gain(run.space) / 100:
+    goal.need = Need(proof=False)
+    outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
+    if net_gain(goal, run.point, outcome, run.ceiling) > least_gain(run.analysis.integer) / 100:
         yield outcome
 
 

@@ -1,10 +1,8 @@
 """The min-max subproblem of the gradient methods, which needs no weights and no level set."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..cones import Order
 from ..problem import Point
 from ..subproblems import Goal
@@ -20,14 +18,14 @@ class Linearisation:
     """F near x_n, with f replaced by its tangent and g kept whole."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._f = run, run.space.split.f
+        self._run, self._f = run, run.analysis.split.f
         self.x, self._jacobian = run.x, finite_jacobian(run, run.x)
         self._g = run.point.values - self._f.values(run.x)
 
     def change(self, point: Point) -> Array:
         """J (u - x) + g(u) - g(x). As g is F - f, it is NaN where F is undefined."""
         tangent = self._jacobian @ (point.x - self.x)
-        if self._run.space.split.is_smooth:
+        if self._run.family.analysis.split.is_smooth:
             return tangent
         if not point.is_defined:
             return np.full(len(tangent), np.nan)
@@ -40,13 +38,13 @@ class Linearisation:
 
     def minimiser(self, step: float, delta: float = 0.0) -> Point:
         """A feasible u whose `value` is at most (1 - delta) times the least."""
-        run, space = self._run, self._run.space
-        if delta and space.split.is_smooth and space.simple_set:
+        run, family = self._run, self._run.family
+        if delta and family.analysis.split.is_smooth and family.analysis.simple_set:
             point = self._by_dual_ascent(step, delta)
             if point is not None:
                 return point
         order = run.order
-        subproblem = space.subproblem(Direction, order)
+        subproblem = family.subproblem(Direction, order)
         subproblem.linearise(self._jacobian)
         goal = Goal(
             self.x,
@@ -63,16 +61,20 @@ class Linearisation:
         if delta and run.last_solved is not None:
             # Allow a share of the last decrease, and keep the result if this one justifies it.
             allowed = delta * abs(run.last_solved.t) / 30
-            exact, goal.tolerance = goal.tolerance, loosened(run, allowed / goal.unit)
+            exact, goal.need = goal.need, loosened(run, allowed / goal.unit)
             point = solve_step(run, subproblem, goal)
-            if goal.tolerance <= exact or allowed <= -delta * self.value(point, step):
+            if goal.need == exact or allowed <= -delta * self.value(point, step):
                 return point
-            goal.tolerance, goal.start, goal.warm = exact, self.x, point
+            goal.need, goal.start, goal.warm = exact, self.x, point
         return solve_step(run, subproblem, goal)
 
     def _by_dual_ascent(self, step: float, delta: float) -> Point | None:
         """Frank-Wolfe in w, until Proposition 4.9 of Bello-Cruz and Bouza Allende holds."""
-        order, simple, jacobian = self._run.order, self._run.space.simple_set, self._jacobian
+        order, simple, jacobian = (
+            self._run.order,
+            self._run.family.analysis.simple_set,
+            self._jacobian,
+        )
         assert simple is not None
         gradients = order.rows @ jacobian
         shares = order.inward / order.inward.sum()  # w = shares . rows

@@ -4,8 +4,6 @@ Bot and Grad, Inertial forward-backward methods for solving vector optimization 
 Optimization 67 (2018), Algorithm 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..problem import Point

@@ -4,14 +4,14 @@ Villacorta and Oliveira, An interior proximal method in vector optimization, Eur
 Res. 214 (2011): subproblem (1.4), and (1.6) for the inexact variant.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from ..engines import Need
 from ..errors import VecoptError
+from ..evidence.feasibility import is_feasible
 from ..problem import Point
 from ..subproblems import SolveFailed
 from ..subproblems.interior import InteriorStep
@@ -31,7 +31,7 @@ def iterates(run: Run) -> Iterator[Point]:
 
 def _subproblem(run: Run) -> InteriorStep:
     distance = run.options.get("distance", "log_quadratic")
-    return run.space.subproblem(InteriorStep, run.order, distance)
+    return run.family.subproblem(InteriorStep, run.order, distance)
 
 
 def _kept_inside(run: Run, point: Point) -> Point:
@@ -40,7 +40,7 @@ def _kept_inside(run: Run, point: Point) -> Point:
     for short in (0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5):
         if short:
             point = run.problem.point(run.x + (1 - short) * move)
-        if (slacks.at(point.x) > 0).all() and run.problem.is_feasible(point.x):
+        if (slacks.at(point.x) > 0).all() and is_feasible(run.problem, point.x):
             return point
     return run.point
 
@@ -56,7 +56,7 @@ def _interior_start(run: Run) -> Point:
         for margin, ceiling in ((1e-4, goal.ceiling), (1e-9, None)):
             subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
             try:
-                point = subproblem.solve(replace(goal, ceiling=ceiling, tolerance=1e-9))
+                point = subproblem.solve(replace(goal, ceiling=ceiling, need=Need()))
             except SolveFailed:
                 continue
             if (slacks.at(point.x) > 0).all():

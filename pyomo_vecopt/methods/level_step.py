@@ -1,18 +1,17 @@
 """The step that the level-set methods share: a proximal subproblem over Omega_n."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 
-from ..arrays import Array
-from ..engines import Status
+from ..algebra.arrays import Array
+from ..engines import Effort, Need, Status
 from ..subproblems import Goal, Outcome, SolveFailed
 from ..subproblems.goal import with_slack
 from ..subproblems.subproblem import MAGNIFICATION, Subproblem
 from .run import Run
 
-_SHORTER = 30.0
+_SHORTER = 30.0  # a step that failed is tried again this much shorter
+_ROUGHEST = 1e-2  # beyond this Ipopt stops where it starts
 
 
 def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Goal:
@@ -24,22 +23,22 @@ def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Goal:
     if error:
         if not callable(run.options["inexact"]):
             error /= run.n**2  # summable
-        goal.tolerance = loosened(run, error / goal.unit)
-        goal.barrier = max(goal.barrier, goal.tolerance / 10)
+        goal.need = loosened(run, error / goal.unit)
     return goal
 
 
-def loosened(run: Run, error: float) -> float:
-    """The subsolver tolerance that keeps the duality gap within `error` units."""
+def loosened(run: Run, error: float) -> Need:
+    """The accuracy that keeps the duality gap within `error` units."""
     problem = run.problem
     limits = 2 * (len(problem.variables) + len(problem.constraints) + len(run.order.rows))
-    return 10.0 ** math.floor(math.log10(min(max(MAGNIFICATION * error / limits, 1e-9), 1e-2)))
+    accuracy = min(max(MAGNIFICATION * error / limits, Need.accuracy), _ROUGHEST)
+    return Need(accuracy=10.0 ** math.floor(math.log10(accuracy)))
 
 
 def solve_step(run: Run, subproblem: Subproblem, goal: Goal, shorter: float = _SHORTER) -> Outcome:
     """Solve, or failing that take a shorter step."""
     try:
-        outcome = subproblem.solve(replace(goal, persistent=False))
+        outcome = subproblem.solve(replace(goal, need=replace(goal.need, effort=Effort.FAIR)))
     except SolveFailed as failure:
         # At an efficient point the level set may look empty. The final check will tell.
         if failure.solution.status is Status.INFEASIBLE:

@@ -1,7 +1,5 @@
 """Minimises the objectives in their order, each with the earlier ones held near their best."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,7 +17,7 @@ def iterates(run: Run) -> Iterator[Point]:
     ceiling = run.ceiling.copy() if stays_below else np.full(len(run.ceiling), np.inf)
     for i, row in enumerate(run.order.rows):
         held = with_slack(np.maximum(ceiling, run.point.values), run.order, run.scale)
-        best = minimise(run.space, Goal(run.x, run.order, run.scale, row, held), run.point)
+        best = minimise(run.family, Goal(run.x, run.order, run.scale, row, held), run.point)
         loss = run.options.get("slack", 0.0) * abs(run.problem.shown(best.values)[i])
         ceiling[i] = min(ceiling[i], best.values[i] + loss)
         yield best

@@ -1,14 +1,12 @@
 """The extrapolated point y_n = x_n + beta_n (x_n - x_{n-1}) of the inertial methods."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError
 from .run import Run
 

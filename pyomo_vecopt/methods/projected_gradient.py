@@ -5,12 +5,11 @@ optimization problems (2020): (P_x), Definition 3.6 and the Armijo rules (12) an
 differ only in what the cone mentions. Terms with a kink are kept whole in the direction problem.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 
 from ..errors import VecoptError
+from ..evidence.feasibility import STRICT, is_feasible
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
@@ -52,8 +51,8 @@ def _armijo(run: Run, model: Linearisation, target: Point) -> tuple[float, Point
     for _ in range(MOST_BACKTRACKS):
         shortfall = point.values - run.point.values - _SIGMA * length * slope
         if point.is_defined and order.excess(order.rows @ shortfall) <= 0:
-            inside = length == 1 or run.space.convexity.of_constraints
-            return length, point if inside or run.problem.is_feasible(point.x, 1e-9) else None
+            inside = length == 1 or run.analysis.convexity.of_constraints
+            return length, point if inside or is_feasible(run.problem, point.x, STRICT) else None
         length *= _GAMMA
         point = run.problem.point(run.x + length * v)
     return 0.0, run.point

@@ -4,8 +4,6 @@ Bello-Cruz, Melo and Serra, A proximal gradient splitting method for solving con
 optimization problems (2020): subproblem (12), line search (21), and VPGM in Section 4.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..problem import Point

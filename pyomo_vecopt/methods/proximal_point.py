@@ -4,8 +4,6 @@ Bonnel, Iusem and Svaiter, Proximal methods in vector optimization, SIAM J. Opti
 the form of Bot and Grad, Optimization 67 (2018), Remark 2.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..problem import Point
@@ -17,7 +15,7 @@ from .run import Method, Run
 
 def iterates(run: Run) -> Iterator[Point]:
     """x_{n+1} = argmin over Omega_n of z . F(x) + |x - y_n|^2 / (2 step)."""
-    subproblem = run.space.subproblem(ProximalStep, run.order)
+    subproblem = run.family.subproblem(ProximalStep, run.order)
     default = 10 * run.natural_step()
     for y in extrapolations(run, default=0.0):
         default = max(default, 10 * run.natural_step(max))  # a far start has steep slopes

@@ -1,7 +1,5 @@
 """What a method is, and the state of a run that it reads. Only the driver moves the run on."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -9,32 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..errors import VecoptError
+from ..evidence.feasibility import is_under
 from ..options import DOMAINS
 from ..problem import Point
 from ..problem.scaling import Scale
-from ..subproblems import Outcome, Workspace
-from ..subproblems.goal import is_under
+from ..subproblems import Family, Outcome
 from .weights import read_weights
 
 
 class Run:
     """x_n, the order there, and the level set's ceiling in that order's rows."""
 
-    def __init__(self, space: Workspace, options: Mapping[str, Any], start: Point) -> None:
-        self.space, self.problem, self.options = space, space.problem, options
+    def __init__(self, family: Family, options: Mapping[str, Any], start: Point) -> None:
+        self.family, self.problem, self.options = family, family.problem, options
+        self.analysis = family.analysis
         self.n = 1  # the number of the step to come
         self.last_solved: Outcome | None = None  # to warm-start from
         self.restart_at(start)
 
     def restart_at(self, point: Point) -> None:
         self.point = point
-        self.order = self.space.order_at(point.x)
+        self.order = self.family.analysis.order_at(point.x)
         self.ceiling = self.order.rows @ point.values
 
     def move_to(self, point: Point, monotone: bool = True) -> None:
-        if monotone and not self.space.variable_order:
+        if monotone and not self.family.analysis.variable_order:
             self.point = point
             self.ceiling = self.order.lowered(self.ceiling, self.order.rows @ point.values)
         # The final check may have had to give up what a slightly infeasible start had gained.
@@ -48,7 +47,7 @@ class Run:
 
     @property
     def scale(self) -> Scale:
-        return self.space.scale_at(self.point)
+        return self.family.scale_at(self.point)
 
     def in_level_set(self, point: Point) -> bool:
         row_units = self.order.row_units(self.scale.units)

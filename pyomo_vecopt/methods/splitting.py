@@ -1,10 +1,8 @@
 """The forward-backward step over the level set, and its Lipschitz constant."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..engines import Solution, Status
 from ..problem import Point
 from ..subproblems import SolveFailed
@@ -23,8 +21,8 @@ class ForwardBackward:
     """
 
     def __init__(self, run: Run, may_fall: bool = True) -> None:
-        self._run, self._f, self._may_fall = run, run.space.split.f, may_fall
-        known = run.options.get("lipschitz", run.space.split.lipschitz)
+        self._run, self._f, self._may_fall = run, run.analysis.split.f, may_fall
+        known = run.options.get("lipschitz", run.analysis.split.lipschitz)
         self._search = known is None
         self._lipschitz = known or 1 / run.natural_step()  # any L > 0 serves a linear f
 
@@ -43,14 +41,14 @@ class ForwardBackward:
         raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))
 
     def _backward(self, z: Array, center: Array) -> Point:
-        run, space, order = self._run, self._run.space, self._run.order
-        if space.split.is_smooth and space.simple_set:
+        run, family, order = self._run, self._run.family, self._run.order
+        if family.analysis.split.is_smooth and family.analysis.simple_set:
             # The projection solves the subproblem whenever it lands in the level set.
-            point = run.problem.point(space.simple_set.project(center))
+            point = run.problem.point(family.analysis.simple_set.project(center))
             if point.is_defined and order.excess(order.rows @ point.values - run.ceiling) <= 0:
                 return point
         goal = level_goal(run, z, center, self._lipschitz)
-        return solve_step(run, space.subproblem(BackwardStep, run.order), goal)
+        return solve_step(run, family.subproblem(BackwardStep, run.order), goal)
 
     def defined(self, y: Array) -> Array:
         """y, drawn towards x_n until f and its gradient are defined there."""
@@ -62,7 +60,7 @@ class ForwardBackward:
 
 
 def finite_jacobian(run: Run, x: Array) -> Array:
-    jacobian = run.space.split.f.jacobian(x)
+    jacobian = run.analysis.split.f.jacobian(x)
     if not np.isfinite(jacobian).all():
         raise SolveFailed(Solution(Status.FAILED, "an objective has no gradient at the iterate"))
     return jacobian

@@ -1,13 +1,11 @@
 """Reads the `weights` option."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..cones import Order
 from ..errors import VecoptError, listing, suggest
 from ..problem import Problem

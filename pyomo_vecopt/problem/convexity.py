@@ -1,17 +1,15 @@
 """Proves convexity by composition rules and constant Hessians. False means "not proved"."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
+from ..algebra.arrays import Array
+from ..algebra.quadratic import Products, expand, hessian, is_semidefinite
 from ..algebra.tape import Operation, Row
-from ..arrays import Array
 from ..cones import Order
 from .problem import Problem
-from .quadratic import Products, expand, hessian, is_semidefinite
 from .ranges import Ranges
 
 

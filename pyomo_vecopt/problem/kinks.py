@@ -1,16 +1,14 @@
 """Finds the kinks (abs, max, min, norms) that an epigraph variable can replace exactly."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 
+from ..algebra.rules import ANY, Interval, plus, times
 from ..algebra.tape import Operation, Row
 from ..cones import Order
 from .problem import Problem
 from .ranges import Ranges
-from .rules import ANY, Interval, plus, times
 
 # The side on which the replacing variable may leave the kink's value
 LOOSE_SIDE = {"abs": 1.0, "max": 1.0, "norm": 1.0, "min": -1.0}

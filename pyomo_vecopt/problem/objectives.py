@@ -1,7 +1,5 @@
 """Finds the objectives of a model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -35,6 +33,8 @@ def find_objectives(model: Any, given: Any) -> list[Any]:
     for objective in found:
         if id(objective) in seen:
             raise VecoptError(f"The objective '{objective.name}' is listed twice. List it once.")
+        if not len(objective.parent_component()):
+            raise VecoptError(f"The objective '{objective.name}' holds no expression. Give it one.")
         seen.add(id(objective))
     if len(found) > MOST_OBJECTIVES:
         raise VecoptError(

@@ -1,7 +1,5 @@
 """A user's model, read once: minimise F(x) subject to its constraints and bounds."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,18 +9,16 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint
 
+from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic, scaling_factors
+from ..algebra.evaluator import Evaluator, PyomoEvaluator
+from ..algebra.program import limits_of
 from ..algebra.reader import Reader
 from ..algebra.tape import Row
-from ..arrays import Array
-from ..engines.base import limits_of
-from ..engines.evaluator import Evaluator, PyomoEvaluator
 from ..errors import VecoptError, listing
 from .objectives import find_objectives
 
-FEASIBLE = 1e-6  # the largest violation, relative to a limit above 1, of a point called feasible
-_ROUNDING = 1e-3  # a row with terms above 1 / this may be off by more
-_TINY = 1e-2
+_TINY = 1e-2  # a linear row whose terms all stay below this is scaled up
 
 
 @dataclass(eq=False)
@@ -57,7 +53,7 @@ class Problem:
         with reader.freezing():
             for variable in variables:
                 reader.read(variable)
-            signed = [int(objective.sense) * _scalar(objective) for objective in self.objectives]
+            signed = [int(objective.sense) * objective for objective in self.objectives]
             parts = [
                 tape.without_constant(reader.read(*pair)) for pair in zip(signed, self.objectives)
             ]
@@ -134,30 +130,3 @@ class Problem:
     def within_bounds(self, x: Array) -> Array:
         x = np.clip(x, self.lower, self.upper)
         return np.where(self.integer, np.round(x) + 0.0, x)
-
-    def violations(self, x: Array) -> Array:
-        """How far each constraint is from holding, scaled; infinite where it is undefined."""
-        if not self.constraints:
-            return np.zeros(0)
-        body = self.rows.values(x)
-        nearest = np.clip(body, self.row_lower, self.row_upper)
-        with np.errstate(invalid="ignore"):
-            distance = abs(body - nearest) + np.maximum(self.row_lower - self.row_upper, 0)
-            allowance = np.maximum(1 / self.row_factors, abs(nearest))
-            if ((distance > FEASIBLE * allowance) & (distance < 1e3 * FEASIBLE * allowance)).any():
-                row, column, slope = self.rows.slopes(x)
-                terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
-                np.maximum.at(allowance, row, _ROUNDING * terms)
-            return np.nan_to_num(distance / allowance, nan=np.inf, posinf=np.inf)
-
-    def is_feasible(self, x: Array, tolerance: float = FEASIBLE) -> bool:
-        if not np.isfinite(x).all() or (self.lower > self.upper).any():
-            return False
-        outside = abs(x - self.within_bounds(x)) / np.where(self.integer, 1, np.maximum(1, abs(x)))
-        return bool(outside.max() <= tolerance and (self.violations(x) <= tolerance).all())
-
-
-def _scalar(objective: Any) -> Any:
-    if not objective.is_indexed() and not len(objective.parent_component()):
-        raise VecoptError(f"The objective '{objective.name}' holds no expression. Give it one.")
-    return objective

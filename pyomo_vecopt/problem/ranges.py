@@ -1,10 +1,8 @@
 """Intervals that hold each node's values within the variables' bounds."""
 
-from __future__ import annotations
-
+from ..algebra.rules import ANY, Interval, Shape, plus, shape_of, times
 from ..algebra.tape import Number, Operation, Row
 from .problem import Problem
-from .rules import ANY, Interval, Shape, plus, shape_of, times
 
 
 class Ranges:

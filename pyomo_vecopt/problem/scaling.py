@@ -1,12 +1,10 @@
 """Sizes for the variables and units for the objectives, which give tolerances one meaning."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from .problem import Point, Problem
 
 _PROBE = 1e-3

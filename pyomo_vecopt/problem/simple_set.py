@@ -1,12 +1,10 @@
 """Feasible sets with a direct projection: a box, or a box cut by one linear equality."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from .problem import Problem
 
 

@@ -1,7 +1,5 @@
 """The problem as solvers get it: with epigraph variables in place of the kinks that allow it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -11,8 +9,8 @@ import numpy as np
 from pyomo.core import ConcreteModel, ConstraintList, Expression, Reference, VarList
 from pyomo.core.expr import replace_expressions
 
-from ..arrays import Array
-from ..engines.evaluator import Evaluator
+from ..algebra.arrays import Array
+from ..algebra.evaluator import Evaluator
 from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem
 

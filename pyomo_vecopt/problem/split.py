@@ -1,16 +1,14 @@
 """F = f + g: g has the terms with a kink or a backward() mark, and f the rest."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from typing import Any
 
 from ..algebra.kinds import DIVISION, NAMED, NEGATION, PRODUCT, SUM, kind_of
+from ..algebra.quadratic import expand, hessian, spectral_norm
 from ..algebra.tape import Number, Operation, inputs
 from .kinks import LOOSE_SIDE
 from .problem import Problem
-from .quadratic import expand, hessian, spectral_norm
 
 
 class Split:

@@ -1,27 +1,24 @@
 """Minimising a weighted sum to the end, and the gain that is still to be had at no cost."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..cones import Order
-from ..engines import Status
+from ..engines import Effort, Need, Status
 from ..errors import listing
+from ..evidence.efficiency import GAP_TOLERANCE, least_gain
+from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
+from .family import Family
 from .goal import (
-    GAP_TOLERANCE,
-    LEVEL_TOLERANCE,
     Goal,
     Outcome,
     SolveFailed,
     Unbounded,
-    is_under,
     with_slack,
 )
-from .workspace import Workspace
 
 _MOST_RESCALINGS = 60
 _SAME_SCALE = 30.0
@@ -29,7 +26,7 @@ _MOST_PRICE = 5e-5
 _TILT = 1e-5
 
 
-def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
+def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
     """Solve, and again while the scale at the result differs from the one that was used.
 
     That is how a slow run to infinity, such as that of -log x, is told from a minimum.
@@ -37,12 +34,12 @@ def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
     weights, reached = goal.weights, np.inf
     assert weights is not None
     for _ in range(_MOST_RESCALINGS):
-        outcome = solve_or_diverge(space, goal, origin)
-        if space.linear or space.integer:
+        outcome = solve_or_diverge(family, goal, origin)
+        if family.linear or family.analysis.integer:
             break
-        outcome = _without_drift(space, goal, outcome)
-        space.refuse_runaway(origin, outcome)
-        scale = space.scale_at(outcome)
+        outcome = _without_drift(family, goal, outcome)
+        family.refuse_runaway(origin, outcome)
+        scale = family.scale_at(outcome)
         again = replace(goal, start=outcome.x, scale=scale, unit=0.0, warm=outcome)
         before, reached = reached, float(weights @ outcome.values)
         grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
@@ -53,28 +50,28 @@ def minimise(space: Workspace, goal: Goal, origin: Point) -> Outcome:
     return outcome
 
 
-def _without_drift(space: Workspace, goal: Goal, outcome: Outcome) -> Outcome:
+def _without_drift(family: Family, goal: Goal, outcome: Outcome) -> Outcome:
     """A barrier pushes a variable that costs nothing far from its bound. Put it back."""
     grown = abs(outcome.x) > _SAME_SCALE * goal.scale.sizes
     if not grown.any():
         return outcome
-    back = space.problem.point(np.where(grown, goal.start, outcome.x))
+    back = family.problem.point(np.where(grown, goal.start, outcome.x))
     no_worse = (back.values <= outcome.values).all() and goal.order.is_orthant
-    if no_worse and space.problem.is_feasible(back.x, 1e-9):
+    if no_worse and is_feasible(family.problem, back.x, STRICT):
         return replace(outcome, x=back.x, values=back.values)
     return outcome
 
 
-def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
+def solve_or_diverge(family: Family, goal: Goal, origin: Point) -> Outcome:
     """Solve a goal that `origin` is feasible for. Raises Unbounded only on evidence."""
     try:
-        return space.general(goal.order).solve(goal)
+        return family.general(goal.order).solve(goal)
     except SolveFailed as failure:
-        status, x, problem = failure.solution.status, failure.solution.x, space.problem
+        status, x, problem = failure.solution.status, failure.solution.x, family.problem
         if x is not None and status is not Status.INFEASIBLE:
-            for near, far in space.runaway.candidates(origin, x[: len(origin.x)]):
-                if _is_preferred(space, goal, near, far):
-                    space.refuse_runaway(near, far)
+            for near, far in family.runaway.candidates(origin, x[: len(origin.x)]):
+                if _is_preferred(family, goal, near, far):
+                    family.refuse_runaway(near, far)
         elif status in (Status.DIVERGED, Status.UNDECIDED) and goal.weights is not None:
             if np.isfinite(problem.upper - problem.lower).all():
                 raise
@@ -85,7 +82,7 @@ def solve_or_diverge(space: Workspace, goal: Goal, origin: Point) -> Outcome:
         raise
 
 
-def _is_preferred(space: Workspace, goal: Goal, near: Point, far: Point) -> bool:
+def _is_preferred(family: Family, goal: Goal, near: Point, far: Point) -> bool:
     """Whether the far point keeps under the goal's ceiling, and gains on the near one."""
     if not far.is_defined:
         return False
@@ -93,12 +90,12 @@ def _is_preferred(space: Workspace, goal: Goal, near: Point, far: Point) -> bool
         return False
     if goal.ceiling is None:
         return True
-    units = goal.order.row_units(np.maximum(space.scale_at(far).units, goal.scale.units))
+    units = goal.order.row_units(np.maximum(family.scale_at(far).units, goal.scale.units))
     return is_under(far.values, goal.ceiling, goal.order, 100 * units)
 
 
 def free_gain(
-    space: Workspace,
+    family: Family,
     point: Point,
     order: Order,
     ceiling: Array,
@@ -106,11 +103,11 @@ def free_gain(
     warm: Outcome | None = None,
 ) -> tuple[float, Outcome]:
     """How much the rows can gain in all under the ceiling, in units, and where."""
-    scale = space.scale_at(point)
+    scale = family.scale_at(point)
     weights = (order.inward / order.row_units(scale.units)) @ order.rows
     goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
-    goal.ceiling, goal.probing = with_slack(ceiling, order, scale), True
-    outcome = solve_or_diverge(space, goal, point)
+    goal.ceiling, goal.need = with_slack(ceiling, order, scale), Need(any_solution=True)
+    outcome = solve_or_diverge(family, goal, point)
     return net_gain(goal, point, outcome, ceiling), outcome
 
 
@@ -129,31 +126,31 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     return max(float(gain), 0.0)
 
 
-def efficient_end(space: Workspace, start: Point, order: Order, weights: Array) -> Outcome:
+def efficient_end(family: Family, start: Point, order: Order, weights: Array) -> Outcome:
     """A minimiser of weights . F that is efficient, closely enough to measure ranges by."""
-    end = minimise(space, Goal(start.x, order, space.scale_at(start), weights), start)
-    if not space.linear and _stays_when_tilted(space, end, order):
+    end = minimise(family, Goal(start.x, order, family.scale_at(start), weights), start)
+    if not family.linear and _stays_when_tilted(family, end, order):
         return end
-    return settled(space, end, order)
+    return settled(family, end, order)
 
 
-def settled(space: Workspace, outcome: Outcome, order: Order) -> Outcome:
+def settled(family: Family, outcome: Outcome, order: Order) -> Outcome:
     """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
-        before = space.scale_at(outcome)
-        gain, found = free_gain(space, outcome, order, order.rows @ outcome.values, warm=outcome)
-        if gain <= least_gain(space):
+        before = family.scale_at(outcome)
+        gain, found = free_gain(family, outcome, order, order.rows @ outcome.values, warm=outcome)
+        if gain <= least_gain(family.analysis.integer):
             break
-        space.refuse_runaway(origin, found)
-        outcome, after = found, space.scale_at(found)
+        family.refuse_runaway(origin, found)
+        outcome, after = found, family.scale_at(found)
         grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any()
         if not grown and (before.units < _SAME_SCALE * after.units).all():
             break
     return outcome
 
 
-def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool:
+def _stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
     """Whether it is still the minimiser once every row has a little weight.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
@@ -161,21 +158,21 @@ def _stays_when_tilted(space: Workspace, outcome: Outcome, order: Order) -> bool
     """
     if outcome.shares is None:
         return False
-    scale = space.scale_at(outcome)
+    scale = family.scale_at(outcome)
     row_units = order.row_units(scale.units)
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
     goal = Goal(
-        outcome.x, order, scale, own + _TILT * every, warm=outcome, barrier=1e-9, persistent=False
+        outcome.x,
+        order,
+        scale,
+        own + _TILT * every,
+        warm=outcome,
+        need=Need(Effort.FAIR, distance=_TILT),
     )
     try:
-        change = space.general(order).solve(goal).values - outcome.values
+        change = family.general(order).solve(goal).values - outcome.values
     except SolveFailed:
         return False
     price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
     return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
-
-
-def least_gain(space: Workspace) -> float:
-    """Integer solvers are exact, and a step of 1 in a large objective still counts."""
-    return 1e-9 if space.integer else GAP_TOLERANCE

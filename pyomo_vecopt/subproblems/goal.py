@@ -7,16 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..cones import Order
-from ..engines import Duals, Solution
+from ..engines import Duals, Need, Solution
 from ..problem import Point
 from ..problem.scaling import Scale
 
-# All in units of the objectives (see Scaler)
-SLACK = 1e-10  # added to a level set, so that it has an interior
-LEVEL_TOLERANCE = 1e-8  # the most that an iterate may stand above the lowest level so far
-GAP_TOLERANCE = 1e-6  # a gain below this is no gain
+SLACK = 1e-10  # in units of the objectives: added to a level set, so that it has an interior
 
 
 @dataclass
@@ -40,12 +37,7 @@ class Goal:
     pull: Array | float = 0.0
     unit: float = 0.0  # of the whole objective; by default that of t, or of weights . F
     warm: Outcome | None = None
-    barrier: float = 1e-6
-    probing: bool = False  # see Attempt. It is faster, but drifts along a set of solutions
-    tolerance: float = 1e-9
-    persistent: bool = True  # whether a cold solve that fails is tried once more
-    hasty: bool = False  # whether to allow only few iterations
-    lenient: bool = False  # whether a stalled solve will do, since its point is checked later
+    need: Need = Need()
     row_units: Array = field(init=False)
 
     def __post_init__(self) -> None:
@@ -101,8 +93,3 @@ class Unbounded(Exception):
 def with_slack(ceiling: Array, order: Order, scale: Scale) -> Array:
     slack = SLACK * order.row_units(scale.units) + 1e-15 * abs(ceiling)
     return ceiling + slack * (order.inward if order.curved else 1.0)
-
-
-def is_under(values: Array, ceiling: Array, order: Order, row_units: Array) -> bool:
-    above = np.where(np.isfinite(ceiling), order.rows @ values - ceiling, -row_units)
-    return order.excess(above / row_units) <= LEVEL_TOLERANCE

@@ -1,13 +1,11 @@
 """A proximal step whose distance keeps the point strictly inside the inequalities and bounds."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Param, Var, log, quicksum, sqrt
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from ..problem import Problem
 from .goal import Goal
 from .proximal import ProximalStep
@@ -63,10 +61,10 @@ class InteriorStep(ProximalStep):
     name = "interior proximal step"
     margin: Array | None = None
 
-    def __init__(self, space: Any, form: Any, order: Any, distance: str) -> None:
-        self.slacks = Slacks(form.problem)
+    def __init__(self, shared: Any, subsolver: Any, order: Any, distance: str) -> None:
+        self.slacks = Slacks(shared.analysis.problem)
         self._kind = distance
-        super().__init__(space, form, order)
+        super().__init__(shared, subsolver, order)
 
     def distance(self, m: Any) -> Any:
         slacks, problem = self.slacks, self.problem

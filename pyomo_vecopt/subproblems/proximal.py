@@ -1,14 +1,12 @@
 """The subproblems with a proximal term."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Expression, Param, Var, quicksum
 
-from ..arrays import Array
+from ..algebra.arrays import Array
 from .goal import Goal
 from .subproblem import Subproblem
 
@@ -47,7 +45,7 @@ class BackwardStep(ProximalStep):
     name = "backward step"
 
     def weighted(self, m: Any) -> Sequence[Any]:
-        return [self.form.in_objective(i, g) for i, g in enumerate(self.space.split.g)]
+        return [self.form.in_objective(i, g) for i, g in enumerate(self.analysis.split.g)]
 
 
 class Direction(ProximalStep):
@@ -57,7 +55,7 @@ class Direction(ProximalStep):
     compares_objectives = False
 
     def compared(self, m: Any) -> Sequence[Any]:
-        offsets, split = centered(m, self.problem.variables), self.space.split
+        offsets, split = centered(m, self.problem.variables), self.analysis.split
         count = len(split.g)
         m.jacobian = Param(range(count), range(len(offsets)), mutable=True, initialize=0.0)
         m.linearised = Expression(
@@ -76,7 +74,7 @@ class Direction(ProximalStep):
         self.store(self.model.jacobian, jacobian.ravel())
 
     def compared_at(self, x: Array) -> Array:
-        return self.problem.goals.values(x) - self.space.split.f.values(x)
+        return self.problem.goals.values(x) - self.analysis.split.f.values(x)
 
 
 class Restoration(ProximalStep):

@@ -1,25 +1,25 @@
 """Where a run starts: a feasible point, and from there the compromise."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
 from pyomo.core import ConcreteModel, Reference, Suffix
 
-from ..arrays import Array
+from ..algebra.arrays import Array
+from ..algebra.program import Program
 from ..cones.order import orthant
-from ..engines import Attempt, Solution, Status
+from ..engines import Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
 from ..errors import VecoptError
+from ..evidence.diagnosis import most_violated, undefined
+from ..evidence.efficiency import GAP_TOLERANCE
+from ..evidence.feasibility import FEASIBLE, STRICT, is_feasible, violations
 from ..problem import Point
-from ..problem.diagnosis import most_violated, undefined
-from ..problem.problem import FEASIBLE
 from ..problem.scaling import Scale
 from .extremes import efficient_end, minimise
-from .goal import GAP_TOLERANCE, Goal, OutOfTime, SolveFailed
+from .family import Family
+from .goal import Goal, OutOfTime, SolveFailed
 from .proximal import LinearRestoration, Restoration
-from .workspace import Workspace
 
 _MOST_RESTORATIONS = 4
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
@@ -29,39 +29,42 @@ class Infeasible(Exception):
     """Its message says how sure the verdict is, and names the most violated constraints."""
 
 
-def current_point(space: Workspace) -> Point | None:
+def current_point(family: Family) -> Point | None:
     """The variables' values, if they are all there and feasible."""
-    problem = space.problem
-    if not problem.is_feasible(problem.given):
+    problem = family.problem
+    if not is_feasible(problem, problem.given):
         return None
     point = problem.point(problem.within_bounds(problem.given))
     return point if np.isfinite(point.values + problem.offsets).all() else None
 
 
-def restore(space: Workspace, nearest: bool) -> Point:
+def restore(family: Family, nearest: bool) -> Point:
     """A feasible point near the variables' values; with `nearest`, in their own units."""
-    problem = space.problem
+    problem = family.problem
     anywhere = np.zeros(len(problem.variables))
-    broken = problem.violations(anywhere)[problem.constant_rows] > FEASIBLE
+    broken = violations(problem, anywhere)[problem.constant_rows] > FEASIBLE
     if (problem.lower > problem.upper).any() or broken.any():
         culprits = most_violated(problem, anywhere, problem.constant_rows)
         raise Infeasible(f"The model is infeasible. {culprits} Relax them, or unfix a variable.")
-    guesses = list(_guesses(space))
+    guesses = list(_guesses(family))
     faults = [undefined(problem, x) for x in guesses]
     failures: list[Solution] = []
     solves = 0
     # A guess with undefined objectives may still lead to a point where they are defined.
     for k in sorted(range(len(guesses)), key=lambda k: faults[k] is not None):
         x = guesses[k]
-        if not problem.is_feasible(x, 1e-9):
+        if not is_feasible(problem, x, STRICT):
             if solves == _MOST_RESTORATIONS or not np.isfinite(problem.rows.values(x)).all():
                 continue
             solves += 1
             try:
-                x = _nearest_feasible(space, x, nearest and not failures, confirm=not failures)
+                x = _nearest_feasible(family, x, nearest and not failures, confirm=not failures)
             except SolveFailed as failure:
                 failures.append(failure.solution)
-                if space.convexity.of_constraints and failure.solution.status in _REFUSALS:
+                if (
+                    family.analysis.convexity.of_constraints
+                    and failure.solution.status in _REFUSALS
+                ):
                     break
                 continue
         faults[k] = undefined(problem, x)
@@ -69,7 +72,7 @@ def restore(space: Workspace, nearest: bool) -> Point:
             return problem.point(x)
     refusals = [s for s in failures if s.status in _REFUSALS]
     if refusals and len(failures) == solves:
-        raise Infeasible(_explanation(space, refusals[0], guesses[0]))
+        raise Infeasible(_explanation(family, refusals[0], guesses[0]))
     if failures and not all(faults):
         raise SolveFailed(failures[-1])
     raise VecoptError(
@@ -78,12 +81,12 @@ def restore(space: Workspace, nearest: bool) -> Point:
     )
 
 
-def _guesses(space: Workspace) -> Iterator[Array]:
-    problem = space.problem
+def _guesses(family: Family) -> Iterator[Array]:
+    problem = family.problem
     given = problem.within_bounds(np.nan_to_num(problem.given, posinf=0.0, neginf=0.0))
     yield given
-    yield problem.within_bounds(given + abs(space.scaler.nudge(given, 1e-2)))
-    rng, sizes = np.random.default_rng(0), space.scaler.sizes(given)
+    yield problem.within_bounds(given + abs(family.scaler.nudge(given, 1e-2)))
+    rng, sizes = np.random.default_rng(0), family.scaler.sizes(given)
     for spread in (1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3):
         low = np.maximum(problem.lower, given - spread * sizes)
         high = np.minimum(problem.upper, given + spread * sizes)
@@ -93,36 +96,36 @@ def _guesses(space: Workspace) -> Iterator[Array]:
         yield problem.within_bounds(rng.uniform(low, high))
 
 
-def _nearest_feasible(space: Workspace, x: Array, own_units: bool, confirm: bool) -> Array:
+def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) -> Array:
     """With `confirm`, a verdict of infeasibility has to stand a second search."""
     try:
-        return _projection(space, x, x, own_units)
+        return _projection(family, x, x, own_units)
     except SolveFailed as failure:
         if not confirm or failure.solution.status not in _REFUSALS:
             raise
-        found = _least_violation(space, x)
-        if not space.problem.is_feasible(found):
+        found = _least_violation(family, x)
+        if not is_feasible(family.problem, found):
             if failure.solution.x is None:  # linear solvers give no point with their verdict
                 failure.solution.x = found
             raise
     try:
-        return _projection(space, x, found, own_units)
+        return _projection(family, x, found, own_units)
     except SolveFailed:
-        return space.problem.within_bounds(found)
+        return family.problem.within_bounds(found)
 
 
-def _projection(space: Workspace, x: Array, start: Array, own_units: bool) -> Array:
-    linear = space.integer or (space.linear and not own_units)
-    order, sizes = orthant(len(space.problem.names)), space.scaler.sizes(start)
+def _projection(family: Family, x: Array, start: Array, own_units: bool) -> Array:
+    linear = family.analysis.integer or (family.linear and not own_units)
+    order, sizes = orthant(len(family.problem.names)), family.scaler.sizes(start)
     metric = np.full(len(x), sizes.max()) if own_units else sizes
     scale = Scale(sizes, np.ones(len(order.rows)))
     goal = Goal(start, order, scale, center=x, pull=metric ** (-1.0 if linear else -2.0))
-    return space.subproblem(LinearRestoration if linear else Restoration, order).solve(goal).x
+    return family.subproblem(LinearRestoration if linear else Restoration, order).solve(goal).x
 
 
-def _least_violation(space: Workspace, guess: Array) -> Array:
+def _least_violation(family: Family, guess: Array) -> Array:
     """Ask Ipopt for any feasible point, ignoring integrality: close by, and then far away."""
-    problem = space.problem
+    problem = family.problem
     if problem.external:
         return guess
     variables = problem.variables
@@ -130,25 +133,25 @@ def _least_violation(space: Workspace, guess: Array) -> Array:
     model.constraints = Reference(problem.constraints)
     model.scaling_factor = Suffix()
     model.scaling_factor.update(zip(problem.constraints, problem.row_factors.tolist()))
-    engine = Subsolver(EMBEDDED, {}).engine(model, problem.reader, variables, len(variables))
-    ends, own = [], space.scaler.sizes(guess)
+    engine = Subsolver(EMBEDDED, {}).engine(Program(model, problem.reader, variables))
+    ends, own = [], family.scaler.sizes(guess)
     for reach in (1.0, 2.0**20, 2.0**40):
         sizes = np.maximum(own, np.minimum(reach * own, problem.upper - problem.lower))
-        found = engine.solve(Attempt(guess, sizes, deadline=space.deadline))
+        found = next(engine.solutions(Request(guess, sizes, deadline=family.shared.deadline)))
         if found.status is Status.TIME_LIMIT:
             raise OutOfTime
         ends.append(guess if found.x is None else found.x)
-        if problem.is_feasible(ends[-1]):
+        if is_feasible(problem, ends[-1]):
             return ends[-1]
     return ends[0]
 
 
-def _explanation(space: Workspace, refusal: Solution, guess: Array) -> str:
-    problem, x = space.problem, guess if refusal.x is None else refusal.x
+def _explanation(family: Family, refusal: Solution, guess: Array) -> str:
+    problem, x = family.problem, guess if refusal.x is None else refusal.x
     culprits = most_violated(problem, x[: len(guess)])
-    if space.integer and not culprits:
+    if family.analysis.integer and not culprits:
         culprits = "The constraints can be met, but only if the integer variables take fractions."
-    if space.convexity.of_constraints:
+    if family.analysis.convexity.of_constraints:
         return f"The model is infeasible. {culprits} Relax these constraints or the bounds."
     return (
         "No feasible point was found. The constraints were not proved convex, so this verdict is "
@@ -156,27 +159,27 @@ def _explanation(space: Workspace, refusal: Solution, guess: Array) -> str:
     )
 
 
-def compromise(space: Workspace, start: Point, weights: Array | None) -> Point:
+def compromise(family: Family, start: Point, weights: Array | None) -> Point:
     """The point whose largest distance from the ideal, over the objective's range, is least.
 
     With `weights` it is the minimiser of their sum. Raises Unbounded if there is none.
     """
-    order = orthant(len(space.problem.names))
+    order = orthant(len(family.problem.names))
     if weights is not None:
-        order = space.order_at(start.x)
-        return minimise(space, Goal(start.x, order, space.scale_at(start), weights), start)
-    ends = [efficient_end(space, start, order, row) for row in order.rows]
+        order = family.analysis.order_at(start.x)
+        return minimise(family, Goal(start.x, order, family.scale_at(start), weights), start)
+    ends = [efficient_end(family, start, order, row) for row in order.rows]
     table = np.array([end.values for end in ends])
     ideal, ranges = table.min(axis=0), np.ptp(table, axis=0)
-    units = np.min([space.scale_at(end).units for end in ends], axis=0)
+    units = np.min([family.scale_at(end).units for end in ends], axis=0)
     conflicting = ranges > 10 * GAP_TOLERANCE * units
     if not conflicting.any():
         return ends[0]
     ranges = np.where(conflicting, ranges, 1e-3 * units)
     best = ends[int(((table - ideal) / ranges).max(axis=1).argmin())]
-    middle = space.problem.within_bounds(np.mean([end.x for end in ends], axis=0))
-    begin = best if undefined(space.problem, middle) else space.problem.point(middle)
-    scale = Scale(space.scaler.sizes(begin.x), np.minimum(space.scale_at(begin).units, ranges))
+    middle = family.problem.within_bounds(np.mean([end.x for end in ends], axis=0))
+    begin = best if undefined(family.problem, middle) else family.problem.point(middle)
+    scale = Scale(family.scaler.sizes(begin.x), np.minimum(family.scale_at(begin).units, ranges))
     goal = Goal(begin.x, order, scale, ceiling=ideal, direction=ranges)
-    found = space.general(order).solve(goal)
+    found = family.general(order).solve(goal)
     return found if found.t <= ((best.values - ideal) / ranges).max() else best

@@ -1,21 +1,23 @@
 """The Pyomo model behind every Goal. It is built once; each solve only sets its Params."""
 
-from __future__ import annotations
-
 import logging
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from pyomo.core import Constraint, Objective, Param, Var
 
+from ..algebra.arrays import Array
+from ..algebra.program import Program
 from ..algebra.reader import paused_collector
-from ..arrays import Array
 from ..cones import Order
-from ..engines import Attempt, Duals, Solution, Status
-from ..problem.smooth_form import SmoothForm
-from .goal import Goal, Outcome, OutOfTime, SolveFailed, is_under
+from ..engines import Duals, Request, Solution, Status
+from ..engines.choice import Subsolver
+from ..evidence.feasibility import is_feasible, is_under
+from ..problem.analysis import Analysis
+from ..problem.scaling import Scaler
+from .goal import Goal, Outcome, OutOfTime, SolveFailed
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +25,16 @@ logger = logging.getLogger(__name__)
 MAGNIFICATION = 100.0
 _LEAST_T = -1e3
 _CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
+
+
+@dataclass
+class Shared:
+    """What the subproblems of one run have in common."""
+
+    analysis: Analysis
+    scaler: Scaler
+    deadline: float  # on the time.monotonic() clock
+    last_model: Any = None
 
 
 class Subproblem:
@@ -47,8 +59,10 @@ class Subproblem:
         """Set the Params of `distance`, times `gain`. Gives the start of the variables it added."""
         return []
 
-    def __init__(self, space: Any, form: SmoothForm, order: Order) -> None:
-        self.space, self.form, self.problem = space, form, form.problem
+    def __init__(self, shared: Shared, subsolver: Subsolver, order: Order) -> None:
+        self._shared, self.analysis = shared, shared.analysis
+        self.form = form = self.analysis.form(order)
+        self.problem = form.problem
         self._stored: dict[str, Array] = {}
         self.added: list[Any] = []
         with paused_collector():
@@ -61,17 +75,18 @@ class Subproblem:
             cost = sum(m.weight[i] * term for i, term in enumerate(weighted))
             m.objective = Objective(expr=cost + m.t + self.distance(m))
             own = [m.t, *(m.inside.values() if order.curved else ()), *self.added]
-            shared = [*self.problem.variables, *form.helpers]
-            subsolver = space.subsolver_for(form.linear and self.linear and not order.curved)
-            self._engine = subsolver.engine(m, self.problem.reader, shared + own, len(shared))
-        self._shared_variables = len(shared)
-        position = {id(c): k for k, c in enumerate(self._engine.constraints)}
+            common = [*self.problem.variables, *form.helpers]
+            self._engine = subsolver.engine(
+                Program(m, self.problem.reader, common + own, len(common))
+            )
+        self._shared_variables = len(common)
+        position = {id(c): k for k, c in enumerate(self._engine.program.constraints)}
         self._level_rows = [position[id(row)] for row in m.level.values()]
 
     def _add_rows(self, m: Any, order: Order) -> None:
         compared = self.compared(m)
         rows = range(len(order.rows) if compared else 0)
-        self._pattern = np.nonzero(self.space.pattern(order)[: len(rows)])
+        self._pattern = np.nonzero(self.analysis.pattern(order)[: len(rows)])
         entries = list(zip(*(index.tolist() for index in self._pattern)))
         m.row = Param(entries, mutable=True, initialize=0.0)
         m.ceiling = Param(rows, mutable=True, initialize=1.0)
@@ -93,25 +108,22 @@ class Subproblem:
             param.store_values(dict(zip(param.keys(), numbers.tolist())), check=False)
 
     def solve(self, goal: Goal) -> Outcome:
-        """Try warm, then cold, then with other settings. Raises SolveFailed if none works."""
-        self.space.last_model = self.model
-        for attempt in self._attempts(goal):
-            solution = self._engine.solve(attempt)
-            if solution.status is Status.SOLVED or goal.lenient and solution.stalled:
+        """The first of the engine's answers that holds. Raises SolveFailed if none does."""
+        self._shared.last_model = self.model
+        request = self._request(goal)
+        for solution in self._engine.solutions(request):
+            if solution.status is Status.SOLVED or solution.stalled and not goal.need.proof:
                 outcome = self._outcome(goal, solution)
                 if self._holds(goal, outcome):
                     return outcome
                 message = f"{solution.message}, but its point breaks a constraint"
                 solution = replace(solution, status=Status.FAILED, message=message)
-            if solution.status is Status.TIME_LIMIT and attempt.seconds_left() <= _CLOCK_ERROR:
+            if solution.status is Status.TIME_LIMIT and request.seconds_left() <= _CLOCK_ERROR:
                 raise OutOfTime
             logger.debug("%s: %s", self.name, solution.message)
-            settled = solution.status in (Status.INFEASIBLE, Status.DIVERGED)
-            if attempt.warm is None and (settled or not goal.persistent):
-                break
         raise SolveFailed(solution)
 
-    def _attempts(self, goal: Goal) -> Iterator[Attempt]:
+    def _request(self, goal: Goal) -> Request:
         own = self._set_rows(goal)
         weights = np.zeros(len(goal.scale.units)) if goal.weights is None else goal.weights
         self.store(self.model.weight, weights[: len(self.model.weight)] * MAGNIFICATION / goal.unit)
@@ -119,19 +131,14 @@ class Subproblem:
         own = np.concatenate([helpers, own, self.prepare(goal, MAGNIFICATION / goal.unit)])
         sizes = np.ones(len(own))
         sizes[: len(helpers)] = np.exp2(np.floor(np.log2(np.maximum(abs(helpers), 1.0))))
-        cold = Attempt(
-            np.append(goal.start, own),
-            np.append(goal.scale.sizes, sizes),
-            tolerance=goal.tolerance,
-            hasty=goal.hasty,
-            deadline=self.space.deadline,
-        )
-        warm = self._warm_duals(goal, len(cold.start))
-        if warm is not None:
-            yield replace(cold, warm=warm, barrier=goal.barrier, probing=goal.probing)
-        yield cold
-        beside = goal.start + self.space.scaler.nudge(goal.start, 1e-3)
-        yield replace(cold, start=np.append(self.problem.within_bounds(beside), own), careful=True)
+        start = np.append(goal.start, own)
+
+        def elsewhere() -> Array:
+            beside = goal.start + self._shared.scaler.nudge(goal.start, 1e-3)
+            return np.append(self.problem.within_bounds(beside), own)
+
+        sizes, warm = np.append(goal.scale.sizes, sizes), self._warm_duals(goal, len(start))
+        return Request(start, sizes, warm, goal.need, self._shared.deadline, elsewhere)
 
     def _set_rows(self, goal: Goal) -> Array:
         """Gives the start of t and of the round cone's variables."""
@@ -162,7 +169,7 @@ class Subproblem:
                 else (above[moved] / direction[moved]).max()
             )
             # Then a solver that stalls and calls its start optimal does not pass the check.
-            t = max(needed, least) + (0.0 if self.space.subsolver.compiled else 1.0)
+            t = max(needed, least) + (0.0 if self._engine.rescales else 1.0)
         inside = t * direction - above if order.curved else np.zeros(0)
         return np.append(t, inside)
 
@@ -187,7 +194,7 @@ class Subproblem:
         else:
             most = 1e3 * abs(wanted) @ goal.row_units / present
             factor = min(most, (wanted / np.maximum(shares, 1e-300 + wanted / most)).max())
-        duals = Duals(np.zeros(len(self._engine.constraints)), np.zeros(variables))
+        duals = Duals(np.zeros(len(self._engine.program.constraints)), np.zeros(variables))
         kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
         for new, old, count in zip(duals, last.duals, kept):
             new[:count] = old[:count] * factor * MAGNIFICATION / goal.unit
@@ -212,7 +219,7 @@ class Subproblem:
 
     def _holds(self, goal: Goal, outcome: Outcome) -> bool:
         """Whatever the subsolver says, check its point."""
-        if not self.problem.is_feasible(outcome.x):
+        if not is_feasible(self.problem, outcome.x):
             return False
         if not self.compares_objectives:
             return True

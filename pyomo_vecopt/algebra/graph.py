@@ -1,0 +1,147 @@
+"""Values and exact sparse derivatives of tape nodes, as CasADi expressions.
+
+Nodes of one depth form a layer. The chain rule is then a sparse product a layer, so the work of
+compiling grows with the number of layers and not with the number of nodes.
+"""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from .arrays import Array
+from .layers import KernelGroup, RowGroup, deep_kernel, matrix
+from .operations import operation_kernel
+from .tape import Number, Operation, Parameter, Row, Tape, inputs
+
+_MOST_LAYERS = 40
+
+# CasADi's symbolic objects share caches that not every build guards.
+SYMBOLIC = threading.RLock()
+
+
+class Graph:
+    """The `outputs` as functions of `x` (the `variables`, in order) and `p` (`parameters`)."""
+
+    def __init__(self, tape: Tape, outputs: Sequence[int], variables: Sequence[int]) -> None:
+        by_depth: dict[int, list[int]] = defaultdict(list)
+        for index in tape.reachable(outputs):
+            by_depth[min(tape.depth[index], _MOST_LAYERS + 1)].append(index)
+        leaves = by_depth.pop(0, [])
+        parameters = [i for i in leaves if isinstance(tape.nodes[i], Parameter)]
+        numbers = [i for i in leaves if isinstance(tape.nodes[i], Number)]
+        self.parameters: list[Any] = [tape.nodes[i][0] for i in parameters]
+        self.x = ca.MX.sym("x", len(variables))
+        self.p = ca.MX.sym("p", len(parameters))
+
+        order = [*variables, *parameters, *numbers]
+        place = np.full(len(tape.nodes), -1, dtype=np.intp)
+        place[order] = np.arange(len(order))
+        known = ca.vertcat(self.x, self.p, ca.DM([tape.nodes[i][0] for i in numbers]))
+        self._leaves = len(order)
+        self._layers: list[list[RowGroup | KernelGroup]] = []
+        for depth in sorted(by_depth):
+            if depth > _MOST_LAYERS:
+                members = sorted(set(outputs).intersection(by_depth[depth]))
+                kernel, sources = deep_kernel(tape, by_depth[depth], members)
+                groups: list[Any] = [KernelGroup(kernel, place[sources][None, :], known)]
+            else:
+                groups, members = _layer(tape, by_depth[depth], place, known)
+            place[members] = known.numel() + np.arange(len(members))
+            known = ca.vertcat(known, *[group.values for group in groups])
+            self._layers.append(groups)
+        count = len(outputs)
+        chosen = place[list(outputs)]
+        self._pick = matrix(chosen, np.arange(count), np.ones(count), (known.numel(), count))
+        self.values = known[chosen.tolist(), 0]
+
+    def gradients(self, first: int = 0) -> Any:
+        """The gradient of each output from `first` on, a column each."""
+        return ca.mtimes(self._node_gradients, self._pick[:, first:])
+
+    def gradient(self, weights: Any) -> Any:
+        """The gradient of the weighted sum of the outputs."""
+        return self._sweep(weights)[0][: self.x.numel(), 0]
+
+    def hessian(self, weights: Any) -> Any:
+        """The upper triangle of the Hessian of the weighted sum of the outputs."""
+        size = self._pick.size1()
+        half = ca.MX(size, size)
+        for group, own_weights in self._sweep(weights)[1]:
+            half += group.curvature(own_weights, size)
+        count = self.x.numel()
+        direct = half[:count, :count]
+        if direct.nnz() == half.nnz():  # quadratic in the variables: no chain rule is needed
+            half = direct
+        else:
+            half = ca.mtimes(ca.mtimes(self._node_gradients, half), self._node_gradients.T)
+        return ca.triu(half + half.T)
+
+    @cached_property
+    def _node_gradients(self) -> Any:
+        count = self.x.numel()
+        own = np.arange(count)
+        gradients = ca.MX(matrix(own, own, np.ones(count), (count, self._leaves)))
+        for groups in self._layers:
+            gradients = ca.horzcat(gradients, *[ca.mtimes(gradients, g.slopes) for g in groups])
+        return gradients
+
+    def _sweep(self, weights: Any) -> tuple[Any, list[tuple[Any, Any]]]:
+        """Pass the outputs' weights back: those that reach the leaves, and each group's."""
+        passed = ca.densify(ca.mtimes(self._pick, weights))
+        reached = []
+        for groups in reversed(self._layers):
+            ends = np.cumsum([0, groups[0].slopes.size1(), *[g.slopes.size2() for g in groups]])
+            passed, *parts = ca.vertsplit(passed, ends.tolist())
+            for group, part in zip(groups, parts):
+                passed = ca.mac(group.slopes, part, passed)
+                reached.append((group, part))
+        return passed, reached
+
+
+def _layer(tape: Tape, indices: list[int], place: Any, known: Any) -> tuple[list[Any], list[int]]:
+    """The groups that evaluate these nodes, and the nodes in the order of the groups' values."""
+    members: list[int] = []
+    rows: list[Row] = []
+    alike = defaultdict(list)
+    for index in indices:
+        node = tape.nodes[index]
+        if isinstance(node, Row):
+            members.append(index)
+            rows.append(node)
+        elif isinstance(node, Operation):
+            varies = tuple(tape.degree[i] > 0 for i in inputs(node))
+            alike[node.name, varies, node.guard is not None].append(index)
+    groups: list[Any] = [RowGroup(rows, place, known)] if rows else []
+    for signature, instances in alike.items():
+        sources = place[np.array([inputs(tape.nodes[i]) for i in instances])]
+        groups.append(KernelGroup(operation_kernel(*signature), sources, known))
+        members += instances
+    return groups, members
+
+
+class Call:
+    """Calls a CasADi function on NumPy arrays without conversion. Gives each output's nonzeros."""
+
+    def __init__(self, function: Any) -> None:
+        self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
+        self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        self._function = function
+        self._buffer, self._run = function.buffer()
+        for i, array in enumerate(self._inputs):
+            self._buffer.set_arg(i, array.data)
+        for i, array in enumerate(self._outputs):
+            self._buffer.set_res(i, array.data)
+
+    def __call__(self, *arguments: Any) -> list[Array]:
+        for array, argument in zip(self._inputs, arguments):
+            array[:] = argument
+        self._run()
+        return [array.copy() for array in self._outputs]
+
+    def stats(self) -> dict[str, Any]:
+        return self._buffer.stats()

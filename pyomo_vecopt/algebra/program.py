@@ -1,0 +1,80 @@
+"""A single-objective Pyomo model on a tape: what an engine is given."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core import Constraint, Objective
+
+from ..errors import VecoptError, listing
+from .arrays import Array
+from .reader import Reader, number_in
+
+INFINITE = 1e19  # as in Ipopt, a bound this large is no bound
+
+
+class Limits(NamedTuple):
+    lower: Array
+    upper: Array
+    row_lower: Array
+    row_upper: Array
+
+
+class Program:
+    """`variables` fixes the order of x; without it they come in the order they are met.
+
+    The bounds of the first `steady` variables are read only once.
+    """
+
+    def __init__(
+        self, model: Any, reader: Reader, variables: Sequence[Any] | None = None, steady: int = 0
+    ) -> None:
+        objectives = list(model.component_data_objects(Objective, active=True))
+        if len(objectives) > 1:
+            raise VecoptError(
+                f"The model has several active objectives ({listing(o.name for o in objectives)})."
+                " Deactivate all but one, or use SolverFactory('vecprox')."
+            )
+        self.model, self.reader, self.tape = model, reader, reader.tape
+        self.objective = objectives[0] if objectives else None
+        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        rows = [reader.constraint(constraint) for constraint in self.constraints]
+        self.row_nodes = [row.node for row in rows]
+        self.goal = reader.read(objectives[0], objectives[0]) if objectives else reader.read(0)
+        if variables is None:
+            variables = [self.tape.nodes[node][0] for node in reader.variables.values()]
+        self.variables = list(variables)
+        self.variable_nodes = [reader.read(variable) for variable in self.variables]
+        self._steady = limits_of([variable.bounds for variable in self.variables[:steady]])
+        self._changing = self.variables[steady:]
+        self.mutable_rows = {
+            k: (row.lower, row.upper)
+            for k, row in enumerate(rows)
+            if not {type(row.lower), type(row.upper)} <= native_numeric_types
+        }
+        self._row_limits = limits_of(
+            [(0, 0) if k in self.mutable_rows else row[::2] for k, row in enumerate(rows)]
+        )
+
+    def limits(self) -> Limits:
+        """As the model's bounds and Params now stand."""
+        lower, upper = limits_of([variable.bounds for variable in self._changing])
+        row_lower, row_upper = self._row_limits
+        if self.mutable_rows:
+            rows = list(self.mutable_rows)
+            row_lower[rows], row_upper[rows] = limits_of(list(self.mutable_rows.values()))
+        return Limits(
+            np.append(self._steady[0], lower), np.append(self._steady[1], upper), *self._row_limits
+        )
+
+
+def limits_of(pairs: Sequence[tuple[Any, Any]]) -> tuple[Array, Array]:
+    """Lower and upper limits as arrays, from numbers, expressions or None."""
+    try:
+        table = np.array(pairs, dtype=float).reshape(-1, 2)
+    except (TypeError, ValueError):
+        listed = [[None if end is None else number_in(end) for end in pair] for pair in pairs]
+        table = np.array(listed, dtype=float)
+    lower, upper = table.T
+    return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)

@@ -1,0 +1,32 @@
+"""Writing values into the user's variables, and putting back what was there."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.core import BooleanVar, Var
+
+from .arrays import Array
+
+
+def set_values(variables: Sequence[Any], x: Array) -> None:
+    for variable, number in zip(variables, x.tolist()):
+        variable.set_value(number, skip_validation=True)
+
+
+@contextmanager
+def preserved(model: Any, variables: Sequence[Any]) -> Iterator[None]:
+    """On leaving, the variables are as they were. Setting one can make all others stale."""
+    linked = [v.get_associated_boolean() for v in variables if hasattr(v, "get_associated_boolean")]
+    saved = [
+        (variable, variable.value, variable.stale)
+        for variable in (*model.component_data_objects((Var, BooleanVar)), *variables, *linked)
+    ]
+    try:
+        yield
+    finally:
+        for variable, number, _ in saved:
+            if variable.value is not number:
+                variable.set_value(number, skip_validation=True)
+        for variable, _, stale in saved:
+            variable.stale = stale

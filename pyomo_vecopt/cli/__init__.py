@@ -1,0 +1,5 @@
+"""The `vecprox` command (docs/command-line.md)."""
+
+from .commands import main
+
+__all__ = ["main"]

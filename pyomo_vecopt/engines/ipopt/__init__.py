@@ -1,0 +1,1 @@
+"""Ipopt: embedded, through cyipopt, or as a program."""

@@ -1,0 +1,196 @@
+"""Ipopt on a compiled model: the build inside CasADi's wheel, or the user's through cyipopt."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...algebra.graph import SYMBOLIC, Call
+from ...algebra.program import INFINITE, Program
+from ...errors import import_extra
+from ..base import WORK, Engine, Request, Solution, Status
+from ..interrupts import deferred_interrupt
+from .compiled import CompiledModel, Instance
+from .settings import QUIET, refused, tries
+
+_STALLED = "Search_Direction_Becomes_Too_Small"
+_NEARLY_STATIONARY = 1e-4  # beside the slopes of 100 that subproblems have
+_RETURNS = {
+    0: ("Solve_Succeeded", Status.SOLVED),
+    1: ("Solved_To_Acceptable_Level", Status.SOLVED),
+    2: ("Infeasible_Problem_Detected", Status.INFEASIBLE),
+    3: (_STALLED, Status.FAILED),
+    4: ("Diverging_Iterates", Status.DIVERGED),
+    5: ("User_Requested_Stop", Status.TIME_LIMIT),
+    6: ("Feasible_Point_Found", Status.SOLVED),
+    -1: ("Maximum_Iterations_Exceeded", Status.ITERATION_LIMIT),
+    -4: ("Maximum_CpuTime_Exceeded", Status.TIME_LIMIT),
+    -5: ("Maximum_WallTime_Exceeded", Status.TIME_LIMIT),
+    -12: ("Invalid_Option", Status.FAILED),
+}
+_STATUS = dict(_RETURNS.values())
+_MOST_SOLVERS = 6  # kept at once, as each holds its own factors
+_CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
+
+# Ipopt's name for how it ended, its iterations, its last dual infeasibility, x, and the
+# multipliers of rows and of bounds
+Ending = tuple[str, int, float, Array, Array, Array]
+
+
+class EmbeddedIpopt(Engine):
+    integers, rescales = False, True
+
+    def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
+        super().__init__(program, solver, options)
+        self.compiled = CompiledModel(program)
+        self._solvers: dict[str, tuple[Call, float]] = {}
+
+    def solutions(self, request: Request) -> Iterator[Solution]:
+        quiet = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
+        return tries(request, lambda r, own: self.solve_with(r, {**quiet, **own, **self.options}))
+
+    def solve_with(self, request: Request, options: Mapping[str, Any]) -> Solution:
+        """Solve with exactly these Ipopt options."""
+        options = {name: _as_number(setting) for name, setting in options.items()}
+        instance = self.compiled.instance(request)
+        settled = self.compiled.contradiction(instance)
+        if settled:
+            return settled
+        if request.seconds_left() <= 0:
+            return Solution(Status.TIME_LIMIT, "No time was left")
+        if self.compiled.linear_equalities:
+            options = {"jac_c_constant": "yes", **options}
+        began = time.perf_counter()
+        name, iterations, residual, *point = self._run(instance, options, request)
+        WORK.add(iterations, began)
+        if name == "Invalid_Option":
+            raise refused("its reason is printed above")
+        x, duals = self.compiled.unscale(instance, *point)
+        status = _STATUS.get(name, Status.FAILED)
+        if name == _STALLED and residual <= _NEARLY_STATIONARY:
+            status = Status.SOLVED  # the barrier is spent, and x has no digits left to change
+        message = f"Ipopt: {name.replace('_', ' ')}"
+        return Solution(status, message, x, duals, iterations, stalled=name == _STALLED)
+
+    def _run(self, instance: Instance, options: Mapping[str, Any], request: Request) -> Ending:
+        solver = self._solver(options, request.seconds_left())
+        with deferred_interrupt():
+            x, _, _, bound_duals, row_duals, _ = solver(*instance)
+        stats = solver.stats()
+        residuals = stats.get("iterations", {}).get("inf_du") or [math.inf]
+        name, iterations = stats["return_status"], stats.get("iter_count", 0)
+        return name, iterations, residuals[-1], x, row_duals, bound_duals
+
+    def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
+        """CasADi fixes the options when it builds a solver, so keep one for each set."""
+        key = repr(options)
+        solver, allowed = self._solvers.pop(key, (None, 0.0))
+        if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
+            clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}
+            solver, allowed = self._build({**options, **clock}), seconds
+        self._solvers[key] = solver, allowed
+        if len(self._solvers) > _MOST_SOLVERS:
+            del self._solvers[next(iter(self._solvers))]
+        return solver
+
+    def _build(self, options: Mapping[str, Any]) -> Call:
+        compiled = self.compiled
+        settings = {
+            "ipopt": dict(options),
+            "grad_f": compiled.gradient,
+            "jac_g": compiled.jacobian,
+            "hess_lag": compiled.hessian,
+            "no_nlp_grad": True,
+            "calc_lam_p": False,
+            "print_time": False,
+            "show_eval_warnings": False,
+            "inputs_check": False,
+            "clip_inactive_lam": False,
+        }
+        with SYMBOLIC:
+            try:
+                return Call(ca.nlpsol("ipopt", "ipopt", compiled.nlp, settings))
+            except (RuntimeError, NotImplementedError) as error:
+                reason = str(error).strip().splitlines()[-1].rpartition(".cpp:")[2]
+                raise refused(reason.lstrip("0123456789: ")) from None
+
+
+class CyIpopt(EmbeddedIpopt):
+    @classmethod
+    def find(cls, solver: Any) -> Any:
+        return import_extra("cyipopt", "cyipopt")
+
+    def _run(self, instance: Instance, options: Mapping[str, Any], request: Request) -> Ending:
+        callbacks = _Callbacks(self.compiled, instance.p, request)
+        limits = [np.clip(limit, -2 * INFINITE, 2 * INFINITE) for limit in instance[2:6]]
+        problem = self.solver.Problem(len(instance.x), len(instance.row_lower), callbacks, *limits)
+        for name, setting in options.items():
+            try:
+                problem.add_option(name, setting)
+            except TypeError:
+                raise refused(f"'{name}' cannot be {setting!r}") from None
+        below, above = np.maximum(-instance.bound_duals, 0), np.maximum(instance.bound_duals, 0)
+        # Builds before 3.14 do not guard MUMPS against threads.
+        with SYMBOLIC, deferred_interrupt() as callbacks.interrupts:
+            x, info = problem.solve(instance.x, instance.row_duals, below, above)
+        problem.close()
+        unknown = info["status_msg"].decode().rstrip(". ")
+        name = _RETURNS[info["status"]][0] if info["status"] in _RETURNS else unknown
+        return (
+            name,
+            callbacks.iterations,
+            callbacks.residual,
+            x,
+            info["mult_g"],
+            info["mult_x_U"] - info["mult_x_L"],
+        )
+
+
+class _Callbacks:
+    """The compiled functions under the names that cyipopt calls."""
+
+    def __init__(self, compiled: CompiledModel, p: Array, request: Request) -> None:
+        self._compiled, self._p, self._request = compiled, p, request
+        self._gradient, self._jacobian = Call(compiled.gradient), Call(compiled.jacobian)
+        self._hessian = Call(compiled.hessian)
+        self.iterations, self.residual = 0, math.inf
+        self.interrupts: list[BaseException] = []
+
+    def objective(self, x: Array) -> float:
+        return self._compiled.evaluate(x, self._p)[0][0]
+
+    def constraints(self, x: Array) -> Array:
+        return self._compiled.evaluate(x, self._p)[1]
+
+    def gradient(self, x: Array) -> Array:
+        return self._gradient(x, self._p)[1]
+
+    def jacobian(self, x: Array) -> Array:
+        return self._jacobian(x, self._p)[1]
+
+    def hessian(self, x: Array, row_weights: Array, goal_weight: float) -> Array:
+        return self._hessian(x, self._p, goal_weight, row_weights)[0]
+
+    def jacobianstructure(self) -> Any:
+        return self._compiled.jacobian.sparsity_out(1).get_triplet()
+
+    def hessianstructure(self) -> Any:
+        return self._compiled.hessian.sparsity_out(0).get_triplet()[::-1]
+
+    def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
+        self.iterations, self.residual = iteration, progress[2]
+        return self._request.seconds_left() > 0 and not self.interrupts
+
+
+def _as_number(setting: Any) -> Any:
+    """The executable reads all its options as text, so users write numbers that way too."""
+    if isinstance(setting, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(setting)
+    return setting

@@ -1,0 +1,63 @@
+"""The ways in which any Ipopt tries a subproblem."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from ...errors import VecoptError
+from ..base import Effort, Request, Solution
+
+Options = dict[str, Any]
+
+QUIET = {"print_level": 0, "sb": "yes"}
+_PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+# Where a warm start takes up the central path, by the least distance to go: the further, the
+# more limits change sides on the way.
+_BARRIERS = {0.3: 1e-2, 0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
+_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
+    "mu_strategy": "adaptive",
+    "mumps_pivtol": 1e-3,
+    "bound_push": 1e-6,
+    "bound_frac": 1e-6,
+    "max_iter": 3000,
+}
+_ALWAYS = {
+    "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
+    "constr_viol_tol": 1e-8,
+    "acceptable_constr_viol_tol": 1e-4,
+    "acceptable_iter": 5,
+    "mumps_pivot_order": 6,  # objectives are dense rows, which this ordering (QAMD) sets aside
+}
+# As multiples of the accuracy asked for
+_TOLERANCES = {
+    "tol": 1,
+    "compl_inf_tol": 100,
+    "acceptable_tol": 100,
+    "acceptable_compl_inf_tol": 1e3,
+}
+
+
+def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> Iterator[Solution]:
+    """Warm, then cold, then from beside the start with other settings."""
+    need = request.need
+    usual = {**_ALWAYS, **{name: k * need.accuracy for name, k in _TOLERANCES.items()}}
+    if request.warm is not None:
+        barrier = next(mu for least, mu in _BARRIERS.items() if need.distance > least)
+        barrier = max(barrier, need.accuracy / 10)
+        warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
+        warm.update(warm_start_init_point="yes", mu_init=barrier, max_iter=100)
+        if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
+            warm.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
+        yield solve(request, {**usual, **warm})
+    cold = replace(request, warm=None)
+    solution = solve(cold, {**usual, "max_iter": 80 if need.effort is Effort.GLANCE else 500})
+    yield solution
+    if request.elsewhere and solution.invites_retry(need):
+        yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
+
+
+def refused(reason: str) -> VecoptError:
+    return VecoptError(
+        f"Ipopt refused an option ({reason}). The names and values it takes are listed at "
+        "https://coin-or.github.io/Ipopt/OPTIONS.html."
+    )

@@ -1,0 +1,1 @@
+"""How the solves of a front are run: tasks, workers and checkpoints."""

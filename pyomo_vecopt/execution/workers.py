@@ -1,0 +1,100 @@
+"""Tasks in other processes. Each worker builds and compiles the problem once."""
+
+import importlib
+import math
+import pickle
+import signal
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import Any
+
+from pyomo.opt import SolverFactory
+
+from ..cones.cone import FixedCone
+from ..errors import VecoptError
+from ..problem.analysis import Analysis
+from ..subproblems import Family
+from .tasks import Result, Task, execute
+from .transport import algebra_of, rebuilt
+
+_local = threading.local()
+
+
+class Remote:
+    def __init__(
+        self, executor: Any, family: Family, variables: list[str], options: Mapping[str, Any]
+    ) -> None:
+        import cloudpickle
+
+        problem = family.problem
+        if problem.external:
+            raise VecoptError(
+                f"The external function '{problem.external}' cannot be sent to other processes. "
+                "Drop workers and executor."
+            )
+        self._executor, self._family, self._token = executor, family, uuid.uuid4().hex
+        subsolver = options.get("subsolver")
+        named = isinstance(subsolver, str) and subsolver in SolverFactory
+        home = SolverFactory.get_class(subsolver).__module__ if named else "pyomo.environ"
+        cone = FixedCone(family.analysis.order_at(problem.given))
+        model = algebra_of(problem), problem.given, problem.names, variables
+        try:
+            self._parcel = cloudpickle.dumps(
+                (home, model, cone, subsolver, options.get("subsolver_options"))
+            )
+        except Exception as error:
+            raise VecoptError(
+                f"The subsolver cannot be sent to other processes ({error}). Give its name instead."
+            ) from error
+
+    def submit(self, task: Task) -> Future[Result]:
+        deadline = time.time() + self._family.shared.deadline - time.monotonic()
+        return self._executor.submit(_execute, self._token, self._parcel, task, deadline)
+
+    def warm_up(self, workers: int) -> None:
+        """Let the workers start and compile while this process looks for a feasible point."""
+        for _ in range(workers):
+            self._executor.submit(_execute, self._token, self._parcel, None, math.inf)
+
+
+def _execute(token: str, parcel: bytes, task: Task | None, deadline: float) -> Result | None:
+    if getattr(_local, "token", None) != token:
+        home, model, cone, subsolver, subsolver_options = pickle.loads(parcel)
+        for module in ("pyomo.environ", home):  # these register the solvers
+            importlib.import_module(module)
+        _local.family = Family(Analysis(rebuilt(*model), cone), subsolver, subsolver_options)
+        _local.family.general(cone.order)
+        _local.token = token
+    _local.family.shared.deadline = time.monotonic() + deadline - time.time()
+    return None if task is None else execute(_local.family, task)
+
+
+@contextmanager
+def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
+    """The user's executor, or one with `workers` processes, or None."""
+    given: Any = options.get("executor")
+    workers = options["workers"]
+    if given is not None and workers > 1:
+        raise VecoptError("Both workers and executor are set. Give only one.")
+    if workers == 1:
+        yield given.get_executor(pure=False) if hasattr(given, "get_executor") else given
+        return
+    # loky's processes do not import __main__, so notebooks and unguarded scripts work anywhere.
+    from loky import ProcessPoolExecutor
+
+    one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    executor = ProcessPoolExecutor(
+        workers, timeout=120, initializer=_ignore_interrupts, env=one_thread
+    )
+    try:
+        yield executor
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,1 +1,0 @@
-"""Placing points. Each search turns what it has found into the next batch of tasks."""

@@ -1,0 +1,63 @@
+"""What is known of a problem under a cone without solving anything."""
+
+from functools import cached_property
+from typing import Any
+
+from ..algebra.arrays import Array
+from ..algebra.values import set_values
+from ..cones import Cone, Order
+from .convexity import Convexity
+from .kinks import Kinks
+from .problem import Problem
+from .ranges import Ranges
+from .simple_set import SimpleSet, simple_set
+from .smooth_form import SmoothForm
+from .split import Split
+
+
+class Analysis:
+    """A variable cone writes into the model, so use this inside `values.preserved`."""
+
+    def __init__(self, problem: Problem, cone: Cone) -> None:
+        self.problem, self._cone = problem, cone
+        self.integer = bool(problem.integer.any())
+        ranges = Ranges(problem)
+        self.convexity = Convexity(problem, ranges)
+        self._kinks = Kinks(problem, ranges)
+        self._forms: dict[Any, SmoothForm] = {}
+        mentioned = {id(variable) for variable in cone._variables()}
+        self._in_cone = [j for j, v in enumerate(problem.variables) if id(v) in mentioned]
+        self.variable_order = bool(self._in_cone)
+        self._fixed_order = order = None if self.variable_order else cone._order(problem.names)
+        self.linear = order is not None and not order.curved and self.form(order).linear
+
+    @cached_property
+    def split(self) -> Split:
+        return Split(self.problem)
+
+    @cached_property
+    def simple_set(self) -> SimpleSet | None:
+        return simple_set(self.problem)
+
+    def order_at(self, x: Array) -> Order:
+        if self._fixed_order is not None:
+            return self._fixed_order
+        set_values([self.problem.variables[j] for j in self._in_cone], x[self._in_cone])
+        return self._cone._order(self.problem.names)
+
+    def is_convex(self, order: Order) -> bool:
+        return not self.integer and self.convexity.under(order)
+
+    def pattern(self, order: Order) -> Any:
+        """Which objectives each row may hold."""
+        return (order.rows != 0) | self.variable_order
+
+    def kinked(self) -> list[str]:
+        """The objectives and constraints whose kinks the subsolver meets as they are."""
+        return list(dict.fromkeys(name for form in self._forms.values() for name in form.kinked))
+
+    def form(self, order: Order) -> SmoothForm:
+        replaced = self._kinks.exact_in_objectives(order)
+        if replaced not in self._forms:
+            self._forms[replaced] = SmoothForm(self.problem, self._kinks, replaced)
+        return self._forms[replaced]

@@ -1,0 +1,1 @@
+"""`pareto_front`, and the algorithms that choose which point to seek next."""

@@ -1,0 +1,223 @@
+"""Fronts that are curves: halve each stretch until the points are evenly spaced.
+
+Coarse comes before fine, so a search that is cut short still covers the whole front, and each
+solve starts between two solved neighbours. A ray that finds nothing new may have met a gap.
+"""
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..engines import Effort
+from ..execution.tasks import Result, Task
+from .spacing import plan
+from .state import Search
+
+_MOST_ROUNDS = 200
+_MOST_PROBES = 20
+_CREEP = 0.1
+_STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
+_COARSE = 0.15  # stretches longer than this also get random starts
+
+Pair = tuple[Result, Result]
+
+
+class Curve:
+    """Along the curve the row `rising` of the order gets worse and the row `falling` better."""
+
+    def __init__(self, search: Search, rising: int, falling: int, probing: bool) -> None:
+        """Without `probing`, a gap's edges are not looked for."""
+        self._probing = probing
+        self._search, self._rows = search, [rising, falling]
+        self._misses: list[Array] = []  # points through which a ray found nothing
+        self._probes: list[int] = []  # how often each has been looked into
+        self._probed: set[Pair] = set()
+        self._crossed: set[Pair] = set()
+        self._dropped: set[Result] = set()
+        self._twins: set[Result] = set()  # probes that found no gap, a step off a known point
+        self._lost: list[Array] = []  # points through which a ray failed
+
+    def place(self, count: int) -> list[Result]:
+        search = self._search
+        self._dropped.clear()
+        for _ in range(_MOST_ROUNDS):
+            if self._skirt_failures(count):
+                continue
+            if self._probing and self._probe_gaps() or self._cross_over():
+                continue
+            chain, scaled, arc = self._chain()
+            unwanted = self._dropped | self._twins
+            pieces = [
+                [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in unwanted]
+                for piece in self._pieces(chain)
+            ]
+            stretches = plan(arc, pieces, count, may_drop=not search.analysis.integer)
+            kept = [chain[k] for piece in pieces for k in piece]
+            self._dropped = set(chain).difference(kept)
+            targets = [arc[a] + (arc[b] - arc[a]) * (n // 2) / n for a, b, n in stretches if n > 1]
+            if not targets:
+                return kept if len(kept) <= count else search.spread(count)
+            self._shoot(chain, arc, targets)
+        if len(search.inside()) < count:
+            search.fail(f"The spacing did not settle in {_MOST_ROUNDS} rounds of solves.")
+        return search.spread(count)
+
+    def piece_labels(self, points: list[Result]) -> list[int]:
+        chain = self._chain()[0]
+        label = {chain[k]: n for n, piece in enumerate(self._pieces(chain)) for k in piece}
+        return [label[point] for point in points]
+
+    def _chain(self) -> tuple[list[Result], Array, Array]:
+        archive = self._search.archive
+        ranks = np.argsort(self._along(archive.values))
+        scaled = archive.scaled(archive.values[ranks])
+        arc = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(scaled, axis=0), axis=1)))
+        return [archive.points[k] for k in ranks], scaled, arc
+
+    def _along(self, values: Array) -> Array:
+        """A position on the curve that is the same all along a ray."""
+        search = self._search
+        rising, falling = search.order.rows[self._rows] / search.row_ranges()[self._rows, None]
+        return values @ (rising - falling)
+
+    def _straddling(self, chain: list[Result], points: list[Array]) -> dict[int, int]:
+        """For each link of the chain with one of these points inside it, that point's index."""
+        if not points:
+            return {}
+        positions = self._along(np.array([point.values for point in chain]))
+        found = {}
+        for index, position in enumerate(self._along(np.array(points))):
+            k = int(np.searchsorted(positions, position)) - 1
+            if 0 <= k < len(chain) - 1 and positions[k] + 1e-6 < position < positions[k + 1] - 1e-6:
+                found[k] = index
+        return found
+
+    def _pieces(self, chain: list[Result]) -> list[list[int]]:
+        inside = set(self._search.inside())
+        breaks = {*self._straddling(chain, self._misses), *self._straddling(chain, self._lost)}
+        pieces: list[list[int]] = [[]]
+        for k, point in enumerate(chain):
+            if point in inside:
+                pieces[-1].append(k)
+            if point not in inside or k in breaks:
+                pieces.append([])
+        return [piece for piece in pieces if piece]
+
+    def _shoot(self, chain: list[Result], arc: Array, targets: list[float]) -> None:
+        search = self._search
+        tasks, references, extras = [], [], []
+        for target in targets:
+            k = min(int(np.searchsorted(arc, target, side="right")), len(chain) - 1) - 1
+            length = arc[k + 1] - arc[k]
+            share = (target - arc[k]) / length
+            if min(share, 1 - share) * length < 1e-5:  # a known point stands there already
+                self._dropped.discard(chain[k + round(share)])
+                continue
+            mix = np.array([1 - share, share])
+            references.append(mix @ [chain[k].values, chain[k + 1].values])
+            tasks.append(search.ray(references[-1], chain[k : k + 2], mix, length))
+            if length > _COARSE:
+                extras += search.restarted(tasks[-1], search.restarts // 3)
+        results = search.insist(tasks, "The solve")
+        search.run(extras)
+        self._lost += [through for through, result in zip(references, results) if result.failure]
+        known = set(search.archive.points).difference(chain)
+        for through, result in zip(references, results):
+            if not result.failure and result not in known:
+                self._misses.append(through)
+                self._probes.append(0)
+
+    def _skirt_failures(self, count: int) -> bool:
+        """Work towards each failed ray from both sides. False if that is done."""
+        if not self._lost:
+            return False
+        chain, _, arc = self._chain()
+        positions = self._along(np.array([point.values for point in chain]))
+        lost = np.interp(self._along(np.array(self._lost)), positions, arc)
+        targets = []
+        for k in self._straddling(chain, self._lost):
+            inside = lost[(arc[k] < lost) & (lost < arc[k + 1])]
+            for end, nearest in ((arc[k], inside.min()), (arc[k + 1], inside.max())):
+                if abs(end - nearest) > arc[-1] / count:
+                    targets.append((end + nearest) / 2)
+        before = len(self._lost), set(chain)
+        self._shoot(chain, arc, targets)
+        return before != (len(self._lost), set(self._search.archive.points))
+
+    def _probe_gaps(self) -> bool:
+        """Look for the ends of the pieces on both sides of each miss. False if there are none."""
+        search = self._search
+        chain, _, arc = self._chain()
+        suspects: dict[int, int | None] = dict(self._straddling(chain, self._misses))
+        inside, ranges = set(search.inside()), search.archive.ranges
+        for k, link in enumerate(zip(chain, chain[1:])):
+            if not search.window.is_between(link[0].values, link[1].values, ranges):
+                suspects.pop(k, None)
+            elif not inside.issuperset(link) and self._twins.isdisjoint(link):
+                suspects.setdefault(k, None)  # the window's edge lies on this link
+        probes, optional = [], []
+        for k, miss in suspects.items():
+            pair = chain[k], chain[k + 1]
+            if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
+                continue
+            self._probed.add(pair)
+            probes += self._piece_ends(pair)
+            if miss is not None:
+                self._probes[miss] += 1
+                if search.restarts and self._probes[miss] == 1:
+                    optional += self._from_each(pair, self._misses[miss])
+        results = search.run([task for task, _, _ in probes] + optional)
+        # A probe that ends worse than it began has jumped off its piece, so creep along instead.
+        creeping = []
+        for (task, own, other), result in zip(probes, results):
+            row = np.asarray(task.weights)
+            if result.failure or row @ (result.values - own.values) > 1e-6 * abs(row) @ own.units:
+                through = own.values + _CREEP * (other.values - own.values)
+                creeping.append(search.ray(through, [own], np.ones(1), 0.0))
+            elif (
+                abs(result.values - other.values) < 100 * _STEP_OFF * search.archive.ranges
+            ).all():
+                self._twins.add(result)
+        search.insist(creeping, "The search for the edge of a gap")
+        return bool(probes)
+
+    def _piece_ends(self, pair: Pair) -> list[tuple[Task, Result, Result]]:
+        """From each side, get as good as possible in one row while beating the other side."""
+        search, probes = self._search, []
+        rows, ranges = search.order.rows, search.row_ranges()
+        for side in range(2):
+            own, other = pair[side], pair[1 - side]
+            held, free = self._rows[side], self._rows[1 - side]
+            ceiling = np.full(len(rows), np.inf)
+            ceiling[held] = rows[held] @ other.values - _STEP_OFF * ranges[held]
+            if not search.window.is_open:
+                ceiling[held] = min(ceiling[held], search.window.ceiling[held])
+                ceiling[free] = search.window.ceiling[free]
+                if own.values[held] < search.window.floor[held]:
+                    ceiling[held] = min(ceiling[held], search.window.floor[held])
+            if ceiling[held] > rows[held] @ own.values:
+                task = Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges)
+                probes.append((task, own, other))
+        return probes
+
+    def _from_each(self, pair: Pair, through: Array) -> list[Task]:
+        rays = [self._search.ray(through, [point], np.ones(1), 1.0) for point in pair]
+        return [ray.with_effort(Effort.GLANCE) for ray in rays]
+
+    def _cross_over(self) -> bool:
+        """Where x jumps between neighbours, try each one's x on the other's ray."""
+        search = self._search
+        chain, _, arc = self._chain()
+        if not search.restarts or len(chain) < 5:
+            return False
+        x = np.array([point.x for point in chain])
+        jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
+        speeds, gaps = jumps / np.diff(arc), self._straddling(chain, self._misses)
+        tasks = []
+        for k in np.flatnonzero((speeds > 4 * np.median(speeds)) & (jumps > 0.1)):
+            pair = chain[k], chain[k + 1]
+            if pair not in self._crossed and k not in gaps:
+                self._crossed.add(pair)
+                tasks += [self._from_each(pair, pair[1 - j].values)[j] for j in range(2)]
+        before = set(chain)
+        search.run(tasks)
+        return not before.issuperset(search.archive.points)

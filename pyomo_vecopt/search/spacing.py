@@ -1,0 +1,61 @@
+"""Which known points to keep along a curve, and how many intervals to put between them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..algebra.arrays import Array
+
+_UNEVEN = 0.13  # how far a stretch's spacing may be from the mean
+
+Stretch = tuple[int, int, int]  # two points, and the number of intervals between them
+
+
+def apportion(lengths: Array, total: int) -> Array:
+    """Whole numbers from 1 up, in proportion to the lengths, that add up to `total` if they can."""
+    counts = np.maximum(np.round(lengths * total / lengths.sum()), 1)
+    while counts.sum() < total:
+        counts[(lengths / (counts + 0.5)).argmax()] += 1
+    while counts.sum() > total and counts.max() > 1:
+        counts[np.where(counts > 1, lengths / (counts - 0.5), np.inf).argmin()] -= 1
+    return counts.astype(int)
+
+
+def plan(arc: Array, pieces: Sequence[list[int]], count: int, may_drop: bool) -> list[Stretch]:
+    """Stretches with `count` points in all. `arc` is each point's distance along the curve.
+
+    A point that stands in the way of even spacing is dropped from `pieces`; their ends never are.
+    """
+    while True:
+        pairs = [(piece, k) for piece in pieces for k in range(len(piece) - 1)]
+        if not pairs:
+            return []
+        lengths = np.array([arc[piece[k + 1]] - arc[piece[k]] for piece, k in pairs])
+        total = max(count - len(pieces), 1)
+        counts, spacing = apportion(lengths, total), lengths.sum() / total
+        misfit = abs(lengths / counts / spacing - 1) * [len(piece) > 2 for piece, _ in pairs]
+        crowded = len(pairs) > total and misfit.max() > 0
+        if not may_drop or not (crowded or misfit.max() > _UNEVEN):
+            return [(piece[k], piece[k + 1], n) for (piece, k), n in zip(pairs, counts.tolist())]
+        piece, k = pairs[misfit.argmax()]
+        inner = [j for j in (k, k + 1) if 0 < j < len(piece) - 1]
+        del piece[
+            min(inner, key=lambda j: _misfit((arc[piece[j + 1]] - arc[piece[j - 1]]) / spacing))
+        ]
+
+
+def _misfit(intervals: float) -> float:
+    return abs(intervals / max(round(intervals), 1) - 1)
+
+
+def farthest_first(points: Array, count: int, first: list[int]) -> list[int]:
+    """`count` indices, beginning with `first`; each later one is farthest from those before it."""
+    chosen: list[int] = []
+    distances = np.full(len(points), np.inf)
+    forced = list(dict.fromkeys(first))
+    while len(chosen) < min(count, len(points)):
+        index = forced[len(chosen)] if len(chosen) < len(forced) else int(distances.argmax())
+        chosen.append(index)
+        distances = np.minimum(distances, np.linalg.norm(points - points[index], axis=1))
+        distances[index] = -1.0
+    return chosen

@@ -1,0 +1,1 @@
+"""`solve`: the driver, its log and its results; and `vecprox_ipopt`."""

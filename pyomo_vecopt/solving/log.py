@@ -1,0 +1,38 @@
+"""The table that `tee` prints. Its lines also go to `logging`, at level DEBUG."""
+
+import logging
+import time
+from collections.abc import Sequence
+
+from .results import Iterate
+
+logger = logging.getLogger("pyomo_vecopt")
+
+
+class Log:
+    def __init__(self, names: Sequence[str], method: str, tee: bool) -> None:
+        self._tee, self._began = tee, time.monotonic()
+        self._widths = [max(15, len(name)) for name in names]
+        self._write(f"vecprox, method {method}")
+        self._line("iter", "from", names, "step", "seconds")
+
+    def row(self, iterate: Iterate, kind: str) -> None:
+        objectives = [f"{number:.9g}" for number in iterate.objectives]
+        step = f"{iterate.step_norm:.2e}" if iterate.iteration else "-"
+        self._line(
+            iterate.iteration, kind, objectives, step, f"{time.monotonic() - self._began:.2f}"
+        )
+
+    def end(self, condition: object, message: str) -> None:
+        self._write(f"{condition}: {message}")
+
+    def _line(
+        self, number: object, kind: str, cells: Sequence[str], step: str, seconds: str
+    ) -> None:
+        middle = "  ".join(cell.rjust(width) for cell, width in zip(cells, self._widths))
+        self._write(f"{number:>4}  {kind:<5}  {middle}  {step:>8}  {seconds:>7}")
+
+    def _write(self, line: str) -> None:
+        logger.debug("%s", line)
+        if self._tee:
+            print(line, flush=True)

@@ -1,0 +1,108 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+
+from ..algebra.arrays import Array
+from ..algebra.values import set_values
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """One point of a run. `objectives` are in their own sense and units."""
+
+    iteration: int
+    objectives: Array
+    step_norm: float
+    x: Array = field(repr=False)  # in the order of Results.variables
+
+
+class Results(SolverResults):
+    """Pyomo's results, with the attributes below."""
+
+    objectives: dict[str, float]
+    weights: dict[str, float]
+    efficiency: str
+    convex: bool
+    gap: float
+    start: str
+    iterations: int
+    history: list[Iterate]
+    variables: list[Any]
+    subproblem: Any
+
+    def __init__(self, signs: Sequence[float] = (), **attributes: Any) -> None:
+        super().__init__()
+        # Plain attributes: SolverResults would turn assignments into sections of its report.
+        self.__dict__.update(attributes, _signs=signs)
+
+    def plot(self, path: Any = None) -> Any:
+        """Draw each objective and the step length against the iteration. Returns the figure."""
+        from ..views.convergence import plot_convergence
+
+        names = list(self.objectives)
+        objectives = np.array([iterate.objectives for iterate in self.history])
+        steps = np.array([iterate.step_norm for iterate in self.history])
+        signs = np.array(self._signs)
+        return plot_convergence(names, signs, objectives.reshape(-1, len(names)), steps, path)
+
+
+def describe(results: Any, solver: str, condition: Any, message: str, seconds: float) -> None:
+    """Fill in the solver section."""
+    statuses = {
+        TerminationCondition.optimal: SolverStatus.ok,
+        TerminationCondition.solverFailure: SolverStatus.error,
+    }
+    results.solver.name = solver
+    results.solver.status = statuses.get(condition, SolverStatus.warning)
+    results.solver.termination_condition = condition
+    results.solver.message = message
+    results.solver.wallclock_time = results.solver.time = seconds
+
+
+def deliver(
+    model: Any,
+    results: Any,
+    variables: Sequence[Any],
+    x: Array,
+    suffixes: Mapping[str, Sequence[tuple[Any, float]]],
+    load: bool,
+) -> None:
+    """Load a point and suffix values, or else store them for model.solutions.load_from(results)."""
+    if load:
+        set_values(variables, x)
+        for name, entries in suffixes.items():
+            model.component(name).clear_all_values()
+            model.component(name).update(entries)
+        if not hasattr(model, "solutions"):  # a Block
+            return
+    solution, symbols = Solution(), SymbolMap()
+    optimal = results.solver.termination_condition == TerminationCondition.optimal
+    solution.status = SolutionStatus.optimal if optimal else SolutionStatus.other
+    solution._cuid = False
+    for name, entries in {"Value": list(zip(variables, x.tolist())), **suffixes}.items():
+        for component, number in entries:
+            section = solution.variable if component.is_variable_type() else solution.constraint
+            symbol = symbols.byObject.get(id(component))
+            if symbol is None:
+                symbol = "" if load else component.name  # names are slow, and only for reading
+                if not symbol or symbol in symbols.bySymbol:
+                    symbol += f"({len(symbols.bySymbol)})"
+                symbols.addSymbol(component, symbol)
+                section[symbol] = {}
+            section[symbol]["Dual" if name == "dual" else name] = number
+    for name, number in results.__dict__.get("objectives", {}).items():
+        solution.objective[name] = {"Value": number}
+    results.solution.insert(solution)
+    results.__dict__["_smap"] = symbols
+    if results.solver.status == SolverStatus.error:
+        results.solver.status = SolverStatus.aborted  # load_from refuses 'error'
+    if load:
+        # As after any solve: model.solutions has the point, and a bad ending is logged.
+        model.solutions.load_from(results, select=None)
+        results.solution.clear()

@@ -1,0 +1,144 @@
+"""SolverFactory('vecprox_ipopt'): the embedded Ipopt as an ordinary Pyomo solver."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Objective, Suffix
+from pyomo.opt import SolverResults, TerminationCondition
+
+from ..algebra.components import require_algebraic
+from ..algebra.program import Program
+from ..algebra.reader import Reader, paused_collector
+from ..algebra.tape import Parameter
+from ..engines import Duals, Request, Status
+from ..engines.ipopt.embedded import EmbeddedIpopt
+from ..engines.ipopt.settings import QUIET
+from ..errors import VecoptError, listing, suggest
+from .results import deliver, describe
+
+_CONDITIONS = {
+    Status.SOLVED: TerminationCondition.optimal,
+    Status.INFEASIBLE: TerminationCondition.infeasible,
+    Status.DIVERGED: TerminationCondition.unbounded,
+    Status.ITERATION_LIMIT: TerminationCondition.maxIterations,
+    Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Status.FAILED: TerminationCondition.solverFailure,
+}
+# Ipopt's AMPL front end has these; the library does not.
+_AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")
+
+
+class SingleObjective:
+    def __init__(self, model: Any) -> None:
+        require_algebraic(model)
+        self._model = model
+        self._reader = Reader()
+        with paused_collector():
+            self._compiled = Program(model, self._reader)
+            self._engine = EmbeddedIpopt(self._compiled, None, {})
+        self._form = self._current_form()
+        nodes = self._reader.tape.nodes
+        held = [node.component for node in nodes if isinstance(node, Parameter)]
+        self._fixed = [component for component in held if component.is_variable_type()]
+
+    def matches(self, model: Any) -> bool:
+        """Whether the model differs from the compiled one in nothing but numbers."""
+        if model is not self._model:
+            return False
+        require_algebraic(model)
+        form = self._current_form()
+        return (
+            len(form) == len(self._form)
+            and all(now is then for now, then in zip(form, self._form))
+            and all(named.expr is expr for named, expr in self._reader.named)
+            and all(variable.fixed for variable in self._fixed)
+            and not any(variable.fixed for variable in self._compiled.variables)
+        )
+
+    def solve(
+        self,
+        options: dict[str, Any],
+        tee: bool = False,
+        load_solutions: bool = True,
+        timelimit: float | None = None,
+        **unknown: Any,
+    ) -> Any:
+        for name in unknown:
+            raise VecoptError(
+                f"solve() has no argument '{name}'; Ipopt's own options go in options={{...}}. "
+                + suggest(name, ["options", "tee", "load_solutions", "timelimit"])
+            )
+        began = time.monotonic()
+        compiled, variables = self._compiled, self._compiled.variables
+        discrete = [variable.name for variable in variables if not variable.is_continuous()]
+        if discrete:
+            raise VecoptError(
+                f"Ipopt cannot keep {listing(discrete)} integer. Fix them, or relax them with "
+                "TransformationFactory('core.relax_integer_vars')."
+            )
+        start = np.nan_to_num(np.array([variable.value for variable in variables], dtype=float))
+        sense = 1 if compiled.objective is None else int(compiled.objective.sense)
+        deadline = began + timelimit if timelimit else math.inf
+        request = Request(start, warm=self._given_duals().times(-sense), deadline=deadline)
+        options = {k.removeprefix("OF_"): v for k, v in options.items() if k not in _AMPL_ONLY}
+        if options.get("nlp_scaling_method") == "user-scaling":
+            options["nlp_scaling_method"] = "none"  # the factors are compiled in
+        defaults = {"honor_original_bounds": "yes", **({} if tee else QUIET)}
+        solution = self._engine.solve_with(request, {**defaults, **options})
+
+        results = SolverResults()
+        condition = _CONDITIONS[solution.status]
+        describe(results, "vecprox_ipopt", condition, solution.message, time.monotonic() - began)
+        results.solver.iterations = solution.iterations
+        results.problem.number_of_variables = len(variables)
+        results.problem.number_of_constraints = len(compiled.constraints)
+        if solution.x is None or solution.duals is None or not np.isfinite(solution.x).all():
+            return results
+        suffixes = self._wanted_duals(solution.duals.times(-sense))
+        load = load_solutions and solution.status is not Status.FAILED
+        deliver(self._model, results, variables, solution.x, suffixes, load)
+        return results
+
+    def _current_form(self) -> list[Any]:
+        parts = list(self._model.component_data_objects((Constraint, Objective), active=True))
+        scaling = [
+            entry
+            for suffix in self._model.component_objects(Suffix, active=True)
+            if suffix.local_name == "scaling_factor"
+            for item in suffix.items()
+            for entry in item
+        ]
+        return [*parts, *[part.expr for part in parts], *scaling]
+
+    def _suffix(self, name: str) -> Any:
+        suffix = self._model.component(name)
+        return suffix if isinstance(suffix, Suffix) and suffix.active else None
+
+    def _given_duals(self) -> Duals:
+        def given(name: str, components: list[Any]) -> Any:
+            suffix = self._suffix(name)
+            if suffix is None or not suffix.export_enabled():
+                return np.zeros(len(components))
+            return np.array([suffix.get(component, 0.0) for component in components], dtype=float)
+
+        variables = self._compiled.variables
+        bounds = given("ipopt_zL_in", variables) + given("ipopt_zU_in", variables)
+        return Duals(given("dual", self._compiled.constraints), bounds)
+
+    def _wanted_duals(self, duals: Duals) -> dict[str, list[tuple[Any, float]]]:
+        """Entries for the import suffixes that the model declares. `duals` has AMPL's signs."""
+        compiled = self._compiled
+        sense = 1 if compiled.objective is None else int(compiled.objective.sense)
+        at_lower = np.where(sense * duals.bounds > 0, duals.bounds, 0.0)
+        offered = {
+            "dual": (compiled.constraints, duals.constraints),
+            "ipopt_zL_out": (compiled.variables, at_lower),
+            "ipopt_zU_out": (compiled.variables, duals.bounds - at_lower),
+        }
+        return {
+            name: list(zip(components, entries.tolist()))
+            for name, (components, entries) in offered.items()
+            if self._suffix(name) is not None and self._suffix(name).import_enabled()
+        }

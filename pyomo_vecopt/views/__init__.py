@@ -1,0 +1,1 @@
+"""What people look at: tables, plots, the page and the progress bar."""

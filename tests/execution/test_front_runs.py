@@ -1,0 +1,166 @@
+"""Fronts on workers, and from checkpoints."""
+
+import json
+import multiprocessing
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from support import make, two_bowls
+
+import pyomo_vecopt as vo
+from models import classic, knapsack
+from pyomo_vecopt.engines import WORK
+from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
+
+ROOT = Path(__file__).parents[2]
+
+
+def awkward():
+    """Lambda rules, kinks, a branch and a constraint with no free variable."""
+    m = make(
+        [1.0, 1.0],
+        lambda x: [
+            vo.maximum(x[0], x[1]) + vo.norm2([x[0], x[1] - 1]) + vo.backward(x[0] ** 2),
+            pyo.Expr_if(pyo.inequality(0, x[0], 9), (x[0] - 2) ** 2, 4 - 4 * x[0])
+            + 2 ** x[1] / (3 + x[0]),
+        ],
+        (-1, 3),
+    )
+    m.held = pyo.Var(initialize=1)
+    m.held.fix()
+    m.settled = pyo.Constraint(rule=lambda m: m.held <= 2)
+    m.band = pyo.Constraint(rule=lambda m: (0, m.x[0] + m.x[1], 4))
+    return m
+
+
+def assert_same(front, other):
+    assert front.complete and other.complete
+    assert front.objectives == pytest.approx(other.objectives, abs=1e-5)
+
+
+@pytest.mark.parametrize("build, points", [(awkward, 12), (lambda: knapsack.build(12), "all")])
+def test_workers_give_the_same_front(build, points):
+    alone, solves = vo.pareto_front(build(), points), WORK.solves
+    assert_same(vo.pareto_front(build(), points, workers=2), alone)
+    assert WORK.solves - solves <= 1
+
+
+def test_a_spawned_process_pool():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        assert_same(vo.pareto_front(awkward(), 8, executor=executor), vo.pareto_front(awkward(), 8))
+
+
+def test_each_worker_compiles_once(monkeypatch):
+    compiled, real = [], CompiledModel.__init__
+    monkeypatch.setattr(CompiledModel, "__init__", lambda *a: (compiled.append(1), real(*a))[1])
+    with ThreadPoolExecutor(2) as executor:
+        assert len(vo.pareto_front(two_bowls(), 30, executor=executor)) == 30
+    assert 1 <= len(compiled) <= 2
+
+
+def test_errors_come_back_from_workers():
+    with pytest.raises(vo.VecoptError, match=r"'f\[0\]'.*x\[0\]"):
+        vo.pareto_front(make([0.0], lambda x: [x[0], x[0] ** 2]), workers=2)
+
+
+def test_an_executor_that_is_shut_down_loses_nothing():
+    executor = ThreadPoolExecutor(1)
+    executor.shutdown()
+    assert_same(vo.pareto_front(two_bowls(), 5, executor=executor), vo.pareto_front(two_bowls(), 5))
+
+
+def test_workers_need_no_main_guard_under_spawn(tmp_path):
+    script = tmp_path / "run.py"
+    script.write_text(
+        "import multiprocessing, pyomo_vecopt as vo\n"
+        "from support import two_bowls\n"
+        "multiprocessing.set_start_method('spawn', force=True)\n"
+        "print(len(vo.pareto_front(two_bowls(), 9, workers=2)))\n"
+    )
+    for name in "support.py", "programs.py":
+        (tmp_path / name).write_text((ROOT / "tests" / name).read_text())
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("9\n", "")
+
+
+def test_dask_with_a_worker_killed_midway(monkeypatch):
+    import psutil
+    from distributed import Client, LocalCluster
+
+    from pyomo_vecopt.views.progress import Progress
+
+    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
+        victims = [next(iter(client.run(lambda: psutil.Process().pid).values()))]
+
+        def kill_once(progress, done):
+            if done >= 20 and victims:
+                psutil.Process(victims.pop()).kill()
+
+        monkeypatch.setattr(Progress, "show", kill_once)
+        front = vo.pareto_front(two_bowls(), 40, executor=client)
+    assert not victims
+    assert_same(front, vo.pareto_front(two_bowls(), 40))
+
+
+def test_resume_after_kill_9(tmp_path):
+    path = tmp_path / "run.json"
+    code = (
+        "import sys, time, pyomo_vecopt as vo\n"
+        "from models import classic\n"
+        "from pyomo_vecopt.views.progress import Progress\n"
+        "Progress.show = lambda self, done: done > 25 and (print(flush=True), time.sleep(99))\n"
+        "vo.pareto_front(classic.zdt3(), 60, checkpoint=sys.argv[1])\n"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", code, path], cwd=ROOT, stdout=subprocess.PIPE
+    ) as run:
+        run.stdout.readline()
+        run.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+    partial = vo.Front.open(path)
+    assert 10 < len(partial) < 60 and not partial.complete
+
+    def solves_of(**options):
+        before = WORK.solves
+        return vo.pareto_front(classic.zdt3(), 60, **options), WORK.solves - before
+
+    recorded = len(json.loads(path.read_text())["records"]) - 1  # the start took no solve
+    (fresh, all_solves), (resumed, rest) = solves_of(), solves_of(checkpoint=path)
+    assert_same(resumed, fresh)
+    assert rest <= all_solves - recorded
+    again, none = solves_of(checkpoint=path)
+    assert none == 0 and np.array_equal(again.objectives, resumed.objectives)
+    assert_same(vo.Front.open(path), fresh)
+
+
+def test_a_checkpoint_belongs_to_one_model_and_its_options(tmp_path):
+    path, m = tmp_path / "run.json", two_bowls()
+    vo.pareto_front(m, 5, checkpoint=path).load(2)
+    before = path.read_bytes()
+    changed, bounded = two_bowls(), two_bowls(bounds=(-9, 9))
+    changed.f[0].expr = 1.001 * changed.f[0].expr
+    for model, options, word in [
+        (changed, {}, "model"),
+        (bounded, {}, "model"),
+        (m, {"points": 6}, "points"),
+        (m, {"seed": 1}, "seed"),
+        (m, {"limits": {"f[0]": (0, 0.5)}}, "limits"),
+        (m, {"cone": vo.BishopPhelpsCone([2, 2])}, "cone"),
+    ]:
+        with pytest.raises(vo.VecoptError, match=f"run.json.*'{word}'"):
+            vo.pareto_front(model, **{"points": 5, **options}, checkpoint=path)
+    assert path.read_bytes() == before
+    solves = WORK.solves
+    assert vo.pareto_front(m, 5, checkpoint=path).complete and WORK.solves == solves
+
+
+def test_a_run_cut_short_by_time_resumes(tmp_path):
+    path = tmp_path / "run.json"
+    assert not vo.pareto_front(two_bowls(), 9, checkpoint=path, time_limit=0).complete
+    assert_same(vo.pareto_front(two_bowls(), 9, checkpoint=path), vo.pareto_front(two_bowls(), 9))
