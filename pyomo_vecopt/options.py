@@ -239,6 +239,13 @@ FRONT_CONFIG = _config(
     _SUBSOLVER,
     _SUBSOLVER_OPTIONS,
     _TIME_LIMIT,
+    (
+        "report",
+        None,
+        None,
+        "Vars, Expressions or their names, indexed or not. Their values are kept with each point, "
+        "and lead every table and view.",
+    ),
     ("progress", None, _FLAG, "Show a progress bar. By default on terminals and in notebooks."),
     ("seed", 0, _count(0), "Seeds the restarts on models not proved convex."),
     ("workers", 1, _count(1, 256), "How many processes solve subproblems."),

@@ -14,10 +14,10 @@ from ..algebra.values import preserved
 from ..cones import Cone, Orthant
 from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
+from ..execution.recorder import Recorder
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
 from ..execution.workers import Remote, executor_for
-from ..front.loading import variable_names
 from ..options import FRONT_CONFIG, read_options
 from ..problem import Problem
 from ..problem.analysis import Analysis
@@ -94,14 +94,16 @@ def _search(
             and (by_vertices or not family.analysis.order_at(problem.given).is_orthant)
         ):
             return _search(model, objectives, options, limits, deadline, constrain=True)
-        variables = variable_names(model, problem.variables)
-        checkpoint = _checkpoint(family, options, limits, variables, constrain)
+        recorder = Recorder(model, objectives, problem.variables, options.get("report"))
+        checkpoint = _checkpoint(family, options, limits, recorder, constrain)
         total = None if options["points"] == "all" else options["points"]
         with (
             executor_for(options) as executor,
             Progress(total, options.get("progress")) as progress,
         ):
-            remote = None if executor is None else Remote(executor, family, variables, options)
+            remote = (
+                None if executor is None else Remote(executor, family, recorder.variables, options)
+            )
             if remote is not None and options["workers"] > 1:
                 remote.warm_up(options["workers"])
             window = Window({} if constrain else limits, problem)
@@ -114,7 +116,7 @@ def _search(
         raise VecoptError(
             f"No efficient point lies within limits; one outside has {example}. Widen the limits."
         )
-    front = _front(search, found, variables)
+    front = _front(search, found, recorder)
     if checkpoint is not None:
         checkpoint.finish(front)
     if not front.complete:
@@ -130,7 +132,7 @@ def _checkpoint(
     family: Family,
     options: Mapping[str, Any],
     limits: Limits,
-    variables: list[str],
+    recorder: Recorder,
     constrain: bool,
 ) -> Checkpoint | None:
     if "checkpoint" not in options:
@@ -146,16 +148,13 @@ def _checkpoint(
         "subsolver": family.subsolver.name,
         "subsolver_options": str(sorted(options.get("subsolver_options", {}).items())),
     }
-    return Checkpoint(options["checkpoint"], identity, problem.names, problem.signs, variables)
+    return recorder.checkpoint(options["checkpoint"], identity)
 
 
-def _front(search: Search, found: Found, variables: list[str]) -> Front:
+def _front(search: Search, found: Found, recorder: Recorder) -> Front:
     problem, points = search.problem, found.points
-    return Front(
-        names=problem.names,
-        signs=problem.signs,
-        variables=variables,
-        values=np.array([point.x for point in points]),
+    return recorder.front(
+        [point.x for point in points],
         objectives=np.array([problem.shown(point.values) for point in points]),
         weights=np.array([point.weights for point in points]),
         pieces=found.pieces,
@@ -164,5 +163,4 @@ def _front(search: Search, found: Found, variables: list[str]) -> Front:
         error_bound=error_bound(search, points),
         convex=search.convex,
         local=search.local,
-        model=problem.model,
     )
