@@ -1,73 +1,60 @@
 """Targets, each judged on the median figures of our side and the other."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 Figures = dict[str, float]
 
 
-class Verdict(NamedTuple):
-    measured: str
-    target: str
-    met: bool | None  # None where a figure is only reported
+@dataclass(frozen=True)
+class Goal:
+    """A figure, the target that it `must` reach, and a harder `aim`. Either may be None."""
+
+    name: str
+    measure: Callable[[Figures, Figures], float]
+    show: Callable[[float], str]
+    must: float | None
+    aim: float | None = None
+    higher_is_better: bool = False
+
+    def judge(self, ours: Figures, theirs: Figures) -> dict:
+        value = self.measure(ours, theirs)
+        verdict: dict = {"name": self.name, "measured": self.show(value)}
+        for level, target in (("must", self.must), ("aim", self.aim)):
+            if target is not None:
+                met = value >= target if self.higher_is_better else value <= target
+                verdict[level] = {"target": self.show(target), "met": bool(met)}
+        return verdict
 
 
-Goal = Callable[[Figures, Figures], Verdict]
+def faster(must: float | None, aim: float | None = None) -> Goal:
+    def show(ratio: float) -> str:
+        if ratio == 1:
+            return "level"
+        return f"{ratio:.3g}× faster" if ratio > 1 else f"{1 / ratio:.3g}× slower"
+
+    return Goal("Speed", lambda a, b: b["seconds"] / a["seconds"], show, must, aim, True)
 
 
-def faster(times: float | None) -> Goal:
-    """We take at most 1 / `times` of their time. With None, the ratio is only reported."""
-
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        ratio = theirs["seconds"] / ours["seconds"]
-        measured = f"{ratio:.2f}× faster" if ratio >= 1 else f"{1 / ratio:.2f}× slower"
-        if times is None:
-            return Verdict(measured, "none", None)
-        return Verdict(measured, f"{times:g}× faster", ratio >= times)
-
-    return judge
+def time_within(must: float, aim: float | None = None) -> Goal:
+    show = "{:.3g}× the time".format
+    return Goal("Time", lambda a, b: a["seconds"] / b["seconds"], show, must, aim)
 
 
-def time_within(times: float) -> Goal:
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        ratio = ours["seconds"] / theirs["seconds"]
-        return Verdict(f"{ratio:.2f}× the time", f"at most {times:g}×", ratio <= times)
-
-    return judge
-
-
-def memory_within(times: float) -> Goal:
+def memory_within(must: float, aim: float | None = None) -> Goal:
     """Compares the peaks above what the imports hold."""
 
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        large, small = (side["peak_bytes"] - side["import_bytes"] for side in (ours, theirs))
-        ratio = large / max(small, 1)
-        return Verdict(f"{ratio:.1f}× the memory", f"at most {times:g}×", ratio <= times)
+    def ratio(*sides: Figures) -> float:
+        ours, theirs = (side["peak_bytes"] - side["import_bytes"] for side in sides)
+        return ours / max(theirs, 1)
 
-    return judge
-
-
-def memory_under(gigabytes: float) -> Goal:
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        peak = ours["peak_bytes"] / 1e9
-        return Verdict(f"{peak:.2f} GB", f"under {gigabytes:g} GB", peak < gigabytes)
-
-    return judge
+    return Goal("Memory", ratio, "{:.3g}× the memory".format, must, aim)
 
 
-def time_under(seconds: float) -> Goal:
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        taken = ours["seconds"]
-        return Verdict(f"adds {taken:.3f} s", f"under {seconds:g} s", taken < seconds)
-
-    return judge
+def at_most(figure: str, form: str, must: float | None, aim: float | None = None) -> Goal:
+    """A figure of our side, from the clock or from the row's check, shown through `form`."""
+    return Goal(figure, lambda ours, _: ours[figure], form.format, must, aim)
 
 
-def baseline_lasts(seconds: float) -> Goal:
-    """The comparison counts only on work that is long enough."""
-
-    def judge(ours: Figures, theirs: Figures) -> Verdict:
-        taken = theirs["seconds"]
-        return Verdict(f"on {taken:.0f} s of work", f"{seconds:g} s or more", taken >= seconds)
-
-    return judge
+def at_least(figure: str, form: str, must: float | None) -> Goal:
+    return Goal(figure, lambda ours, _: ours[figure], form.format, must, higher_is_better=True)

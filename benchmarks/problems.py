@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,13 @@ def violation(m: pyo.ConcreteModel) -> float:
 
 def random_starts(count: int, n: int, low: float, high: float) -> np.ndarray:
     return np.random.default_rng(0).uniform(low, high, (count, n))
+
+
+def versioned(distribution: str) -> str:
+    try:
+        return f"{distribution} {version(distribution)}"
+    except PackageNotFoundError:
+        return f"{distribution} (not installed)"
 
 
 def nl_solver() -> object:

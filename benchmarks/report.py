@@ -1,4 +1,4 @@
-"""Turns the records of the rows into the manual's table and picture."""
+"""Turns the records of the rows into the manual's tables and picture."""
 
 import os
 import platform
@@ -9,59 +9,60 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks.rows import versioned
+import pyomo_vecopt as vo
+from benchmarks.problems import versioned
 
-BEGIN, END = "<!-- results -->", "<!-- /results -->"
-COLUMNS = ("Work", "Against", "Ours", "Theirs", "Ratio", "Target", "Result", "In Ipopt", "Runs")
-PACKAGES = ("pyomo-vecopt", "pyomo", "casadi", "highspy", "numpy", "scipy")
+MISSED, FAILED, UNMEASURED = "**missed**", "**failed**", "not measured"
+PACKAGES = ("pyomo", "casadi", "highspy", "numpy", "scipy")
 
 
-def conditions(command: str) -> str:
-    """Describe this run: its command, date, hardware and versions."""
+def conditions() -> str:
+    """Describe this run: its date, hardware and versions."""
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     processor = named[1] if named else platform.processor()
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return (
-        f"`{command}` on {date.today()}: {processor}, {os.cpu_count()} cores, {memory:.0f} GiB, "
+        f"{date.today()}: {processor}, {os.cpu_count()} cores, {memory:.0f} GiB, "
         f"{platform.system()} {platform.machine()}; Python {platform.python_version()}, "
-        f"{', '.join(map(versioned, PACKAGES))}."
+        f"pyomo-vecopt {vo.__version__}, {', '.join(map(versioned, PACKAGES))}."
     )
 
 
-def table(records: dict[str, dict]) -> str:
-    return _markdown(COLUMNS, [_cells(record) for record in records.values()])
+def table(records: list[dict]) -> str:
+    header = "Work", "Against", "Ours", "Theirs", "Measured", "Must", "Aim", "Result"
+    return _markdown(header, [_cells(record) for record in records])
 
 
 def write_page(records: dict[str, dict], page: Path) -> None:
-    """Replace what stands between the two markers on `page`."""
-    text = page.read_text(encoding="utf-8") if page.exists() else f"{BEGIN}\n{END}\n"
-    if BEGIN not in text or END not in text:
-        raise ValueError(f"{page} needs the markers {BEGIN} and {END}")
-    runs = defaultdict(list)
-    for name, record in records.items():
-        runs[record["conditions"]].append(f"`{name}`")
-    measured = [
-        f"Measured by {run}" if len(runs) == 1 else f"{', '.join(names)}: measured by {run}"
-        for run, names in runs.items()
-    ]
-    answers = [
-        (f"`{name}`", record["work"], record.get("failure") or record["checked"])
-        for name, record in records.items()
-    ]
-    parts = [
-        table(records),
-        *measured,
-        "![Our time and theirs for each row](images/benchmarks.png)",
-        _markdown(("Row", "Work", "Check of the answers"), answers),
-    ]
-    before, after = text.split(BEGIN)[0], text.split(END)[1]
-    page.write_text("\n\n".join([before + BEGIN, *parts, END + after]), encoding="utf-8")
+    """Replace what stands between each pair of markers on `page`."""
+    by_table = defaultdict(list)
+    for record in records.values():
+        by_table[record["table"]].append(record)
+    picture = "![Our time and theirs](images/benchmarks.png)" if _timed(records) else ""
+    parts = {
+        "headline": [table(by_table["headline"]), _score_summary(by_table["engineering"])],
+        "more": [table(by_table["more"]), picture],
+        "engineering": [_score_table(by_table["engineering"])],
+        "checks": [*_measured_by(records), _check_table(records)],
+    }
+    blank = "".join(f"<!-- {name} -->\n<!-- /{name} -->\n" for name in parts)
+    text = page.read_text(encoding="utf-8") if page.exists() else blank
+    for name, paragraphs in parts.items():
+        begin, end = f"<!-- {name} -->", f"<!-- /{name} -->"
+        if begin not in text or end not in text:
+            raise ValueError(f"{page} needs the markers {begin} and {end}")
+        before, after = text.split(begin)[0], text.split(end)[1]
+        text = "\n\n".join([before + begin, *filter(None, paragraphs), end + after])
+    page.write_text(text, encoding="utf-8")
 
 
 def draw(records: dict[str, dict], path: Path) -> None:
     """Draw both times of each row as dots, whose distance on a log axis is their ratio."""
-    timed = [record for record in records.values() if "failure" not in record]
+    timed = _timed(records)
+    if not timed:
+        path.unlink(missing_ok=True)
+        return
     figure = Figure(figsize=(10, 1.2 + 0.42 * len(timed)), layout="constrained")
     axes = figure.subplots()
     rows = range(len(timed))
@@ -80,24 +81,101 @@ def draw(records: dict[str, dict], path: Path) -> None:
     figure.savefig(path, dpi=110)
 
 
+def _timed(records: dict[str, dict]) -> list[dict]:
+    return [r for r in records.values() if "goals" in r and r["table"] != "engineering"]
+
+
 def _cells(record: dict) -> tuple[str, ...]:
-    if "failure" in record:
-        return record["work"], record["peer"], "", "", "", "", "**failed**", "", ""
-    ours, verdicts = record["ours"], record["goals"]
-    judged = [verdict["met"] for verdict in verdicts if verdict["met"] is not None]
-    # The counter sees this process only, so it says nothing about a run with workers.
-    counted = ours["subsolver_solves"] and record["cores"] == 1
+    if "goals" not in record:
+        return record["work"], record["peer"], "", "", "", "", "", _result(record)
+    verdicts = record["goals"]
     return (
         record["work"],
         record["peer"],
-        f"{ours['seconds']:.3g} s",
-        f"{record['theirs']['seconds']:.3g} s",
-        "; ".join(verdict["measured"] for verdict in verdicts),
-        "; ".join(verdict["target"] for verdict in verdicts),
-        "" if not judged else "met" if all(judged) else "**missed**",
-        f"{ours['subsolver_seconds'] / ours['seconds']:.0%}" if counted else "",
-        str(len(record["runs"])),
+        *_times(record),
+        "; ".join(map(_measured, verdicts)),
+        *(
+            "; ".join(v[level]["target"] for v in verdicts if level in v)
+            for level in ("must", "aim")
+        ),
+        _result(record),
     )
+
+
+def _measured(verdict: dict) -> str:
+    missed = "must" in verdict and not verdict["must"]["met"]
+    return f"**{verdict['measured']}**" if missed else verdict["measured"]
+
+
+def _result(record: dict) -> str:
+    if "goals" not in record:
+        return FAILED if "failure" in record else UNMEASURED
+    musts, aims = (
+        [verdict[level]["met"] for verdict in record["goals"] if level in verdict]
+        for level in ("must", "aim")
+    )
+    if not all(musts):
+        return MISSED
+    if aims:
+        return "aim met" if all(aims) else "met, aim missed"
+    return "met" if musts else ""
+
+
+def _score_summary(records: list[dict]) -> str:
+    results = [_result(record) for record in records]
+    if set(results) <= {UNMEASURED}:
+        return ""
+    counts = (f"{results.count(result)} {result}" for result in dict.fromkeys(results))
+    return (
+        f"The targets on {len(records)} [engineering problems](#the-re-suite): {', '.join(counts)}."
+    )
+
+
+def _score_table(records: list[dict]) -> str:
+    """For rows with the same goals: a column for each goal, under a line of the targets."""
+    verdicts = next((record["goals"] for record in records if "goals" in record), [])
+    musts = ("Must", "", "", "", *(verdict["must"]["target"] for verdict in verdicts), "")
+    lines = [musts] if verdicts else []
+    for record in records:
+        cells = [""] * (2 + len(verdicts))
+        if "goals" in record:
+            cells = [*_times(record), *map(_measured, record["goals"])]
+        lines.append((record["work"], record["peer"], *cells, _result(record)))
+    names = (verdict["name"] for verdict in verdicts)
+    return _markdown(("Problem", "Against", "Ours", "Theirs", *names, "Result"), lines)
+
+
+def _times(record: dict) -> list[str]:
+    return [f"{record[side]['seconds']:.3g} s" for side in ("ours", "theirs")]
+
+
+def _check_table(records: dict[str, dict]) -> str:
+    lines = []
+    for name, record in records.items():
+        if "goals" not in record:
+            lines.append((f"`{name}`", record["work"], "", "", record.get("failure", "")))
+            continue
+        ours = record["ours"]
+        # The counter sees this process only, so it says nothing about a run with workers.
+        counted = ours["subsolver_solves"] and record["cores"] == 1
+        share = f"{ours['subsolver_seconds'] / ours['seconds']:.0%}" if counted else ""
+        runs = " and ".join(str(len(seconds)) for seconds in record["runs"].values())
+        lines.append((f"`{name}`", record["work"], runs, share, record["checked"]))
+    return _markdown(("Row", "Work", "Runs", "In subsolver", "Check of the answers"), lines)
+
+
+def _measured_by(records: dict[str, dict]) -> list[str]:
+    runs = defaultdict(list)
+    for name, record in records.items():
+        sides = record.get("conditions", {})
+        for side, run in sides.items():
+            label = f"`{name}`" if len(set(sides.values())) == 1 else f"`{name}` ({side})"
+            if label not in runs[run]:
+                runs[run].append(label)
+    return [
+        f"Measured on {run}" if len(runs) == 1 else f"{', '.join(names)}: measured on {run}"
+        for run, names in runs.items()
+    ]
 
 
 def _markdown(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:

@@ -1,24 +1,77 @@
-"""The comparisons and their targets."""
+"""The comparisons and their targets, by the table that shows them."""
 
 from collections.abc import Iterator
 from functools import partial
-from importlib.metadata import PackageNotFoundError, version
 
-from benchmarks import checks, goals
-from benchmarks.problems import Model, nl_solver_name
+from benchmarks import checks, goals, linear_checks
+from benchmarks.engineering import evolution, scores
+from benchmarks.goals import Goal
+from benchmarks.problems import Model, nl_solver_name, versioned
 from benchmarks.runner import Row, Side
+from models import re_suite
+
+MIP_GAP = 0.005
+JOS1_METHOD = "proximal_gradient"
 
 
-def all_rows() -> list[Row]:
-    groups = (_loops, _evolution, _first_order, _knapsacks, _large_models, _scaling, _importing)
-    return [row for group in groups for row in group()]
+def headline() -> Iterator[Row]:
+    quarter = _energy(hours=2190)
+    yield _linear("lp_quarter", "energy LP, 2,190 hours", quarter, 12, goals.faster(1.3, 3))
+    yield _commitment()
+    yield _knapsack()
+    yield _nonlinear("case118", "PGLib case118", _grid("case118_ieee"), 50, goals.faster(12, 20))
+    yield _nonlinear("portfolio", "100-asset portfolio", _portfolio(100), 50, goals.faster(25, 50))
+    recycle = "recycle_flowsheet.build", {}
+    yield _nonlinear("flowsheet", "IDAES flowsheet", recycle, 20, goals.faster(5, 10))
+    title, grid = "PGLib case1354, no feasible start", _grid("case1354_pegase")
+    yield _one_point("solve_case1354", title, grid, False, goals.time_within(2.5, 1.5))
+    yield _zdt("zdt3", goals.faster(3, 5))
 
 
-def versioned(distribution: str) -> str:
-    try:
-        return f"{distribution} {version(distribution)}"
-    except PackageNotFoundError:
-        return f"{distribution} (not installed)"
+def more() -> Iterator[Row]:
+    lean = goals.faster(1.2, 3), goals.memory_within(1.5)
+    yield _linear("lp_year", "energy LP, 8,760 hours", _energy(hours=8760), 12, *lean, slow=True)
+    district = "district_heating.build", {}
+    yield _linear("lp_oemof", "oemof.solph, 720 hours", district, 10, goals.faster(None))
+    yield _commitment_week()
+    grid = _grid("case500_goc")
+    yield _nonlinear("case500", "PGLib case500", grid, 20, goals.faster(8, 20), repeats=1)
+    dense = _portfolio(400)
+    yield _one_point("solve_portfolio", "400-asset portfolio", dense, True, goals.time_within(3))
+    yield _many_starts(JOS1_METHOD)
+    yield _two_starts("jos1_l1", "JOS1 + l1", ("classic.jos1", {"n": 100, "l1": True}), -2, 4)
+    yield from _scaling()
+    yield _importing()
+
+
+def engineering() -> Iterator[Row]:
+    points = 100
+    for name, problem in re_suite.PROBLEMS.items():
+        count = evolution.objective_count(name)
+        yield Row(
+            name.lower(),
+            f"{name}, {problem.title}, {count} objectives",
+            f"{versioned('pymoo')} NSGA-{'II' if count < evolution.MANY else 'III'}",
+            _front(("re_suite.build", {"name": name}), points=points),
+            Side("evolution.engineering_front", {"name": name, "population": points}),
+            partial(scores.score, name),
+            [
+                goals.at_least("Points", "{:g}", points),
+                goals.at_least("Hypervolume", "{:+.2%}", 0),
+                goals.at_most("Ideal", "{:.1%}", 0.05),
+                goals.at_most("Nadir", "{:.1%}", 0.05),
+                goals.at_most("Dominated", "{:g}", 0),
+            ],
+            most_repeats=1,
+            allowance=10,
+        )
+
+
+TABLES = {"headline": headline, "more": more, "engineering": engineering}
+
+
+def _energy(**arguments: int) -> Model:
+    return "energy.build", arguments
 
 
 def _portfolio(assets: int) -> Model:
@@ -29,144 +82,179 @@ def _grid(case: str) -> Model:
     return "power_flow.build", {"case": case}
 
 
-def _front(model: Model, points: int | str, cores: int = 1) -> Side:
-    workers = {"workers": cores} if cores > 1 else {}
-    return Side("vecopt.front", {"model": model, "points": points, **workers}, cores)
+# For each nonlinear model, the objective that a loop optimises and the one that it limits
+_ROLES = {
+    "dense_portfolio.build": {"objective": "variance", "bounded": "expected_return"},
+    "power_flow.build": {"objective": "obj", "bounded": "generation"},
+    "recycle_flowsheet.build": {"objective": "purity", "bounded": "duty"},
+}
 
 
-def _loops() -> Iterator[Row]:
-    points = 50
-    for name, title, model, objective, bounded, target in (
-        ("portfolio", "100-asset portfolio", _portfolio(100), "variance", "expected_return", 20),
-        ("case118", "PGLib case118", _grid("case118_ieee"), "obj", "generation", 5),
-    ):
-        loop = {"model": model, "points": points, "objective": objective, "bounded": bounded}
-        yield Row(
-            f"front_{name}",
-            f"{points}-point front, {title}",
-            f"epsilon loop, {nl_solver_name()}",
-            _front(model, points),
-            Side("plain_pyomo.epsilon_loop", loop),
-            partial(checks.same_front, model, points),
-            [goals.faster(target)],
-        )
+def _front(model: Model, **options: object) -> Side:
+    return Side("vecopt.front", {"model": model, **options}, options.get("workers", 1))
 
 
-def _evolution() -> Iterator[Row]:
-    for name in ("zdt1", "zdt2", "zdt3"):
-        yield Row(
-            name,
-            f"100 points, {name.upper()}",
-            f"{versioned('pymoo')} NSGA-II, 100 × 250",
-            _front((f"classic.{name}", {}), 100),
-            Side("nsga2.front", {"name": name, "population": 100, "generations": 250}),
-            partial(checks.lower_igd, name, 100),
-            [goals.faster(3)],
-        )
+def _beside_highs(model: Model, **options: object) -> tuple[str, Side, Side]:
+    """Return the peer's name and both sides, which get the same options."""
+    loop = Side("highs_loop.front", {"model": model, **options})
+    return f"epsilon loop, {versioned('highspy')}", _front(model, **options), loop
 
 
-def _first_order() -> Iterator[Row]:
-    # The boxes that the starts are drawn from are those of zfista's own benchmark.
-    for name, title, model, count, box, target in (
-        ("jos1_l1", "JOS1 + l1", ("classic.jos1", {"n": 100, "l1": True}), 2, (-2, 4), 10),
-        ("fds", "FDS", ("classic.fds", {"n": 10}), 2, (-2, 2), 10),
-        ("jos1", "JOS1", ("classic.jos1", {"n": 1000}), 2, (-2, 4), None),
-    ):
-        n = model[1]["n"]
-        task = {"model": model, "starts": {"count": count, "n": n, "low": box[0], "high": box[1]}}
-        work, peer = f"{title}, n = {n}, {count} starts", versioned("zfista")
-        ours, theirs = (Side(f"{side}.solve_from_starts", task) for side in ("vecopt", "fista"))
-        check = partial(checks.same_accuracy, model)
-        repeats = 1 if name == "fds" else None
-        yield Row(name, work, peer, ours, theirs, check, [goals.faster(target)], repeats)
-        if name != "fds":
-            # zfista only ever shortens its step, and its default is far below JOS1's 1 / L.
-            tuned = Side(theirs.function, {**task, "lr": n / 2})
-            tuned_peer = f"{peer}, step 1/L"
-            yield Row(f"{name}_tuned", work, tuned_peer, ours, tuned, check, [goals.faster(target)])
-        fista = Side(ours.function, {**task, "method": "accelerated", "inertia": "fista"})
-        work += ', `method="accelerated"`'
-        yield Row(f"{name}_accelerated", work, peer, fista, theirs, check, [goals.faster(None)], 1)
+def _linear(
+    name: str, title: str, model: Model, points: int, *targets: Goal, slow: bool = False
+) -> Row:
+    repeats, solves = (1, 1) if slow else (None, 3)
+    check = partial(linear_checks.same_linear_front, model, points, solves)
+    sides = _beside_highs(model, points=points)
+    return Row(name, f"{points} points, {title}", *sides, check, list(targets), repeats)
 
 
-def _knapsacks() -> Iterator[Row]:
-    for items, repeats in ((50, None), (100, 1)):
-        model = "knapsack.build", {"items": items}
-        peer = f"{versioned('pyaugmecon')}, {versioned('highspy')}"
-        for tuned in (False, True):
-            yield Row(
-                f"knapsack{items}" + "_tuned" * tuned,
-                f"all points, {items}-item knapsack",
-                peer + ", with our HiGHS settings" * tuned,
-                _front(model, "all"),
-                Side("augmecon.front", {"model": model, "tuned": tuned}),
-                partial(checks.whole_knapsack_front, items),
-                [goals.faster(None if tuned else 1.5)],
-                repeats,
-            )
+def _commitment() -> Row:
+    model, points = _energy(hours=24, units=16), 10
+    return Row(
+        "commitment",
+        f"{points} points, unit commitment, 384 binaries, {MIP_GAP:.1%} gap",
+        *_beside_highs(model, points=points, mip_gap=MIP_GAP),
+        partial(linear_checks.front_within_gap, model, points, MIP_GAP),
+        [goals.faster(1, 2)],
+    )
 
 
-def _large_models() -> Iterator[Row]:
-    for name, title, model, objective in (
-        ("case1354", "PGLib case1354", _grid("case1354_pegase"), "obj"),
-        ("portfolio", "400-asset portfolio", _portfolio(400), "variance"),
-    ):
-        single = {"model": model, "objective": objective}
-        yield Row(
-            f"solve_{name}",
-            f"`solve`, {title}",
-            "one `vecprox_ipopt` solve",
-            Side("vecopt.solve", {"model": model}),
-            Side("vecopt.single_solve", single),
-            partial(checks.efficient_point, model),
-            [goals.time_within(3), goals.memory_under(2)],
-        )
-        yield Row(
-            f"setup_{name}",
-            f"set-up alone, {title}",
-            f"{versioned('pyomo')} writing the .nl file",
-            Side("vecopt.set_up", single),
-            Side("plain_pyomo.write_nl", single),
-            checks.same_size,
-            [goals.time_within(4)],
-        )
+def _commitment_week() -> Row:
+    model, points = _energy(hours=168, units=10), 10
+    return Row(
+        "commitment_week",
+        f"{points} points, a week of unit commitment, 10 units, `time_limit=60`",
+        *_beside_highs(model, points=points, time_limit=60),
+        partial(linear_checks.front_in_time, model),
+        [
+            goals.at_least("Points", "{:g} points with a gap", points),
+            goals.at_most("Hole", "widest hole {:.0%}", 2 / (points - 1)),  # twice an even step
+            goals.at_most("Gap", "largest gap {:.2%}", None, 0.01),
+        ],
+        most_repeats=1,
+    )
+
+
+def _knapsack() -> Row:
+    items = 100
+    model = "knapsack.build", {"items": items}
+    return Row(
+        "knapsack",
+        f"all points, {items}-item knapsack",
+        f"{versioned('pyaugmecon')} with our HiGHS settings",
+        _front(model, points="all"),
+        Side("augmecon.front", {"model": model}),
+        partial(linear_checks.whole_knapsack_front, items),
+        [goals.faster(1.5, 3)],
+    )
+
+
+def _nonlinear(
+    name: str, title: str, model: Model, points: int, target: Goal, repeats: int | None = None
+) -> Row:
+    return Row(
+        name,
+        f"{points} points, {title}",
+        f"epsilon loop, {nl_solver_name()}",
+        _front(model, points=points),
+        Side("plain_pyomo.epsilon_loop", {"model": model, "points": points, **_ROLES[model[0]]}),
+        partial(checks.same_front, model, points),
+        [target],
+        repeats,
+    )
+
+
+def _one_point(name: str, title: str, model: Model, feasible_start: bool, target: Goal) -> Row:
+    single = {"model": model, "objective": _ROLES[model[0]]["objective"]}
+    return Row(
+        name,
+        f"`solve`, {title}",
+        f"one solve by {nl_solver_name()}",
+        Side("vecopt.solve", {"model": model}),
+        Side("plain_pyomo.single_solve", single),
+        partial(checks.efficient_point, model, feasible_start),
+        [target],
+    )
+
+
+def _zdt(name: str, target: Goal) -> Row:
+    return Row(
+        name,
+        f"100 points, {name.upper()}",
+        f"{versioned('pymoo')} NSGA-II",
+        _front((f"classic.{name}", {}), points=100),
+        Side("evolution.front", {"name": name, "population": 100, "generations": 250}),
+        partial(checks.near_true_front, name, 100),
+        [target, goals.at_most("IGD", "{:.3g}× the IGD", 1)],
+    )
+
+
+def _starts(model: Model, count: int, low: float, high: float) -> dict:
+    """The rows draw their starts from the boxes of zfista's own benchmark."""
+    return {
+        "model": model,
+        "starts": {"count": count, "n": model[1]["n"], "low": low, "high": high},
+    }
+
+
+def _many_starts(method: str) -> Row:
+    model, count = ("classic.jos1", {"n": 1000}), 100
+    return Row(
+        "jos1",
+        f'JOS1, n = 1000, {count} starts, `method="{method}"`',
+        versioned("zfista"),
+        _front(model, points=count, method=method),
+        Side("fista.solve_from_starts", _starts(model, count, -2, 4)),
+        partial(checks.same_accuracy_as_front, model, count),
+        [goals.faster(1)],
+    )
+
+
+def _two_starts(name: str, title: str, model: Model, low: float, high: float) -> Row:
+    task = _starts(model, 2, low, high)
+    return Row(
+        name,
+        f"`solve`, {title}, n = {model[1]['n']}, 2 starts",
+        versioned("zfista"),
+        Side("vecopt.solve_from_starts", task),
+        Side("fista.solve_from_starts", task),
+        partial(checks.same_accuracy, model),
+        [goals.faster(10)],
+        most_repeats=1,
+    )
 
 
 def _scaling() -> Iterator[Row]:
     grid, points = _grid("case500_goc"), 120
     yield Row(
         "workers",
-        f"{points}-point front, PGLib case500, `workers=2`",
+        f"{points} points, PGLib case500, `workers=2`",
         "one worker",
-        _front(grid, points, cores=2),
-        _front(grid, points),
+        _front(grid, points=points, workers=2),
+        _front(grid, points=points),
         partial(checks.same_front, grid, points),
-        [goals.faster(1.6), goals.baseline_lasts(30)],
+        [goals.faster(1.6)],
+        most_repeats=1,
     )
     small, large = (("optimal_control.build", {"elements": n}) for n in (1400, 14000))
-    linear = [goals.time_within(15), goals.memory_within(12)]
+    linear = [goals.time_within(12, 10), goals.memory_within(12, 10)]
     for name, work, peer, model, count in (
-        (
-            "variables",
-            "8-point front, dynamic model, 99,000 variables",
-            "9,900 variables",
-            large,
-            8,
-        ),
-        ("points", "80-point front, dynamic model, 9,900 variables", "8 points", small, 80),
+        ("variables", "8 points, dynamic model, 99,000 variables", "9,900 variables", large, 8),
+        ("points", "80 points, dynamic model, 9,900 variables", "8 points", small, 80),
     ):
-        ours, theirs = _front(model, count), _front(small, 8)
+        ours, theirs = _front(model, points=count), _front(small, points=8)
         check = partial(checks.cart_fronts, count, 8)
         yield Row(f"more_{name}", work, peer, ours, theirs, check, linear, most_repeats=1)
 
 
-def _importing() -> Iterator[Row]:
-    yield Row(
+def _importing() -> Row:
+    return Row(
         "import",
         "`import pyomo_vecopt`, after Pyomo",
         "`import pyomo.environ`",
         Side("imports.load", {"module": "pyomo_vecopt", "after": "pyomo.environ"}),
         Side("imports.load", {"module": "pyomo.environ"}),
         checks.registered,
-        [goals.time_under(0.2)],
+        [goals.at_most("seconds", "adds {:.2g} s", 0.2)],
     )

@@ -7,11 +7,11 @@ from pyaugmecon import PyAugmecon, PyAugmeconConfig
 from benchmarks import problems
 from benchmarks.clock import Clock
 from benchmarks.problems import Model
-from pyomo_vecopt.engines.pyomo_solver import SMALL_MODEL_HIGHS
+from pyomo_vecopt.engines.highs.settings import SMALL_MODEL_HIGHS
 
 
-def front(clock: Clock, model: Model, tuned: bool = False) -> dict:
-    """With `tuned`, HiGHS has the settings that we give it on small models."""
+def front(clock: Clock, model: Model) -> dict:
+    """HiGHS has the settings that we give it on small models, so they are no part of the gain."""
     settings = {"mip_rel_gap": 0, "threads": 1}  # the default gap can lose points
     m = problems.build(model)
     objectives = problems.objectives_of(m)
@@ -25,7 +25,7 @@ def front(clock: Clock, model: Model, tuned: bool = False) -> dict:
         nadir_strategy="payoff",  # for two objectives the payoff table holds the true nadir
         nadir_undercut=1.0,
         solver_name="highs",
-        solver_options={**settings, **(SMALL_MODEL_HIGHS if tuned else {})},
+        solver_options={**settings, **SMALL_MODEL_HIGHS},
         write_csv=False,
         progress_bar=False,
         log_to_console=False,

@@ -1,6 +1,4 @@
-"""What Pyomo offers alone: a hand-written epsilon-constraint loop, and writing an .nl file."""
-
-from pathlib import Path
+"""Pyomo alone with the `ipopt` program: a hand-written epsilon-constraint loop, and one solve."""
 
 import numpy as np
 import pyomo.environ as pyo
@@ -49,10 +47,16 @@ def epsilon_loop(clock: Clock, model: Model, points: int, objective: str, bounde
     return {"points": found}
 
 
-def write_nl(clock: Clock, model: Model, objective: str) -> dict:
+def single_solve(clock: Clock, model: Model, objective: str) -> dict:
     m = problems.build(model)
     problems.keep_only(m, objective)
+    return solve_once(clock, m, problems.nl_solver())
+
+
+def solve_once(clock: Clock, m: pyo.ConcreteModel, solver: object) -> dict:
+    """Time one solve from the model's own values, and describe its start and its end."""
+    start = {"start": problems.minimised_values(m), "start_violation": problems.violation(m)}
     with clock:
-        m.write("model.nl")
-    sizes = Path("model.nl").read_text().splitlines()[1]
-    return {"variables": int(sizes.split()[0])}
+        results = solver.solve(m)
+    pyo.assert_optimal_termination(results)
+    return {**start, "point": problems.minimised_values(m), "violation": problems.violation(m)}
