@@ -73,9 +73,11 @@ def same_accuracy(model: Model, ours: dict, theirs: dict) -> Found:
     return _same_accuracy(model, our_values, theirs)
 
 
-def same_accuracy_as_front(model: Model, count: int, ours: dict, theirs: dict) -> Found:
-    """The same, where our side chose its own starts and returned a front."""
-    return _same_accuracy(model, sound_front(ours, count), theirs)
+def same_accuracy_as_front(model: Model, ours: dict, theirs: dict) -> Found:
+    """The same, where our side chose its own starts. Several may end at one point."""
+    points = sound_front(ours, None)
+    found = _same_accuracy(model, points, theirs)
+    return Found(f"{found.words}; our starts end at {len(points)} distinct points")
 
 
 def _same_accuracy(model: Model, our_values: np.ndarray, theirs: dict) -> Found:

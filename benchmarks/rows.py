@@ -206,7 +206,7 @@ def _many_starts(method: str) -> Row:
         versioned("zfista"),
         _front(model, points=count, method=method),
         Side("fista.solve_from_starts", _starts(model, count, -2, 4)),
-        partial(checks.same_accuracy_as_front, model, count),
+        partial(checks.same_accuracy_as_front, model),
         [goals.faster(1)],
     )
 
