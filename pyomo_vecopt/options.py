@@ -3,7 +3,7 @@
 import math
 import numbers
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pyomo.common.config import ConfigDict, ConfigValue
@@ -23,6 +23,7 @@ METHOD_NAMES = [
     "interior_proximal",
     "lexicographic",
 ]
+STEP_OPTIONS = ("weights", "step", "inertia", "lipschitz", "inexact", "distance", "tol", "max_iter")
 MOST_POINTS = 10_000
 
 
@@ -72,6 +73,34 @@ def _or(domain: Domain, test: Callable[[Any], bool], wanted: str) -> Domain:
     return either
 
 
+def _each(domain: Domain, alone: bool = False) -> Domain:
+    """A dict of such values by objective or, with `alone`, also one value for all."""
+
+    def members(given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            if alone:
+                return _or(domain, lambda _: False, "a dict of such by objective name")(given)
+            raise ValueError("a dict by objective name")
+        checked = {}
+        for key, setting in given.items():
+            name = getattr(key, "name", key)
+            try:
+                checked[name] = domain(setting)
+            except ValueError as error:
+                raise ValueError(f"a dict in which the entry for '{name}' is {error}") from None
+        return checked
+
+    return members
+
+
+def _finite_numbers(given: Any) -> list[float]:
+    try:
+        listed = [given] if isinstance(given, (str, numbers.Real)) else list(given)
+        return [_FINITE(number) for number in listed or [None]]
+    except (TypeError, ValueError):
+        raise ValueError("a list of finite numbers") from None
+
+
 def _word(word: str) -> Callable[[Any], bool]:
     return lambda given: isinstance(given, str) and given == word
 
@@ -93,6 +122,8 @@ _FLAG = _such_that(
     "True or False",
     lambda x: str(x) in ("True", "1"),
 )
+_FINITE = _number(math.isfinite, "a finite number")
+_PATH = _such_that(lambda x: isinstance(x, (str, os.PathLike)), "a path")
 _MAPPING = _such_that(lambda x: isinstance(x, Mapping), "a dict")
 DOMAINS = {
     "step": _POSITIVE,
@@ -132,7 +163,15 @@ _SUBSOLVER = (
     None,
     None,
     'What solves the subproblems: `"vecprox_ipopt"`, `"cyipopt"`, `"ipopt"`, or any Pyomo solver '
-    "by name or as an object. By default HiGHS for linear models, else the embedded Ipopt.",
+    "by name or as an object. By default HiGHS for linear models, SCIP for nonlinear integer "
+    "ones, and else the embedded Ipopt.",
+)
+_MIP_GAP = (
+    "mip_gap",
+    None,
+    _NONNEGATIVE,
+    "The relative gap at which an integer subproblem may stop. By default 0, or the gap that "
+    "`subsolver_options` or the solver object sets.",
 )
 _SUBSOLVER_OPTIONS = ("subsolver_options", None, _MAPPING, "A dict of options for the subsolver.")
 
@@ -192,7 +231,41 @@ SOLVE_CONFIG = _config(
         None,
         "The point before the start, for inertia: (variable, value) pairs or a `ComponentMap`.",
     ),
-    ("slack", None, _NONNEGATIVE, "The relative loss allowed in each earlier objective."),
+    (
+        "reference",
+        None,
+        _each(_FINITE),
+        "A dict from objective name to the value wanted. Gives the efficient point that misses "
+        "these least, or beats them most, each measured against its range. Objectives left out "
+        "only break ties.",
+    ),
+    (
+        "limits",
+        None,
+        _MAPPING,
+        "A dict from objective name to (low, high), where either may be None. These are hard: if "
+        "they cannot all be met, the message names those that conflict.",
+    ),
+    (
+        "priorities",
+        None,
+        _each(_number(float.is_integer, "a whole number", int)),
+        "A dict from objective name to a whole number, higher first; one left out has 0. Equal "
+        'priorities are blended by `weights`. It implies `method="lexicographic"`.',
+    ),
+    (
+        "slack",
+        None,
+        _each(_NONNEGATIVE, alone=True),
+        "The relative loss allowed in an earlier objective: a number, or a dict by name.",
+    ),
+    (
+        "absolute_slack",
+        None,
+        _each(_NONNEGATIVE, alone=True),
+        "The same in the objective's own units. With both, the larger holds.",
+    ),
+    _MIP_GAP,
     (
         "tol",
         1e-6,
@@ -203,6 +276,7 @@ SOLVE_CONFIG = _config(
     ("max_iter", 1000, _count(0), "The most steps to take. With 0 the start is only checked."),
     _TIME_LIMIT,
     ("tee", False, _FLAG, "Print a table of the iterates."),
+    ("logfile", None, _PATH, "A file to write that table to."),
     (
         "load_solutions",
         True,
@@ -240,6 +314,38 @@ FRONT_CONFIG = _config(
     _SUBSOLVER_OPTIONS,
     _TIME_LIMIT,
     (
+        "levels",
+        None,
+        _each(_finite_numbers),
+        "`{name: values}`, for two objectives: one point for each value, the best in the other "
+        "objective among those at least that good. It replaces `points`.",
+    ),
+    (
+        "known",
+        None,
+        _such_that(lambda x: hasattr(x, "_data"), "a Front"),
+        "A `Front` of the same model. Its points are checked, kept and count towards `points`.",
+    ),
+    (
+        "max_error",
+        None,
+        _POSITIVE,
+        "For convex models: stop when `error_bound` is this small. `points` is then the most.",
+    ),
+    (
+        "method",
+        None,
+        _one_of(*METHOD_NAMES),
+        "A published method, to run from `points` spread starts. It takes its own options, `tol` "
+        'and `max_iter`. By default `"projected_gradient"` under a variable order, '
+        '`"proximal_point"` under a flat cone, and otherwise none.',
+    ),
+    *[
+        (name, None, SOLVE_CONFIG.get(name)._domain, "As for `solve`, with `method`.")
+        for name in STEP_OPTIONS
+    ],
+    _MIP_GAP,
+    (
         "report",
         None,
         None,
@@ -260,7 +366,7 @@ FRONT_CONFIG = _config(
     (
         "checkpoint",
         None,
-        _such_that(lambda x: isinstance(x, (str, os.PathLike)), "a path"),
+        _PATH,
         "A file that records each finished solve. The same call resumes from it.",
     ),
 )
@@ -285,3 +391,12 @@ def read_options(config: ConfigDict, given: Mapping[str, Any]) -> dict[str, Any]
                     f"The option {name} is {setting!r}, but it must be {wanted}"
                 ) from None
     return options
+
+
+def by_objective(option: str, given: Mapping[Any, Any], names: Sequence[str]) -> dict[str, Any]:
+    """An option's entries by name, where the keys are names or components."""
+    named = {getattr(key, "name", key): setting for key, setting in given.items()}
+    for name in named:
+        if name not in names:
+            raise VecoptError(f"{option} names '{name}', not an objective. {suggest(name, names)}")
+    return named

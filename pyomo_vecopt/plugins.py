@@ -3,6 +3,9 @@
 from typing import Any
 
 from pyomo.common.collections import Bunch
+from pyomo.contrib.solver.common.base import Availability, SolverBase
+from pyomo.contrib.solver.common.config import SolverConfig
+from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
 from pyomo.opt import SolverFactory
 
 from .options import SOLVE_CONFIG
@@ -48,6 +51,9 @@ class _Plugin:
         for name in options:
             self.options[name] = options[name]
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: held for name, held in vars(self).items() if name != "_compiled"}
+
     def __enter__(self) -> Any:
         return self
 
@@ -66,7 +72,7 @@ class _Plugin:
 
 
 # Arguments of Pyomo's solve() that concern files, or ask for what always happens here.
-_ABOUT_FILES = {"keepfiles", "symbolic_solver_labels", "file_determinism", "logfile", "solnfile"}
+_ABOUT_FILES = {"keepfiles", "symbolic_solver_labels", "file_determinism", "solnfile"}
 _ABOUT_FILES |= {"export_nonlinear_variables", "suffixes", "warmstart", "report_timing"}
 
 
@@ -88,18 +94,48 @@ class VecproxSolver(_Plugin):
         return solve(model, {**options, **arguments})
 
 
-@SolverFactory.register("vecprox_ipopt", doc="Ipopt, embedded: needs no executable")
 class EmbeddedIpoptSolver(_Plugin):
     """An ordinary single-objective solver. It compiles again only if the model's form changed."""
 
     name = "vecprox_ipopt"
     _compiled: Any = None
 
+    def __init__(self, **options: Any) -> None:
+        # IDAES sets these on every solver. They concern the .nl file, and there is none.
+        self.config = Bunch(writer_config=Bunch(**options.pop("writer_config", {})))
+        super().__init__(**options)
+
     def solve(self, model: Any, **arguments: Any) -> Any:
-        """Solve `model`. Takes `options` for Ipopt, `tee`, `load_solutions` and `timelimit`."""
+        """Solve `model`. Takes `options` for Ipopt, `tee`, `logfile`, `load_solutions` and `timelimit`."""
         from .solving.single_objective import SingleObjective
 
         options, arguments = self._split(arguments)
         if self._compiled is None or not self._compiled.matches(model):
             self._compiled = SingleObjective(model)
         return self._compiled.solve(options, **arguments)
+
+
+class NewEmbeddedIpoptSolver(SolverBase):
+    """The same on Pyomo's new solver interface."""
+
+    CONFIG = SolverConfig()
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._old = EmbeddedIpoptSolver()
+
+    def available(self) -> Availability:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return self._old.version()
+
+    def solve(self, model: Any, **settings: Any) -> Any:
+        from .solving.new_interface import solve
+
+        return solve(self._old, model, self.config(value=settings, preserve_implicit=True))
+
+
+NewSolverFactory.register("vecprox_ipopt", doc="Ipopt, embedded: needs no executable")(
+    NewEmbeddedIpoptSolver, EmbeddedIpoptSolver
+)

@@ -1,28 +1,38 @@
 """What a Pyomo block holds besides algebra: scaling factors, and components no solver takes."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
-from pyomo.core import Block, Suffix
+from pyomo.core import Block, Constraint, Suffix
+from pyomo.core.base.component import ActiveComponent
 
 from ..errors import VecoptError
 
+_READ = ("Block", "Constraint", "Objective", "Suffix")
 _DISJUNCTIONS = "Apply TransformationFactory('gdp.bigm') or 'gdp.hull' first."
 _DISCRETISE = "Apply TransformationFactory('dae.finite_difference') or 'dae.collocation' first."
+_COMPLEMENTS = "Apply TransformationFactory('mpec.simple_nonlinear') or 'mpec.simple_disjunction'"
+_BINARIES = "Write it with binary variables (for Piecewise, pw_repn='CC' or 'INC')."
 _CURES = {
     "Disjunction": _DISJUNCTIONS,
     "Disjunct": _DISJUNCTIONS,
     "LogicalConstraint": "Apply TransformationFactory('core.logical_to_linear') first.",
-    "Complementarity": "Apply TransformationFactory('mpec.simple_nonlinear') first.",
+    "Complementarity": f"{_COMPLEMENTS} first.",
     "DerivativeVar": _DISCRETISE,
     "Integral": _DISCRETISE,
     "Arc": "Apply TransformationFactory('network.expand_arcs') first.",
-    "SOSConstraint": "Write it with binary variables (for Piecewise, pw_repn='CC' or 'INC').",
+    "SOSConstraint": _BINARIES,
+    "ExternalGreyBoxBlock": "Write its equations as Constraints, or use an ExternalFunction.",
 }
 
 
-def require_algebraic(model: Any) -> None:
-    """Refuse what is not a concrete block of variables, constraints and objectives."""
+def require_concrete(model: Any) -> None:
+    if any(cls.__module__.startswith("pyomo.core.kernel") for cls in type(model).__mro__):
+        raise VecoptError(
+            "This is a pyomo.kernel model, which cannot be read. Build it as a "
+            "pyomo.environ.ConcreteModel."
+        )
     if not hasattr(model, "component_data_objects"):
         raise VecoptError(f"Expected a Pyomo ConcreteModel or Block, not {type(model).__name__}.")
     if model.is_indexed():
@@ -33,11 +43,37 @@ def require_algebraic(model: Any) -> None:
         )
     if not model.active:
         raise VecoptError(f"The block '{model.name}' is deactivated. Call its activate() first.")
-    present = {ctype.__name__: ctype for ctype in model.collect_ctypes(active=True)}
-    for kind, cure in _CURES.items():
-        if kind in present:
-            for component in model.component_data_objects(present[kind], active=True):
-                raise VecoptError(f"'{component.name}' is a {kind}, not algebra yet. {cure}")
+
+
+def unread_components(model: Any) -> Iterator[tuple[str, Any]]:
+    """One member of each kind that may restrict the variables, but is no Constraint."""
+    kinds = {ctype.__name__: ctype for ctype in model.collect_ctypes(active=True)}
+    for kind in [*[kind for kind in _CURES if kind in kinds], *sorted(kinds.keys() - _CURES)]:
+        # What cannot be switched off, such as a Set or a Port, only declares something.
+        if kind in _CURES or kind not in _READ and issubclass(kinds[kind], ActiveComponent):
+            for component in model.component_data_objects(kinds[kind], active=True):
+                yield kind, component
+                break
+
+
+def require_algebraic(model: Any) -> None:
+    """Refuse what is not a concrete block of variables, constraints and objectives."""
+    require_concrete(model)
+    for kind, component in unread_components(model):
+        cure = _CURES.get(kind, "Transform it into Constraints, or deactivate it.")
+        raise VecoptError(f"'{component.name}' is a {kind}, not algebra yet. {cure}")
+    # These two say things that only the .nl writer reads.
+    for component in model.component_objects((Constraint, Suffix), active=True):
+        if getattr(component, "_complementarity", None) is not None:
+            raise VecoptError(
+                f"'{component.name}' is marked as a complementarity condition, as 'mpec.nl' "
+                f"leaves it. {_COMPLEMENTS} instead."
+            )
+        if component.ctype is Suffix and component.local_name == "sosno" and len(component):
+            raise VecoptError(
+                f"The suffix '{component.name}' declares special ordered sets. Declare them as "
+                "SOSConstraint components instead."
+            )
 
 
 def scaling_factors(model: Any) -> dict[int, float]:

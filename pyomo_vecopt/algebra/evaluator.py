@@ -13,23 +13,36 @@ from .graph import SYMBOLIC, Call, Graph
 from .tape import Tape
 from .values import set_values
 
+_DIFFERENCE = 1e-7  # near the root of the rounding error, which is best for a forward difference
+
 
 class Evaluator:
-    """For nodes that hold no parameter. What is undefined comes out as NaN."""
+    """What is undefined comes out as NaN. Parameters count as `refresh` last found them."""
 
     def __init__(self, tape: Tape, outputs: Sequence[int], variables: Sequence[int]) -> None:
         self._shape = len(outputs), len(variables)
         with SYMBOLIC:
-            self._graph = Graph(tape, outputs, variables)
-            self._values = Call(ca.Function("values", [self._graph.x], [self._graph.values]))
+            self._graph = graph = Graph(tape, outputs, variables)
+            self._function = ca.Function("values", [graph.x, graph.p], [graph.values])
+            self._values = Call(self._function)
+        self._p = np.zeros(len(graph.parameters))
+
+    def refresh(self) -> None:
+        self._p = np.array([parameter.value for parameter in self._graph.parameters], dtype=float)
 
     def values(self, x: Array) -> Array:
-        return self._values(x)[0]
+        return self._values(x, self._p)[0]
+
+    def values_of_many(self, points: Array) -> Array:
+        """A row of values for each row of `points`."""
+        with SYMBOLIC:
+            many = Call(self._function.map(len(points)))
+        return many(points.ravel(), np.tile(self._p, len(points)))[0].reshape(len(points), -1)
 
     def slopes(self, x: Array) -> tuple[Indices, Indices, Array]:
         """The Jacobian's entries: output, variable and value."""
         call, variable, output = self._slopes
-        return output, variable, call(x)[0]
+        return output, variable, call(x, self._p)[0]
 
     def jacobian(self, x: Array) -> Array:
         output, variable, entries = self.slopes(x)
@@ -42,7 +55,8 @@ class Evaluator:
         with SYMBOLIC:
             gradients = self._graph.gradients()
             variable, output = np.array(gradients.sparsity().get_triplet(), dtype=np.intp)
-            return Call(ca.Function("slopes", [self._graph.x], [gradients])), variable, output
+            function = ca.Function("slopes", [self._graph.x, self._graph.p], [gradients])
+            return Call(function), variable, output
 
 
 class PyomoEvaluator(Evaluator):
@@ -52,6 +66,9 @@ class PyomoEvaluator(Evaluator):
         self._shape = len(expressions), len(variables)
         self._expressions, self._variables = expressions, variables
         self._column = {id(variable): j for j, variable in enumerate(variables)}
+
+    def refresh(self) -> None:
+        """Pyomo reads the Params each time."""
 
     def values(self, x: Array) -> Array:
         set_values(self._variables, x)
@@ -75,7 +92,7 @@ class PyomoEvaluator(Evaluator):
 
     def _difference(self, expr: Any, variable: Any) -> float:
         at, here = variable.value, self._value(expr)
-        step = 1e-7 * max(1.0, abs(at))
+        step = _DIFFERENCE * max(1.0, abs(at))
         variable.set_value(at + step, skip_validation=True)
         there = self._value(expr)
         variable.set_value(at, skip_validation=True)

@@ -18,7 +18,7 @@ from .layers import KernelGroup, RowGroup, deep_kernel, matrix
 from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
 
-_MOST_LAYERS = 40
+_MOST_LAYERS = 40  # deeper nodes are few to a layer, and cheaper as scalar code
 
 # CasADi's symbolic objects share caches that not every build guards.
 SYMBOLIC = threading.RLock()

@@ -1,6 +1,7 @@
 """A single-objective Pyomo model on a tape: what an engine is given."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,9 @@ from pyomo.core import Constraint, Objective
 
 from ..errors import VecoptError, listing
 from .arrays import Array
+from .evaluator import Evaluator, PyomoEvaluator
 from .reader import Reader, number_in
+from .tape import Parameter
 
 INFINITE = 1e19  # as in Ipopt, a bound this large is no bound
 
@@ -47,7 +50,9 @@ class Program:
         self.variables = list(variables)
         self.variable_nodes = [reader.read(variable) for variable in self.variables]
         self._steady = limits_of([variable.bounds for variable in self.variables[:steady]])
-        self._changing = self.variables[steady:]
+        # Typical magnitudes, which whoever knows them may set.
+        self.sizes, self.row_sizes = np.ones(len(self.variables)), np.ones(len(rows))
+        self.changing = self.variables[steady:]
         self.mutable_rows = {
             k: (row.lower, row.upper)
             for k, row in enumerate(rows)
@@ -57,9 +62,30 @@ class Program:
             [(0, 0) if k in self.mutable_rows else row[::2] for k, row in enumerate(rows)]
         )
 
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        """Of the objective, and then the rows."""
+        if self.reader.external_function():
+            return PyomoEvaluator([self.objective, *[c.body for c in self.constraints]], self.variables)
+        return Evaluator(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
+
+    @cached_property
+    def integer(self) -> Array:
+        return np.array([not variable.is_continuous() for variable in self.variables], dtype=bool)
+
+    @cached_property
+    def degree(self) -> int:
+        return max(self.tape.degree[node] for node in (self.goal, *self.row_nodes))
+
+    @cached_property
+    def moving(self) -> Array:
+        """For each row, whether its body holds a Param."""
+        nodes = enumerate(self.tape.nodes)
+        return self.tape.built_from(i for i, n in nodes if n.__class__ is Parameter)[self.row_nodes]
+
     def limits(self) -> Limits:
         """As the model's bounds and Params now stand."""
-        lower, upper = limits_of([variable.bounds for variable in self._changing])
+        lower, upper = limits_of([variable.bounds for variable in self.changing])
         row_lower, row_upper = self._row_limits
         if self.mutable_rows:
             rows = list(self.mutable_rows)

@@ -9,8 +9,10 @@ import numpy as np
 from .arrays import Array, Indices
 from .tape import Operation, Row, Tape, Variable
 
-_LARGEST_DENSE = 2500
-_ROUNDING = 1e-12
+_FEW_VARIABLES = 600  # up to here dense arrays are quicker than importing SciPy
+_LARGEST_DENSE = 2500  # a dense Cholesky factor of this size still takes under a second
+_ROUNDING = 1e-12  # an eigenvalue this far below 0, beside a diagonal of 1, is rounding
+_NORM_ACCURACY = 1e-9  # ample for a Lipschitz constant
 
 
 class Products(NamedTuple):
@@ -57,6 +59,10 @@ def expand(
 
 
 def hessian(tape: Tape, products: Products) -> Any:
+    return hessian_with_variables(tape, products)[0]
+
+
+def hessian_with_variables(tape: Tape, products: Products) -> tuple[Any, list[int]]:
     """Over the variables that occur; dense if they are few. Every factor must be affine."""
     nodes, where = np.unique(np.concatenate(products[:2]), return_inverse=True)
     left, right = np.split(where, 2)
@@ -71,7 +77,7 @@ def hessian(tape: Tape, products: Products) -> Any:
         entries += slopes.values()
     variables, placed = np.unique(np.array(columns, dtype=int), return_inverse=True)
     shape = len(nodes), len(variables)
-    if max(shape) <= 600:  # spares importing SciPy
+    if max(shape) <= _FEW_VARIABLES:
         inner = np.bincount(left * len(nodes) + right, products.factors, len(nodes) ** 2)
         inner, gradients = inner.reshape(len(nodes), len(nodes)), np.zeros(shape)
         gradients[rows, placed] = entries
@@ -80,7 +86,7 @@ def hessian(tape: Tape, products: Products) -> Any:
 
         inner = csr_array((products.factors, (left, right)), shape=(len(nodes), len(nodes)))
         gradients = csr_array((entries, (rows, placed)), shape=shape)
-    return gradients.T @ (inner + inner.T) @ gradients
+    return gradients.T @ (inner + inner.T) @ gradients, variables.tolist()
 
 
 def is_semidefinite(matrix: Any) -> bool:
@@ -120,4 +126,4 @@ def spectral_norm(matrix: Any) -> float:
     from scipy.sparse.linalg import eigsh
 
     start = np.random.default_rng(0).normal(size=matrix.shape[0])
-    return float(abs(eigsh(matrix, k=1, v0=start, tol=1e-9, return_eigenvectors=False)[0]))
+    return float(abs(eigsh(matrix, k=1, v0=start, tol=_NORM_ACCURACY, return_eigenvectors=False)[0]))

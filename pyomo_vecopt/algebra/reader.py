@@ -39,8 +39,10 @@ class Limited(NamedTuple):
 
 
 class Reader:
-    def __init__(self) -> None:
+    def __init__(self, drops_zeros: bool = False) -> None:
+        """With `drops_zeros`, a Param or fixed variable that is 0 switches its terms off."""
         self.tape = Tape()
+        self.zeros: list[Any] | None = [] if drops_zeros else None
         self.frozen = False
         self.variables: dict[int, int] = {}  # id of a free variable to its node
         self.named: list[tuple[Any, Any]] = []  # named expressions, and what they held
@@ -128,6 +130,9 @@ class Reader:
                 node = self.variables[id(expr)] = self.tape.leaf(Variable(expr))
             elif self.frozen or expr.is_constant():
                 node = self.tape.number(number_in(expr))
+            elif self.zeros is not None and expr.value == 0:
+                self.zeros.append(expr)
+                node = self.tape.number(0.0)
             else:
                 node = self.tape.leaf(Parameter(expr))
             self._nodes[id(expr)] = node
@@ -280,11 +285,13 @@ def number_in(leaf: Any) -> float:
     """The value of a Param, a fixed variable or an expression in them."""
     number = value(leaf, exception=False)
     try:
-        return float(number)
+        found = float(number)
     except (TypeError, ValueError):
-        raise VecoptError(
-            f"'{leaf}' is fixed or a parameter, but has no numeric value. Give it one."
-        ) from None
+        held = "has no numeric value" if number is None else f"holds {number!r}, no numeric value"
+        raise VecoptError(f"'{leaf}' is fixed or a parameter, but {held}. Give it one.") from None
+    if math.isnan(found):
+        raise VecoptError(f"'{leaf}' is NaN. Give it a number.")
+    return found
 
 
 def _apply(expr: Any, numbers: list[float]) -> float:

@@ -3,10 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from .arrays import Array
+
 T = TypeVar("T")
 
 NONLINEAR = 3  # the degree of whatever is not a polynomial of degree 2 or less
-_LONGEST_SHARED_ROW = 12
+_LONGEST_SHARED_ROW = 12  # longer rows seldom repeat, and are slow to hash
 
 
 class Variable(NamedTuple):
@@ -139,6 +143,16 @@ class Tape:
             frontier = found - seen
             seen |= frontier
         return sorted(seen)
+
+    def built_from(self, sources: Iterable[int]) -> Array:
+        """For each node, whether it is one of the sources or depends on one."""
+        found = set(sources)
+        for index in range(min(found, default=len(self.nodes)), len(self.nodes)):
+            if self.depth[index] and not found.isdisjoint(inputs(self.nodes[index])):
+                found.add(index)
+        mask = np.zeros(len(self.nodes), dtype=bool)
+        mask[list(found)] = True
+        return mask
 
     def _new_row(self, row: Row) -> int:
         degree_of = self.degree.__getitem__

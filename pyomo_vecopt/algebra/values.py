@@ -11,7 +11,8 @@ from .arrays import Array
 
 def set_values(variables: Sequence[Any], x: Array) -> None:
     for variable, number in zip(variables, x.tolist()):
-        variable.set_value(number, skip_validation=True)
+        logical = not variable.is_numeric_type()
+        variable.set_value(number > 0.5 if logical else number, skip_validation=True)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """The cones that users describe. An entry that depends on variables makes a variable order."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,11 @@ class Cone:
     def _variables(self) -> list[Any]:
         symbolic = [e for row in self._entries for e in row if hasattr(e, "is_expression_type")]
         return [v for e in symbolic for v in identify_variables(e, include_fixed=False)]
+
+    def _with_entries(self, convert: Callable[[Any], Any]) -> "Cone":
+        twin = copy.copy(self)
+        twin._entries = [[convert(entry) for entry in row] for row in self._entries]
+        return twin
 
     def _numbers(self) -> Array:
         def number(entry: Any) -> float:

@@ -1,12 +1,13 @@
 """A cone K as numbers. `rows` maps objective space to where K is an orthant or a round cone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..algebra.arrays import Array
 
-_ROUNDING = 1e-10
+_ROUNDING = 1e-10  # weights this close to the dual cone's boundary are on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Order:
     def solid(self) -> bool:
         return bool(self.inward.all())
 
-    @property
+    @cached_property
     def is_orthant(self) -> bool:
         return np.array_equal(self.rows, np.eye(self.rows.shape[1]))
 
@@ -95,7 +96,7 @@ class RoundOrder(Order):
     def dual_covers(self) -> list[Array]:
         across = np.sqrt(len(self.rows) - 1) * self.rows[1:]
         covers = [self.rows[0] + np.vstack([across, -across])]
-        if (self.rows[0] >= np.linalg.norm(self.rows[1:], axis=0) - 1e-15).all():
+        if (self.rows[0] >= np.linalg.norm(self.rows[1:], axis=0) - np.finfo(float).eps * 4).all():
             covers.append(np.eye(len(self.rows)))
         return covers
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import enum
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ class Status(enum.Enum):
     UNDECIDED = "infeasible or unbounded"
     ITERATION_LIMIT = "iteration limit"
     TIME_LIMIT = "time limit"
+    INTERRUPTED = "interrupted"
     FAILED = "failed"
 
 
@@ -46,12 +47,10 @@ class Solution:
     duals: Duals | None = None
     iterations: int = 0
     stalled: bool = False  # x stopped changing, as at a kink, but was not shown optimal
-
-    def invites_retry(self, need: Need) -> bool:
-        return need.effort is Effort.FULL and self.status not in (
-            Status.INFEASIBLE,
-            Status.DIVERGED,
-        )
+    was_warm: bool = False  # a verdict from a warm start may only reflect that start
+    bound: float | None = None  # from a branch-and-bound solver: no objective value is lower
+    vertex: bool = False  # from a simplex method, whose multipliers are exact
+    others: Sequence[Array] = ()  # feasible points met on the way
 
 
 class Effort(enum.IntEnum):
@@ -68,7 +67,9 @@ class Need:
     accuracy: float = 1e-9  # in the subproblem's own scale
     distance: float = 0.05  # how far the answer may be from a warm start, as a share of the front
     any_solution: bool = False  # among several solutions, one far from the start will do
-    proof: bool = True  # if False, a feasible point will do where the solver gets no further
+    proof: bool = True  # if False, any feasible point that the solver ends on will do
+    gap: float = 0.0  # the relative gap at which branching may stop
+    seconds: float = math.inf  # after this long, the best plan so far will do
 
 
 @dataclass
@@ -88,7 +89,7 @@ class Engine:
     """Solves one program again and again, with the values that its Params hold."""
 
     integers = True  # whether it can keep variables whole
-    rescales = False  # whether it uses the request's sizes
+    rescales = False  # whether it scales variables and rows by their sizes
 
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         self.program, self.solver, self.options = program, solver, dict(options)
@@ -98,9 +99,17 @@ class Engine:
         """What the engine is to get as `solver`. Raises VecoptError if that is not installed."""
         return solver
 
+    @classmethod
+    def build(cls, program: Program, solver: Any, options: Mapping[str, Any]) -> Engine:
+        return cls(program, cls.find(solver), options)
+
     def solutions(self, request: Request) -> Iterator[Solution]:
         """One try after another, each in another way, until the caller is content."""
         raise NotImplementedError
+
+
+def out_of_time() -> Solution:
+    return Solution(Status.TIME_LIMIT, "No time was left")
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """From the `subsolver` option to an engine."""
 
+import shutil
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +9,12 @@ from ..errors import VecoptError
 from .base import Engine, needs_executable
 from .ipopt.embedded import CyIpopt, EmbeddedIpopt
 from .ipopt.executable import IpoptLike, IpoptProgram, ipopt_executable
-from .pyomo_solver import PyomoEngine
+from .highs.engine import Highs
+from .pyomo.engine import PyomoEngine
+from .pyomo.families import family_of, take_gap
+from .scip import Scip
 
-EMBEDDED = "vecprox_ipopt"
+EMBEDDED, PYSCIPOPT = "vecprox_ipopt", "pyscipopt"
 # By the solver's name. Any other goes through Pyomo's interface to it.
 ENGINES: dict[str, type[Engine]] = {
     EMBEDDED: EmbeddedIpopt,
@@ -18,6 +22,8 @@ ENGINES: dict[str, type[Engine]] = {
     "ipopt": IpoptProgram,
     "ipopt_v2": IpoptProgram,
     "pounce": IpoptLike,
+    "highs": Highs,
+    PYSCIPOPT: Scip,
 }
 _CONTINUOUS = ("ipopt", "conopt", "snopt", "minos")
 # These take no standard arguments, and rewrite the constraints that a subproblem only refers to.
@@ -36,19 +42,25 @@ class Subsolver:
                 "constraints. Use a solver such as 'scip', 'bonmin', 'couenne' or 'baron'."
             )
         self.kind = ENGINES.get(self.name, PyomoEngine)
+        if self.kind is Highs and not isinstance(solver, str):
+            self.kind = PyomoEngine  # the object may have settings, or a behaviour, of its own
+        elif solver == "scip" and not shutil.which("scip"):
+            self.kind = Scip
+        self.is_global = self.takes_norms = family_of(self.name).is_global
         self.integers = self.kind.integers and not any(n in self.name.lower() for n in _CONTINUOUS)
         self._given, self._options = solver, {**_own_options(solver), **options}
+        self.gap = take_gap(solver, self._options)
         self.kind.find(solver)
 
     def engine(self, program: Program) -> Engine:
-        return self.kind(program, self.kind.find(self._given), self._options)
+        return self.kind.build(program, self._given, self._options)
 
 
 def _own_options(solver: Any) -> dict[str, Any]:
     """Those set on a solver object."""
-    options = getattr(getattr(solver, "config", None), "solver_options", None)
-    options = getattr(solver, "options", None) if options is None else options
-    found = dict(getattr(options, "items", tuple)())
+    holders = [getattr(getattr(solver, "config", None), "solver_options", None)]
+    holders += [getattr(solver, f"{kind}options", None) for kind in ("", "highs_", "gurobi_")]
+    found = {name: value for held in holders for name, value in getattr(held, "items", tuple)()}
     return {name: value for name, value in found.items() if name != "solver" and value is not None}
 
 

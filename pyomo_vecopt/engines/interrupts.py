@@ -8,11 +8,8 @@ from typing import Any
 
 
 @contextmanager
-def deferred_interrupt() -> Iterator[list[BaseException]]:
-    """Raise, on leaving, what the SIGINT handler raised inside.
-
-    The solver sees the exception and stops, but then swallows it and reports a failure.
-    """
+def noted_interrupts(passed_on: bool = False) -> Iterator[list[BaseException]]:
+    """Gives a list of what the SIGINT handler raised inside. It goes no further unless asked."""
     raised: list[BaseException] = []
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
@@ -24,7 +21,8 @@ def deferred_interrupt() -> Iterator[list[BaseException]]:
             previous(number, frame)
         except BaseException as error:
             raised.append(error)
-            raise
+            if passed_on:
+                raise
 
     signal.signal(signal.SIGINT, remember)
     try:
@@ -34,5 +32,12 @@ def deferred_interrupt() -> Iterator[list[BaseException]]:
             raise
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[list[BaseException]]:
+    """For a solver that sees the exception and stops, but then swallows it: raise it on leaving."""
+    with noted_interrupts(passed_on=True) as raised:
+        yield raised
     if raised:
         raise raised[0]

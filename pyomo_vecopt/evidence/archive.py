@@ -7,15 +7,16 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 
-# In units of the objectives
+# In units of the objectives: the error that a solve may leave in a value, and in a whole point
 _NO_WORSE = 1e-8
 _SAME = 3e-6
+_EXACT = 1e-5  # of those two, where only rounding can tell equal values apart
 
 
 class Archive:
     def __init__(self, order: Order, exact: bool) -> None:
-        """With `exact`, values carry no solver error, as those of integer models do not."""
-        self._order, self._tolerance = order, 1e-5 if exact else 1.0
+        """With `exact`, values carry no solver error, as those of linear integer models do not."""
+        self._order, self._tolerance = order, _EXACT if exact else 1.0
         self.points: list[Any] = []
         self.values = np.zeros((0, order.rows.shape[1]))
         self._units = self.values.copy()
@@ -25,16 +26,21 @@ class Archive:
         order = self._order
         units = np.minimum(self._units, result.units) * self._tolerance
         change = result.values - self.values
-        if (abs(change) <= _SAME * units).all(axis=1).any():
-            return False
+        same = (abs(change) <= _SAME * units).all(axis=1)
+        # A plan whose solve was stopped gives way to the same one with its proof.
+        replaced = same & [bool(p.stopped) and not result.stopped for p in self.points] if same.any() else same
         rows = change @ order.rows.T / order.row_units(units)
-        if (order.excesses(-rows) <= _NO_WORSE).any():
+        if ((same | (order.excesses(-rows) <= _NO_WORSE)) & ~replaced).any():
             return False
-        kept = order.excesses(rows) > _NO_WORSE
+        kept = (order.excesses(rows) > _NO_WORSE) & ~replaced
         self.points = [point for point, keep in zip(self.points, kept) if keep] + [result]
         self.values = np.vstack([self.values[kept], result.values])
         self._units = np.vstack([self._units[kept], result.units])
         return True
+
+    def narrow(self, units: Array) -> None:
+        """Tell points apart in units no larger than these."""
+        self._units = np.minimum(self._units, units)
 
     @property
     def varies(self) -> Array:
@@ -47,3 +53,18 @@ class Archive:
 
     def scaled(self, values: Array) -> Array:
         return (values - self.values.min(axis=0)) / self.ranges
+
+
+def nondominated(values: Array, order: Order) -> Array:
+    """Which rows no other row dominates, exactly. Of equal rows the first counts."""
+    import moocore
+
+    levels = values @ order.rows.T
+    if len(levels) < 2:
+        return np.ones(len(levels), dtype=bool)
+    if order.curved:
+        beaten = [(order.excesses(levels - own) <= 0) & (levels != own).any(axis=1) for own in levels]
+        return ~np.any(beaten, axis=1)
+    if levels.shape[1] == 1:
+        return np.arange(len(levels)) == levels.argmin()
+    return moocore.is_nondominated(levels)

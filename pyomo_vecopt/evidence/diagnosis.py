@@ -22,13 +22,13 @@ def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
         return ""
     body = problem.rows.values(x)
     amounts = np.maximum(problem.row_lower - body, body - problem.row_upper)
-    named = ", ".join(f"'{problem.constraints[k].name}' by {amounts[k]:.3g}" for k in worst)
+    named = ", ".join(f"'{problem.constraint_name(k)}' by {amounts[k]:.3g}" for k in worst)
     return f"Most violated: {named}."
 
 
 def undefined(problem: Problem, x: Array) -> str | None:
     """Names the first objective or constraint that is not finite at x, the term, and the values."""
-    owners = [*problem.objectives, *problem.constraints]
+    owners = [*problem.objectives, *[problem.stated[k] for k in problem.origins]]
     values = np.append(problem.goals.values(x) + problem.offsets, problem.rows.values(x))
     wrong = np.flatnonzero(~np.isfinite(values))
     if not len(wrong):

@@ -20,7 +20,7 @@ def violations(problem: Problem, x: Array) -> Array:
     nearest = np.clip(body, problem.row_lower, problem.row_upper)
     with np.errstate(invalid="ignore"):
         distance = abs(body - nearest) + np.maximum(problem.row_lower - problem.row_upper, 0)
-        allowance = np.maximum(1 / problem.row_factors, abs(nearest))
+        allowance = np.maximum(problem.row_sizes, abs(nearest))
         if (
             (distance > FEASIBLE * allowance) & (distance < FEASIBLE / _ROUNDING * allowance)
         ).any():
@@ -34,7 +34,7 @@ def is_feasible(problem: Problem, x: Array, tolerance: float = FEASIBLE) -> bool
     if not np.isfinite(x).all() or (problem.lower > problem.upper).any():
         return False
     outside = abs(x - problem.within_bounds(x)) / np.where(
-        problem.integer, 1, np.maximum(1, abs(x))
+        problem.integer, 1, np.maximum(np.minimum(problem.sizes, 1), abs(x))
     )
     return bool(outside.max() <= tolerance and (violations(problem, x) <= tolerance).all())
 

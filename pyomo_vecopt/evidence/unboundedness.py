@@ -8,9 +8,10 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..errors import listing
 from ..problem import Point, Problem
-from .feasibility import FEASIBLE
+from .feasibility import FEASIBLE, STRICT
 
-_BEYOND = 1e3
+_BEYOND = 1e3  # this many times a number is clearly past it
+_SMALL_MOVES = 0.0, 1e-9, 1e-3  # beside the largest, shares below which a move may be an error
 
 
 class Runaway:
@@ -18,7 +19,7 @@ class Runaway:
         """A variable is far out at `far` times its nominal size."""
         self._problem, self._nominal = problem, nominal
         given = abs(np.nan_to_num(problem.given))
-        self._far = np.maximum(far * np.maximum(nominal, 1.0), _BEYOND * given)
+        self._far = np.maximum(far * nominal, _BEYOND * given)
 
     def cause(self, start: Point, point: Point) -> str | None:
         """Names what has improved since `start`, if a variable has left all scale for it."""
@@ -36,8 +37,18 @@ class Runaway:
             better &= ~(closer.values <= point.values)
         if not gone.any() or not better.any():
             return None
-        variables = listing(map(problem.variable_name, np.flatnonzero(gone).tolist()))
-        names = listing(problem.names[i] for i in np.flatnonzero(better))
+        return self._words(better, gone)
+
+    def along(self, start: Point, ray: Array) -> str:
+        """The same, for a ray of a linear model."""
+        problem, growth = self._problem, abs(ray) / self._nominal
+        far = _BEYOND * max(1.0, abs(start.x / self._nominal).max()) / growth.max()
+        change = problem.goals.values(start.x + far * ray) - start.values
+        return self._words(change < -STRICT * abs(start.values), growth > _SMALL_MOVES[1] * growth.max())
+
+    def _words(self, better: Array, gone: Array) -> str:
+        variables = listing(map(self._problem.variable_name, np.flatnonzero(gone).tolist()))
+        names = listing(self._problem.names[i] for i in np.flatnonzero(better))
         return f"{names} can improve for ever, as {variables} runs to infinity"
 
     def candidates(self, start: Point, last: Array) -> Iterator[tuple[Point, Point]]:
@@ -51,7 +62,7 @@ class Runaway:
             return
         far = np.maximum(self._far, _BEYOND * self._largest_limit)
         # The variables that hardly moved may hold only the failed solve's errors.
-        for least in (0.0, 1e-9, 1e-3):
+        for least in _SMALL_MOVES:
             ray = np.where(growth >= least * growth.max(), move, 0.0)
             ray *= 10 / (abs(ray) / far).max()
             near, out = (problem.within_bounds(start.x + k * ray) for k in (1 / _BEYOND, 1))
@@ -84,5 +95,5 @@ class Runaway:
             body = problem.rows.values(x)
             off = abs(body - np.clip(body, problem.row_lower, problem.row_upper))
             return bool(
-                (np.isfinite(off) & (off <= FEASIBLE / problem.row_factors + 1e-9 * terms)).all()
+                (np.isfinite(off) & (off <= FEASIBLE * problem.row_sizes + STRICT * terms)).all()
             )

@@ -3,82 +3,125 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Future, as_completed
 from concurrent.futures import TimeoutError as FutureTimeout
+from typing import Any
 
 from ..errors import VecoptError
 from ..subproblems import Family, OutOfTime, Unbounded
 from .checkpoint import Checkpoint
-from .tasks import Result, Task, execute
+from .execute import execute
+from .tasks import Result, Task
 from .workers import Remote
 
 logger = logging.getLogger(__name__)
 
+_GOLDEN = 0.618034  # its multiples, taken in order of their fractions, are evenly spread
+_GRACE = 2.0  # seconds after the deadline in which workers may still hand in their best plans
+
 
 class Runner:
     def __init__(
-        self, family: Family, remote: Remote | None, checkpoint: Checkpoint | None, prefix: str
+        self,
+        family: Family,
+        remote: Remote | None,
+        checkpoint: Checkpoint | None,
+        prefix: str,
+        method: Mapping[str, Any] | None = None,
     ) -> None:
         """`prefix` sets this run's records apart from others in the same checkpoint."""
-        self._prefix = prefix
+        self._prefix, self._method = prefix, method
         self._family, self._remote, self._checkpoint = family, remote, checkpoint
         records = {} if checkpoint is None else checkpoint.finished
-        self._finished = {key: Result.from_record(record) for key, record in records.items()}
+        self._finished = {
+            key: Result.from_record(record, family.problem)
+            for key, record in records.items()
+            if key.startswith(prefix)
+        }
+        self.recorded = list(self._finished.values())  # by earlier runs
         self.on_result: Callable[[Result], None] = lambda result: None
 
-    def run(self, tasks: Sequence[Task], results: list[Result | None]) -> None:
-        """Fill `results`, so that what is done stays with the caller if the run is cut short."""
+    def run(self, tasks: Sequence[Task], results: list[Result | None], in_order: bool = False) -> None:
+        """Fill `results`, so that what is done stays with the caller if the run is cut short.
+
+        With `in_order` each task lies beside the one before it, and is best started from there.
+        """
         keys = [self._prefix + task.key for task in tasks]
-        waiting = {key: task for key, task in zip(keys, tasks) if key not in self._finished}
+        done = {key: self._finished[key] for key in keys if key in self._finished}
+        done = {key: result for key, result in done.items() if not result.stopped}
+        waiting = {key: task for key, task in zip(keys, tasks) if key not in done}
         try:
-            for key, result in self._solve(waiting):
-                self._keep(key, result)
+            for key, result in self._solve(waiting, in_order):
+                done[key] = self._keep(key, result)
                 self.on_result(result)
         finally:
-            results[:] = [self._finished.get(key) for key in keys]
+            results[:] = [done.get(key) for key in keys]
 
     def once(self, key: str, compute: Callable[[], Result]) -> Result:
         key = self._prefix + key
-        if key not in self._finished:
-            self._keep(key, compute())
-        return self._finished[key]
+        return self._finished.get(key) or self._keep(key, compute())
 
-    def _keep(self, key: str, result: Result) -> None:
+    def _keep(self, key: str, result: Result) -> Result:
         self._finished[key] = result
         # A resumed run tries again what failed.
         if self._checkpoint is not None and (result.infeasible or not result.failure):
-            shown = result.values if result.failure else self._family.problem.shown(result.values)
-            self._checkpoint.record(key, result.to_record(shown))
+            self._checkpoint.record(key, result.to_record(self._family.problem))
+        return result
 
-    def _solve(self, tasks: dict[str, Task]) -> Iterator[tuple[str, Result]]:
-        # Golden-ratio order: a batch that is cut short is still spread over the front.
-        keys = [key for _, key in sorted((k * 0.618034 % 1, key) for k, key in enumerate(tasks))]
+    def _solve(self, tasks: dict[str, Task], in_order: bool) -> Iterator[tuple[str, Result]]:
+        left = dict(tasks)
+        # A batch that is cut short is then still spread over the front.
+        spread = [key for _, key in sorted((k * _GOLDEN % 1, key) for k, key in enumerate(tasks))]
+        if self._remote is not None:
+            yield from self._on_workers(self._remote, left, list(tasks) if in_order else spread)
+        elif in_order:
+            yield from self._one_from_another(left)
+        for key in spread:
+            if key in left:
+                yield key, execute(self._family, left[key], self._method)
+
+    def _one_from_another(self, left: dict[str, Task]) -> Iterator[tuple[str, Result]]:
+        """Stops early if, at the pace of its faster solves, the time would not be enough."""
+        last, spent = None, []
+        for key in list(left):
+            began = time.monotonic()
+            if spent and min(spent) * len(left) > self._family.shared.deadline - began:
+                return
+            task = left.pop(key)
+            result = execute(self._family, task if last is None else task.starting_at(last))
+            last = last if result.failure else result
+            spent.append(time.monotonic() - began)
+            yield key, result
+
+    def _on_workers(self, remote: Remote, left: dict[str, Task], keys: list[str]) -> Iterator[tuple[str, Result]]:
+        """What a worker loses stays in `left`."""
         futures: dict[Future[Result], str] = {}
-        left = dict.fromkeys(keys)
+        late: OutOfTime | None = None
         try:
-            if self._remote is not None:
-                try:
-                    for key in keys:
-                        futures[self._remote.submit(tasks[key])] = key
-                except RuntimeError as error:
-                    logger.warning("The executor takes no more tasks (%s); going on here.", error)
-                    self._remote = None
-            seconds = self._family.shared.deadline - time.monotonic()
-            for future in as_completed(futures, seconds + 1 if math.isfinite(seconds) else None):
+            try:
+                for key in keys:
+                    futures[remote.submit(left[key])] = key
+            except RuntimeError as error:
+                logger.warning("The executor takes no more tasks (%s); going on here.", error)
+                self._remote = None
+            seconds = self._family.shared.deadline - time.monotonic() + _GRACE
+            for future in as_completed(futures, seconds if math.isfinite(seconds) else None):
                 try:
                     result = future.result()
-                except (VecoptError, Unbounded, OutOfTime):
+                except OutOfTime as error:
+                    late = error
+                except (VecoptError, Unbounded):
                     raise
                 except (Exception, CancelledError) as error:
                     logger.warning("A worker was lost (%r); its task is solved here.", error)
-                    continue
-                del left[futures[future]]
-                yield futures[future], result
+                else:
+                    del left[futures[future]]
+                    yield futures[future], result
         except FutureTimeout:
             raise OutOfTime from None
         finally:
             for future in futures:
                 future.cancel()
-        for key in left:
-            yield key, execute(self._family, tasks[key])
+        if late is not None:
+            raise late

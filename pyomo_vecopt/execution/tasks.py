@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..engines import Duals, Effort, Need, Status
-from ..evidence.efficiency import shares_show_efficiency, supporting_weights
-from ..problem import Point
-from ..problem.scaling import Scale
-from ..subproblems import Family, Goal, Outcome, SolveFailed
-from ..subproblems.extremes import minimise, settled
-from ..subproblems.goal import with_slack
+from ..engines import Duals, Effort, Need
+from ..evidence.bounds import Cut
+from ..problem import Point, Problem
+from ..subproblems import Family
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     """With `weights`, minimise their sum under the ceiling. With `direction`, move the ceiling
-    along it as far as it goes. With neither, `start` is the solution already.
+    along it as far as it goes. With neither, `start` is the solution already, or in a run of a
+    published method, where that method begins.
 
     With `settle`, the point is then shown to be efficient, or moved until it is.
     """
@@ -38,9 +37,13 @@ class Task:
     shares: Array | None = None
     duals: Duals | None = None
     need: Need = Need(any_solution=True)
+    cuts: Sequence[Cut] = ()  # from the solve that gave `start`
 
     def with_effort(self, effort: Effort) -> Task:
         return replace(self, need=replace(self.need, effort=effort))
+
+    def starting_at(self, point: Result) -> Task:
+        return replace(self, start=point.x, shares=point.shares, duals=point.duals)
 
     def units_in(self, family: Family) -> Array:
         if self.units is not None:
@@ -60,90 +63,49 @@ class Result(Point):
 
     units: Array = field(default_factory=lambda: np.zeros(0))
     weights: Array = field(default_factory=lambda: np.zeros(0))
-    efficient: bool = False
+    efficient: bool = False  # or, if it is `stopped`, the best that was found in the time
     failure: str = ""
     infeasible: bool = False
     shares: Array | None = None
     duals: Duals | None = None
+    cuts: Sequence[Cut] = ()
+    stopped: str = ""  # what ended the branching before it had closed its gap
+    others: Sequence[Array] = ()  # plans met on the way, not checked
 
     @classmethod
     def failed(cls, failure: str, infeasible: bool = False) -> Result:
         return cls(np.zeros(0), np.zeros(0), failure=failure, infeasible=infeasible)
 
-    def to_record(self, objectives: Array) -> dict[str, Any]:
+    @classmethod
+    def at(cls, family: Family, point: Point, spread: Array | None = None, **members: Any) -> Result:
+        members.setdefault("weights", np.full(len(point.values), np.nan))
+        return cls(point.x, point.values, family.scale_at(point).within(spread).units, **members)
+
+    def to_record(self, problem: Problem) -> dict[str, Any]:
+        found = not self.failure
+        values = problem.user_values(self.x) if found else self.x
         return {
-            "values": self.x.tolist(),
-            "objectives": objectives.tolist(),
+            "values": values.tolist(),
+            "added": self.x[np.isnan(problem.from_user_values(values))].tolist() if found else [],
+            "objectives": problem.shown(self.values).tolist() if found else [],
             "weights": self.weights.tolist(),
             "efficient": self.efficient,
             "minimised": self.values.tolist(),
             "units": self.units.tolist(),
             "failure": self.failure,
             "infeasible": self.infeasible,
+            "cuts": [[*cut.weights.tolist(), *cut.ceiling.tolist(), float(cut.bound)] for cut in self.cuts],
+            "stopped": self.stopped,
         }
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> Result:
-        x, values, units, weights = (
+    def from_record(cls, record: dict[str, Any], problem: Problem) -> Result:
+        if record["failure"]:
+            return cls.failed(record["failure"], record["infeasible"])
+        own, values, units, weights = (
             np.array(record[name], float) for name in ("values", "minimised", "units", "weights")
         )
-        return cls(
-            x, values, units, weights, record["efficient"], record["failure"], record["infeasible"]
-        )
-
-
-def execute(family: Family, task: Task) -> Result:
-    """Raises Unbounded and OutOfTime, which end the whole search."""
-    order = family.analysis.order_at(task.start)
-    try:
-        outcome = _solve(family, task)
-    except SolveFailed as failure:
-        return Result.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
-    if task.settle and not _is_shown_efficient(family, task, outcome):
-        try:
-            outcome = settled(family, outcome, order)
-        except SolveFailed as failure:
-            return Result.failed(str(failure))
-    weights = np.full(len(outcome.values), np.nan)
-    if outcome.shares is not None:
-        weights = supporting_weights(order, outcome.shares)
-    units = family.scale_at(outcome).units
-    return Result(
-        outcome.x,
-        outcome.values,
-        units,
-        weights,
-        task.settle,
-        shares=outcome.shares,
-        duals=outcome.duals,
-    )
-
-
-def _solve(family: Family, task: Task) -> Outcome:
-    order, start = family.analysis.order_at(task.start), family.problem.point(task.start)
-    subproblem = family.general(order)
-    known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
-    if task.weights is None and task.direction is None:
-        return known
-    units = task.units_in(family)
-    if task.largest_units is not None:
-        units = np.minimum(units, task.largest_units)
-    scale = Scale(family.scaler.sizes(task.start), units)
-    goal = Goal(task.start, order, scale, task.weights, task.ceiling, task.direction, task.least_t)
-    goal.warm, goal.need = known, task.need
-    if task.ceiling is not None:
-        goal.ceiling = with_slack(task.ceiling, order, scale)
-    return subproblem.solve(goal) if task.weights is None else minimise(family, goal, start)
-
-
-def _is_shown_efficient(family: Family, task: Task, outcome: Outcome) -> bool:
-    order, problem = family.analysis.order_at(outcome.x), family.problem
-    if family.analysis.integer:
-        return task.weights is not None and bool((order.generators @ task.weights > 0).all())
-    if outcome.shares is None:
-        return False
-    units = family.scale_at(outcome).units if task.largest_units is None else task.largest_units
-    shares = outcome.shares * order.row_units(units)
-    if order.is_orthant:
-        shares = np.where(problem.constant, shares.max(), shares)
-    return shares_show_efficiency(order, shares)
+        x, count = problem.from_user_values(own), len(values)
+        x[np.isnan(x)] = record["added"]
+        cuts = [Cut(row[:count], row[count:-1], row[-1]) for row in np.array(record["cuts"], float)]
+        return cls(x, values, units, weights, record["efficient"], cuts=cuts, stopped=record["stopped"])

@@ -1,7 +1,7 @@
 """A problem as plain data. Rules and custom blocks stay behind, so any model can travel."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,9 +40,10 @@ class Algebra(NamedTuple):
     variable_nodes: list[int]
     objective_nodes: list[int]
     row_nodes: list[int]
-    variable_table: Array  # lower, upper, integer, scaling factor
-    row_table: Array  # lower, upper, scaling factor
+    variable_table: Array  # lower, upper, integer
+    row_table: Array  # lower, upper
     offsets: Array
+    sizes: tuple[Array, Array]  # of the variables and the rows
 
     def digest(self) -> str:
         """The same for the same model, whatever values its variables hold."""
@@ -52,58 +53,57 @@ class Algebra(NamedTuple):
                 digest.update(repr((index, *node)).encode())
             else:
                 digest.update(np.hstack([index, *node], dtype="<f8").tobytes())
-        for table in self[4:]:
+        for table in self[4:-1]:
             digest.update(np.nan_to_num(table).astype("<f8").tobytes())
         return digest.hexdigest()
 
 
-def algebra_of(problem: Problem) -> Algebra:
-    used = problem.tape.reachable([*problem.objective_nodes, *problem.row_nodes])
+def algebra_of(problem: Problem, further: Sequence[int] = ()) -> Algebra:
+    """`further` nodes travel too."""
+    used = problem.tape.reachable([*problem.objective_nodes, *problem.row_nodes, *further])
     variables = set(problem.variable_nodes)
     return Algebra(
         {index: problem.tape.nodes[index] for index in used if index not in variables},
         problem.variable_nodes,
         problem.objective_nodes,
         problem.row_nodes,
-        np.column_stack([problem.lower, problem.upper, problem.integer, problem.variable_factors]),
-        np.column_stack([problem.row_lower, problem.row_upper, problem.row_factors]),
+        np.column_stack([problem.lower, problem.upper, problem.integer]),
+        np.column_stack([problem.row_lower, problem.row_upper]),
         problem.offsets,
+        (problem.sizes, problem.row_sizes),
     )
 
 
-def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: list[str]) -> Problem:
-    """The same problem on a new model, with the variables and constraints in the same order."""
+def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: list[str]) -> tuple[Problem, dict[int, Any]]:
+    """The same problem on a new model, in the same order; and the expression for each node."""
     m = pyo.ConcreteModel()
     m.x, m.rows, m.goals = pyo.VarList(), pyo.ConstraintList(), pyo.ObjectiveList()
-    m.scaling_factor = pyo.Suffix()
     built: dict[int, Any] = {}
     for index, row, value in zip(
         algebra.variable_nodes, algebra.variable_table.tolist(), given.tolist()
     ):
-        lower, upper, integer, factor = row
+        lower, upper, integer = row
         variable = built[index] = m.x.add()
         variable.domain = pyo.Integers if integer else pyo.Reals
         variable.bounds = lower, upper
         variable.set_value(None if np.isnan(value) else value, skip_validation=True)
-        if not np.isnan(factor):
-            m.scaling_factor[variable] = factor
     for index, node in algebra.nodes.items():
         built[index] = _expression(node, built)
     for index in algebra.objective_nodes:
         m.goals.add(built[index])
     anchor = 0 * m.x[1]  # makes an expression of a body that is only a number
-    for index, (lower, upper, factor) in zip(algebra.row_nodes, algebra.row_table.tolist()):
+    for index, (lower, upper) in zip(algebra.row_nodes, algebra.row_table.tolist()):
         body = anchor + built[index] if isinstance(built[index], float) else built[index]
-        row = m.rows.add(
+        m.rows.add(
             body == upper
             if lower == upper
             else pyomo_expr.RangedExpression((lower, body, upper), False)
         )
-        m.scaling_factor[row] = factor
-    problem = Problem(m, variables=list(m.x.values()))
+    problem = Problem(m, variables=list(m.x.values()), keeps_variables=True)
+    problem.sizes, problem.row_sizes = algebra.sizes
     problem.offsets = problem.offsets + algebra.offsets
     problem.names, problem.variable_name = names, variable_names.__getitem__  # type: ignore[method-assign,assignment]
-    return problem
+    return problem, built
 
 
 def _expression(node: Any, built: dict[int, Any]) -> Any:

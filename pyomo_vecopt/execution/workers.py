@@ -14,11 +14,13 @@ from typing import Any
 
 from pyomo.opt import SolverFactory
 
-from ..cones.cone import FixedCone
-from ..errors import VecoptError
+from ..cones.cone import Cone, FixedCone
+from ..errors import VecoptError, listing
 from ..problem.analysis import Analysis
 from ..subproblems import Family
-from .tasks import Result, Task, execute
+from ..solving.solver import FAMILY_OPTIONS, family_for
+from .execute import execute
+from .tasks import Result, Task
 from .transport import algebra_of, rebuilt
 
 _local = threading.local()
@@ -26,7 +28,7 @@ _local = threading.local()
 
 class Remote:
     def __init__(
-        self, executor: Any, family: Family, variables: list[str], options: Mapping[str, Any]
+        self, executor: Any, family: Family, options: Mapping[str, Any], method: Mapping[str, Any] | None
     ) -> None:
         import cloudpickle
 
@@ -40,12 +42,12 @@ class Remote:
         subsolver = options.get("subsolver")
         named = isinstance(subsolver, str) and subsolver in SolverFactory
         home = SolverFactory.get_class(subsolver).__module__ if named else "pyomo.environ"
-        cone = FixedCone(family.analysis.order_at(problem.given))
-        model = algebra_of(problem), problem.given, problem.names, variables
+        cone = _portable_cone(family, options.get("cone"))
+        names = [variable.name for variable in problem.variables]
+        model = algebra_of(problem, [node for row in cone._entries for node in row]), problem.given, problem.names, names
+        settings = {name: options[name] for name in FAMILY_OPTIONS if name in options}
         try:
-            self._parcel = cloudpickle.dumps(
-                (home, model, cone, subsolver, options.get("subsolver_options"))
-            )
+            self._parcel = cloudpickle.dumps((home, model, cone, settings, family.shared.gap, method))
         except Exception as error:
             raise VecoptError(
                 f"The subsolver cannot be sent to other processes ({error}). Give its name instead."
@@ -61,16 +63,37 @@ class Remote:
             self._executor.submit(_execute, self._token, self._parcel, None, math.inf)
 
 
+def _portable_cone(family: Family, given: Any) -> Cone:
+    """Numbers or, for a variable order, the same cone with nodes for entries."""
+    problem = family.problem
+    if not family.analysis.variable_order:
+        return FixedCone(family.analysis.order_at(problem.given))
+    strangers = {id(v): v.name for v in given._variables()}
+    for variable in problem.variables:
+        strangers.pop(id(variable), None)
+    if strangers:
+        raise VecoptError(
+            f"The cone holds {listing(strangers.values())}, which other processes do not get. "
+            "Fix these variables, or drop workers and executor."
+        )
+    with problem.reader.freezing():
+        return given._with_entries(problem.reader.read)
+
+
 def _execute(token: str, parcel: bytes, task: Task | None, deadline: float) -> Result | None:
     if getattr(_local, "token", None) != token:
-        home, model, cone, subsolver, subsolver_options = pickle.loads(parcel)
+        home, model, cone, settings, gap, _local.method = pickle.loads(parcel)
         for module in ("pyomo.environ", home):  # these register the solvers
             importlib.import_module(module)
-        _local.family = Family(Analysis(rebuilt(*model), cone), subsolver, subsolver_options)
-        _local.family.general(cone.order)
+        problem, expressions = rebuilt(*model)
+        analysis = Analysis(problem, cone._with_entries(expressions.__getitem__))
+        _local.family = family_for(analysis, settings, math.inf, _local.method)
+        _local.family.shared.gap = gap
+        if _local.method is None:
+            _local.family.general(cone.order)
         _local.token = token
     _local.family.shared.deadline = time.monotonic() + deadline - time.time()
-    return None if task is None else execute(_local.family, task)
+    return None if task is None else execute(_local.family, task, _local.method)
 
 
 @contextmanager

@@ -15,29 +15,30 @@ from . import projected_gradient
 from .level_step import level_goal, solve_step
 from .run import Method, Run
 
-_LONG_STEP = 1e7
-_PROJECTED_STEPS = 100
+_LONG_STEP = 1e7  # the pull back to the start is then below the check's tolerance
+_PROJECTED_STEPS = 100  # slow progress after that is left to the check, which takes long steps
+_WORTH_A_STEP = 1e-2  # of the least gain: any less is the solver's noise, and the start stays
 
 
 def iterates(run: Run) -> Iterator[Point]:
     if run.analysis.variable_order:
         yield from islice(projected_gradient.iterates(run), _PROJECTED_STEPS)
         return
-    if isinstance(run.point, Outcome) and run.point.shares is not None and run.order.is_orthant:
-        return  # the compromise comes with multipliers, so it is ready for the check
+    if isinstance(run.point, Outcome) and run.order.is_orthant:
+        return  # the compromise is ready for the check
     order, scale = run.order, run.scale
     if "weights" in run.options:
         z = run.weights()
     else:
         z = (order.inward / order.row_units(scale.units)) @ order.rows
     goal = level_goal(run, z, run.x, 0.0)
-    goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
-    goal.need = Need(proof=False)
+    if run.family.proximal:
+        goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
     outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
-    if net_gain(goal, run.point, outcome, run.ceiling) > least_gain(run.analysis.integer) / 100:
+    if net_gain(goal, run.point, outcome, run.ceiling) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome
 
 
 METHOD = Method(
-    "auto", iterates, ("weights",), flat_cones=True, variable_orders=True, published=False
+    "auto", iterates, ("weights", "reference"), flat_cones=True, variable_orders=True, published=False
 )

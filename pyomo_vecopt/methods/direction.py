@@ -7,7 +7,7 @@ from ..cones import Order
 from ..problem import Point
 from ..subproblems import Goal
 from ..subproblems.proximal import Direction
-from .level_step import loosened, solve_step
+from .level_step import STEP, loosened, solve_step
 from .run import Run
 from .splitting import finite_jacobian
 
@@ -57,6 +57,7 @@ class Linearisation:
             pull=1 / step,
             unit=order.row_units(run.scale.units).min(),
             warm=run.last_solved,
+            need=STEP,
         )
         if delta and run.last_solved is not None:
             # Allow a share of the last decrease, and keep the result if this one justifies it.

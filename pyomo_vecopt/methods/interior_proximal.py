@@ -15,7 +15,7 @@ from ..evidence.feasibility import is_feasible
 from ..problem import Point
 from ..subproblems import SolveFailed
 from ..subproblems.interior import InteriorStep
-from .level_step import level_goal, solve_step
+from .level_step import STEP, level_goal, solve_step
 from .run import Method, Run
 
 
@@ -56,7 +56,7 @@ def _interior_start(run: Run) -> Point:
         for margin, ceiling in ((1e-4, goal.ceiling), (1e-9, None)):
             subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
             try:
-                point = subproblem.solve(replace(goal, ceiling=ceiling, need=Need()))
+                point = subproblem.solve(replace(goal, ceiling=ceiling, need=STEP))
             except SolveFailed:
                 continue
             if (slacks.at(point.x) > 0).all():

@@ -10,15 +10,16 @@ from ..subproblems.goal import with_slack
 from ..subproblems.subproblem import MAGNIFICATION, Subproblem
 from .run import Run
 
+STEP = Need(proof=False)  # only the final check claims anything
 _SHORTER = 30.0  # a step that failed is tried again this much shorter
 _ROUGHEST = 1e-2  # beyond this Ipopt stops where it starts
 
 
 def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Goal:
     """Minimise z . F + pull |x - center|^2 / 2 over Omega_n, as exactly as `inexact` asks."""
-    ceiling = with_slack(run.ceiling, run.order, run.scale)
+    ceiling = run.family.with_slack(run.ceiling, run.order, run.scale)
     goal = Goal(run.x, run.order, run.scale, z, ceiling, center=center, pull=pull)
-    goal.warm = run.last_solved
+    goal.warm, goal.need = run.last_solved, STEP
     error = run.number("inexact", 0.0)
     if error:
         if not callable(run.options["inexact"]):
@@ -32,7 +33,7 @@ def loosened(run: Run, error: float) -> Need:
     problem = run.problem
     limits = 2 * (len(problem.variables) + len(problem.constraints) + len(run.order.rows))
     accuracy = min(max(MAGNIFICATION * error / limits, Need.accuracy), _ROUGHEST)
-    return Need(accuracy=10.0 ** math.floor(math.log10(accuracy)))
+    return replace(STEP, accuracy=10.0 ** math.floor(math.log10(accuracy)))
 
 
 def solve_step(run: Run, subproblem: Subproblem, goal: Goal, shorter: float = _SHORTER) -> Outcome:

@@ -1,28 +1,82 @@
-"""Minimises the objectives in their order, each with the earlier ones held near their best."""
+"""Minimises the objectives by rank, each with the earlier ones held near their best."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
+from ..algebra.arrays import Array
+from ..cones import Order
+from ..errors import VecoptError, listing
+from ..options import by_objective
 from ..problem import Point
 from ..subproblems import Goal
 from ..subproblems.extremes import minimise
-from ..subproblems.goal import with_slack
 from .run import Method, Run
+from .weights import read_weights
 
 
 def iterates(run: Run) -> Iterator[Point]:
     """Only start='current' keeps every objective at least as good as at the start."""
-    stays_below = run.options["start"] == "current"
-    ceiling = run.ceiling.copy() if stays_below else np.full(len(run.ceiling), np.inf)
-    for i, row in enumerate(run.order.rows):
-        held = with_slack(np.maximum(ceiling, run.point.values), run.order, run.scale)
-        best = minimise(run.family, Goal(run.x, run.order, run.scale, row, held), run.point)
-        loss = run.options.get("slack", 0.0) * abs(run.problem.shown(best.values)[i])
-        ceiling[i] = min(ceiling[i], best.values[i] + loss)
+    stages, count = _stages(run), len(run.problem.names)
+    relative, absolute = (_for_each(run, name) for name in ("slack", "absolute_slack"))
+    blends = [weights for weights in stages if np.count_nonzero(weights) > 1]
+    rows = np.vstack([run.order.rows, *blends])
+    order = Order(rows, np.ones(len(rows)), run.order.generators) if blends else run.order
+    ceiling = np.full(len(rows), np.inf)
+    if run.options["start"] == "current":
+        ceiling[:count] = run.ceiling
+    for weights in stages:
+        held = run.family.with_slack(np.maximum(ceiling, rows @ run.point.values), order, run.scale)
+        best = minimise(run.family, Goal(run.x, order, run.scale, weights, held), run.point)
+        losses = np.maximum(relative * abs(run.problem.shown(best.values)), absolute)
+        k = int((rows == weights).all(axis=1).argmax())
+        ceiling[k] = min(ceiling[k], weights @ (best.values + losses))
         yield best
 
 
+def _stages(run: Run) -> list[Array]:
+    """For each priority in turn, the weights of its objectives, of length 1."""
+    names, options = run.problem.names, run.options
+    if "priorities" not in options:
+        if "weights" in options:
+            raise VecoptError(
+                "lexicographic uses weights only to blend objectives of equal priority. Give "
+                "priorities too, or drop the weights."
+            )
+        return list(run.order.rows)
+    given = by_objective("priorities", options["priorities"], names)
+    priorities = np.array([given.get(name, 0) for name in names])
+    blend = options.get("weights", {})
+    if isinstance(blend, Mapping):
+        blend = {**dict.fromkeys(names, 1.0), **by_objective("weights", blend, names)}
+    weights = read_weights(blend, run.problem, run.order)
+    stages = []
+    for priority in np.unique(priorities)[::-1]:
+        members = priorities == priority
+        stage = members * (weights if members.sum() > 1 else 1.0)
+        if not stage.any():
+            raise VecoptError(
+                f"The weights of {listing(np.array(names)[members])}, which share a priority, are "
+                "all 0. Make one positive."
+            )
+        stages.append(stage / np.linalg.norm(stage))
+    return stages
+
+
+def _for_each(run: Run, option: str) -> Array:
+    given: Any = run.options.get(option, 0.0)
+    if not isinstance(given, Mapping):
+        return np.full(len(run.problem.names), given)
+    named = by_objective(option, given, run.problem.names)
+    return np.array([named.get(name, 0.0) for name in run.problem.names])
+
+
 METHOD = Method(
-    "lexicographic", iterates, ("slack",), only_orthant=True, published=False, monotone=False
+    "lexicographic",
+    iterates,
+    ("priorities", "weights", "slack", "absolute_slack"),
+    only_orthant=True,
+    published=False,
+    stages=lambda run: len(_stages(run)),
 )

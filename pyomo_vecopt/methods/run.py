@@ -89,6 +89,10 @@ class Method:
     variable_orders: bool = False
     only_orthant: bool = False
     published: bool = True  # runs in the model's units with a quadratic term, from where it stands
-    monotone: bool = True
+    stages: Callable[[Run], int] | None = None  # the steps of a method that may give objectives up
     prepare: Callable[[Run], Point] | None = None  # moves the start to where the method can begin
     admit: Callable[[Run, Point], Point] | None = None  # adjusts a point found by the final check
+
+    @property
+    def monotone(self) -> bool:
+        return self.stages is None

@@ -8,18 +8,14 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..errors import VecoptError, listing, suggest
+from ..options import by_objective
 from ..problem import Problem
 
 
 def read_weights(given: Any, problem: Problem, order: Order) -> Array:
     names = problem.names
     if isinstance(given, Mapping):
-        named = {getattr(key, "name", key): weight for key, weight in given.items()}
-        for name in named:
-            if name not in names:
-                raise VecoptError(
-                    f"weights names '{name}', not an objective. {suggest(name, names)}"
-                )
+        named = by_objective("weights", given, names)
         missing = [name for name in names if name not in named]
         if missing:
             raise VecoptError(

@@ -9,10 +9,11 @@ from ..cones import Cone, Order
 from .convexity import Convexity
 from .kinks import Kinks
 from .problem import Problem
-from .ranges import Ranges
 from .simple_set import SimpleSet, simple_set
-from .smooth_form import SmoothForm
+from .smooth_form import SmoothForm, Style
 from .split import Split
+
+_PLAIN = Style()
 
 
 class Analysis:
@@ -21,12 +22,12 @@ class Analysis:
     def __init__(self, problem: Problem, cone: Cone) -> None:
         self.problem, self._cone = problem, cone
         self.integer = bool(problem.integer.any())
-        ranges = Ranges(problem)
+        ranges = problem.ranges
         self.convexity = Convexity(problem, ranges)
         self._kinks = Kinks(problem, ranges)
         self._forms: dict[Any, SmoothForm] = {}
         mentioned = {id(variable) for variable in cone._variables()}
-        self._in_cone = [j for j, v in enumerate(problem.variables) if id(v) in mentioned]
+        self._in_cone = [j for j, v in enumerate(problem.user_variables) if id(v) in mentioned]
         self.variable_order = bool(self._in_cone)
         self._fixed_order = order = None if self.variable_order else cone._order(problem.names)
         self.linear = order is not None and not order.curved and self.form(order).linear
@@ -42,7 +43,8 @@ class Analysis:
     def order_at(self, x: Array) -> Order:
         if self._fixed_order is not None:
             return self._fixed_order
-        set_values([self.problem.variables[j] for j in self._in_cone], x[self._in_cone])
+        variables = [self.problem.user_variables[j] for j in self._in_cone]
+        set_values(variables, self.problem.user_values(x)[self._in_cone])
         return self._cone._order(self.problem.names)
 
     def is_convex(self, order: Order) -> bool:
@@ -56,8 +58,8 @@ class Analysis:
         """The objectives and constraints whose kinks the subsolver meets as they are."""
         return list(dict.fromkeys(name for form in self._forms.values() for name in form.kinked))
 
-    def form(self, order: Order) -> SmoothForm:
-        replaced = self._kinks.exact_in_objectives(order)
-        if replaced not in self._forms:
-            self._forms[replaced] = SmoothForm(self.problem, self._kinks, replaced)
-        return self._forms[replaced]
+    def form(self, order: Order, style: Style = _PLAIN) -> SmoothForm:
+        key = self._kinks.exact_in_objectives(order), style
+        if key not in self._forms:
+            self._forms[key] = SmoothForm(self.problem, self._kinks, *key)
+        return self._forms[key]

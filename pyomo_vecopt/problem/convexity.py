@@ -1,5 +1,6 @@
 """Proves convexity by composition rules and constant Hessians. False means "not proved"."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -11,6 +12,9 @@ from ..algebra.tape import Operation, Row
 from ..cones import Order
 from .problem import Problem
 from .ranges import Ranges
+
+_DEEP = 50  # too deep to recurse from the top
+_SAME = 1e-15  # coefficients that differ by rounding
 
 
 class Convexity:
@@ -46,7 +50,7 @@ class Convexity:
 
     def _proved(self, weights: Mapping[int, float]) -> bool:
         for index, weight in weights.items():
-            if weight and self._tape.depth[index] > 50:  # too deep to recurse from the top
+            if weight and self._tape.depth[index] > _DEEP:
                 self._tape.fold(index, self._prepared, self._prepare)
         return all(self._bends(*term) for term in weights.items()) or self._pooled(weights)
 
@@ -97,15 +101,72 @@ class Convexity:
                 return True
             low, high = self._ranges.of(left)
             return low >= 0 and self._bends(left, 1.0) or high <= 0 and self._bends(left, -1.0)
-        inner, outer = sorted((left, right))  # u log u
-        logarithm = self._tape.nodes[outer] == Operation("log", (inner,))
-        return logarithm and self._tape.degree[inner] == 1
+        return self._is_entropy(left, right) or self._is_entropy(right, left)
+
+    def _is_entropy(self, factor: int, other: int) -> bool:
+        """Whether the product is u log(c u), or u log(c u / v), for affine u and v and c > 0."""
+        tape = self._tape
+        logarithm = tape.nodes[other]
+        if not isinstance(logarithm, Operation) or logarithm.name not in ("log", "log10"):
+            return False
+        inside = logarithm.arguments[0]
+        sign, quotient = self._single_term(inside)
+        if isinstance(node := tape.nodes[quotient], Operation) and node.name == "divide":
+            inside, below = node.arguments
+            if not (sign > 0 and tape.degree[below] <= 1 and self._ranges.of(below)[0] >= 0):
+                return False
+        if tape.degree[inside] != 1 or tape.degree[factor] != 1:
+            return False
+        (own, constant), (theirs, shift) = self._affine(factor), self._affine(inside)
+        if own.keys() != theirs.keys() or not own:
+            return False
+        ratio = next(theirs[i] / own[i] for i in own)
+        pairs = [(ratio * own[i], theirs[i]) for i in own] + [(ratio * constant, shift)]
+        if ratio > 0 and inside == logarithm.arguments[0] and shift >= ratio * constant:
+            pairs.pop()  # u log(c u + e) is convex too for e >= 0
+        return ratio > 0 and all(math.isclose(*pair, rel_tol=_SAME) for pair in pairs)
+
+    def _single_term(self, index: int) -> tuple[float, int]:
+        node = self._tape.nodes[index]
+        if isinstance(node, Row) and len(node.nodes) == 1 and not node.left and not node.constant:
+            return node.coefficients[0], node.nodes[0]
+        return 1.0, index
+
+    def _affine(self, index: int) -> tuple[dict[int, float], float]:
+        """The coefficients and the constant. The reader has moved all constants to the top."""
+        node = self._tape.nodes[index]
+        terms = expand(self._tape, {index: 1.0}, least_degree=1)[1]
+        return terms, node.constant if isinstance(node, Row) else 0.0
+
+    def _is_sum_of_exponentials(self, index: int) -> bool:
+        """With positive factors and convex exponents, so that its logarithm is convex."""
+        node = self._tape.nodes[index]
+        if isinstance(node, Operation):
+            return node.name == "exp" and self._bends(node.arguments[0], 1.0)
+        if not isinstance(node, Row) or node.left or node.constant < 0:
+            return False
+        terms = zip(node.nodes, node.coefficients)
+        return all(c > 0 and self._is_sum_of_exponentials(i) for i, c in terms)
+
+    def _is_quadratic_over_linear(self, node: Operation) -> bool:
+        top, bottom = self._tape.nodes[node.arguments[0]], node.arguments[1]
+        squares = isinstance(top, Row) and top.is_sum_of_squares()
+        return (
+            squares
+            and self._tape.degree[node.arguments[0]] == 2
+            and self._tape.degree[bottom] == 1
+            and self._ranges.of(bottom)[0] >= 0
+        )
 
     def _operation_bends(self, node: Operation, sign: float) -> bool:
         inside = self._tape.nodes[node.arguments[0]]
         if node.name in ("norm", "smooth norm"):
             assert isinstance(inside, Row)
             return sign > 0 and self._row_bends(inside, 1.0)
+        if node.name in ("log", "log10") and sign > 0:
+            return self._is_sum_of_exponentials(node.arguments[0])
+        if node.name == "divide" and self._is_quadratic_over_linear(node):
+            return sign > 0
         shape = self._ranges.shape(node)
         return (shape.convex if sign > 0 else shape.concave) and all(
             self._tape.degree[argument] <= 1

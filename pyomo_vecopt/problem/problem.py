@@ -1,7 +1,7 @@
 """A user's model, read once: minimise F(x) subject to its constraints and bounds."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,15 +10,25 @@ import numpy as np
 from pyomo.core import Constraint
 
 from ..algebra.arrays import Array
-from ..algebra.components import require_algebraic, scaling_factors
+from ..algebra.components import require_algebraic, require_concrete, scaling_factors
 from ..algebra.evaluator import Evaluator, PyomoEvaluator
-from ..algebra.program import limits_of
+from ..algebra.program import Limits, limits_of
 from ..algebra.reader import Reader
-from ..algebra.tape import Row
 from ..errors import VecoptError, listing
+from .bad_data import naming_bad_data, require_finite
+from .definitions import substitute_definitions
+from .limits import as_constraints
+from .magnitudes import magnitudes
 from .objectives import find_objectives
+from .ranges import Ranges
+from .roots import write_roots_as_norms
+from .stand_in import stand_in
+from .statement import Statement
 
-_TINY = 1e-2  # a linear row whose terms all stay below this is scaled up
+_WHOLE = 1e-9  # a bound this close to a whole number is that number
+# Sizes are only guesses. Within these factors of 1, the modeller's own units are as good.
+_USUAL_VARIABLE = 2.0**-5, 2.0**5
+_USUAL_ROW = 2.0**-7, 2.0**10
 
 
 @dataclass(eq=False)
@@ -34,69 +44,102 @@ class Point:
 
 
 class Problem:
+    """x is not quite the user's variables: `user_variables` and `user_values` lead back to them."""
+
     def __init__(
         self,
         model: Any,
         objectives: Any = None,
-        extra: Sequence[Any] = (),
+        limits: Mapping[str, tuple[float, float]] | None = None,
         variables: Sequence[Any] = (),
+        keeps_variables: bool = False,
     ) -> None:
-        """`extra` are further constraints. `variables` come first in x, in the order given."""
-        require_algebraic(model)
+        """`limits` become further constraints. `variables` come first in x, in the order given."""
+        require_concrete(model)
         self.model = model
         self.objectives = find_objectives(model, objectives)
         self.names = [objective.name for objective in self.objectives]
         self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
-        self.constraints = [*model.component_data_objects(Constraint, active=True), *extra]
+        self.stand_in = copy = stand_in(model, self.objectives)
+        require_algebraic(copy.model)
         self.reader = reader = Reader()
-        self.tape = tape = reader.tape
-        with reader.freezing():
+        self.tape = reader.tape
+        self._fence = as_constraints(dict(limits or {}), self.names, copy.objectives)
+        self.stated = list(copy.model.component_data_objects(Constraint, active=True))
+        self.stated += self._fence.limits.values()
+        with reader.freezing(), naming_bad_data(model):
             for variable in variables:
                 reader.read(variable)
-            signed = [int(objective.sense) * objective for objective in self.objectives]
-            parts = [
-                tape.without_constant(reader.read(*pair)) for pair in zip(signed, self.objectives)
-            ]
-            rows = [reader.constraint(constraint) for constraint in self.constraints]
+            self.statement = statement = Statement(reader, copy.objectives, self.stated)
+            self.stated_goals, self.stated_rows = list(statement.goals), list(statement.rows)
+            require_finite(statement, copy.objectives)
+            if not reader.variables:
+                raise VecoptError(
+                    f"Nothing is left to choose: {listing(self.names)} and the constraints hold "
+                    "no free variable. Unfix one."
+                )
+            write_roots_as_norms(statement)
+            if not keeps_variables:
+                substitute_definitions(statement)
+            self._take_functions(statement)
+            self._take_variables(statement)
+        self.external = reader.external_function()
+        self._measure(scaling_factors(copy.model))
+
+    def _take_functions(self, statement: Statement) -> None:
+        tape = self.tape
         # A large constant term would cost the subproblems their precision.
+        parts = [tape.without_constant(node) for node in statement.goals]
         self.offsets = np.array([offset for _, offset in parts])
-        self.expressions = [expr - offset for expr, (_, offset) in zip(signed, parts)]
+        self.expressions = [e - offset for e, (_, offset) in zip(statement.expressions, parts)]
         self.objective_nodes = [node for node, _ in parts]
         self.constant = np.array([tape.degree[node] == 0 for node in self.objective_nodes])
+        self.origins = [k for k, c in enumerate(statement.constraints) if c is not None]
+        self.constraints = [statement.constraints[k] for k in self.origins]
+        rows = [statement.rows[k] for k in self.origins]
         self.row_nodes = [row.node for row in rows]
         self.row_lower, self.row_upper = limits_of([row[::2] for row in rows])
         self.constant_rows = np.array([tape.degree[node] == 0 for node in self.row_nodes], bool)
-        self.variable_nodes = list(reader.variables.values())
-        self.variables: list[Any] = [tape.nodes[node][0] for node in self.variable_nodes]
-        if not self.variables:
-            raise VecoptError(
-                f"Nothing is left to choose: {listing(self.names)} and the constraints hold no "
-                "free variable. Unfix one."
-            )
+
+    def _take_variables(self, statement: Statement) -> None:
+        self.stated_nodes = list(self.reader.variables.values())
+        self.variable_nodes = [node for node in self.stated_nodes if node not in statement.defined]
+        self.variables = [statement.variable(node) for node in self.variable_nodes]
         self.lower, self.upper = limits_of([variable.bounds for variable in self.variables])
         self.integer = np.array([not variable.is_continuous() for variable in self.variables])
-        self.lower[self.integer] = np.ceil(self.lower[self.integer] - 1e-9)
-        self.upper[self.integer] = np.floor(self.upper[self.integer] + 1e-9)
+        for j in np.flatnonzero(self.integer):
+            if not self.variables[j].is_integer():
+                raise VecoptError(
+                    f"The domain of '{self.variables[j].name}' is neither an interval nor a run "
+                    "of integers. Choose among its values with binary variables."
+                )
+        self.lower[self.integer] = np.ceil(self.lower[self.integer] - _WHOLE)
+        self.upper[self.integer] = np.floor(self.upper[self.integer] + _WHOLE)
         self.given = np.array([variable.value for variable in self.variables], dtype=float)
-        factors = scaling_factors(model)
-        self.variable_factors = np.array([factors.get(id(v), np.nan) for v in self.variables])
-        self.row_factors = np.array(
-            [factors.get(id(row), own) for row, own in zip(self.constraints, self._lifts())]
-        )
-        self.external = reader.external_function()
+        every = [*self.variables, *map(statement.variable, statement.defined)]
+        self.given_definitions = np.array([v.value for v in every[len(self.given) :]], dtype=float)
+        originals = [self.stand_in.originals.get(id(variable), variable) for variable in every]
+        self._shown = [j for j, original in enumerate(originals) if original is not None]
+        self.user_variables = [originals[j] for j in self._shown]
+        self.touched = [*every, *self.user_variables] if self.stand_in.originals else every
 
-    def _lifts(self) -> Iterator[float]:
-        """A factor for each row: tolerances would swallow a linear one whose terms are all tiny."""
-        ends = np.abs([self.lower, self.upper])
-        largest = np.where(np.isinf(ends), 1.0, ends).max(axis=0)
-        sizes = np.where(np.isnan(self.variable_factors), largest, 1 / self.variable_factors)
-        size_of = dict(zip(self.variable_nodes, sizes.tolist()))
-        for index in self.row_nodes:
-            node, term = self.tape.nodes[index], size_of.get(index, 0.0)
-            if isinstance(node, Row) and self.tape.degree[index] == 1:
-                pairs = zip(node.nodes, node.coefficients)
-                term = max((abs(c) * size_of.get(i, 1.0) for i, c in pairs), default=0.0)
-            yield 2.0 ** -math.floor(math.log2(term)) if 1e-100 < term < _TINY else 1.0
+    def _measure(self, factors: dict[int, float]) -> None:
+        """Sizes for the variables and the rows. A scaling_factor is the user's own word on one."""
+        limits = Limits(self.lower, self.upper, self.row_lower, self.row_upper)
+        nodes = self.variable_nodes, self.objective_nodes, self.row_nodes
+        logarithms = magnitudes(self.tape, *nodes, limits, self.given, self.integer)
+        self.node_sizes = np.exp2(np.round(np.nan_to_num(logarithms)))
+        sizes, width = usual_sizes(self.node_sizes[self.variable_nodes]), self.upper - self.lower
+        sizes = np.minimum(sizes, np.where(width > 0, width, math.inf))
+        stated = np.array([1 / factors.get(id(v), math.nan) for v in self.variables])
+        self.sizes = np.where(np.isnan(stated) | self.integer, sizes, stated)
+        stated = np.array([1 / factors.get(id(self.stated[k]), math.nan) for k in self.origins])
+        self.row_sizes = np.where(np.isnan(stated), row_sizes(self.node_sizes[self.row_nodes]), stated)
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        bounds = zip(self.lower.tolist(), self.upper.tolist())
+        return Ranges(self.tape, dict(zip(self.variable_nodes, bounds)))
 
     def evaluator(self, expressions: Sequence[Any]) -> Evaluator:
         """For expressions in this problem's variables."""
@@ -117,8 +160,27 @@ class Problem:
         with self.reader.freezing():
             return Evaluator(self.tape, self.row_nodes, self.variable_nodes)
 
+    @cached_property
+    def definitions(self) -> Evaluator:
+        """Of the variables that were replaced."""
+        return self.evaluator(list(self.statement.defined.values()))
+
+    def user_values(self, x: Array) -> Array:
+        if self.statement.defined:
+            x = np.append(x, self.definitions.values(x))
+        return x[self._shown]
+
+    def from_user_values(self, values: Array) -> Array:
+        """x, with NaN for the variables that a rewrite added."""
+        x = np.full(len(self.variables) + len(self.statement.defined), np.nan)
+        x[self._shown] = values
+        return x[: len(self.variables)]
+
     def variable_name(self, j: int) -> str:
         return self.variables[j].name
+
+    def constraint_name(self, k: int) -> str:
+        return self.stated[self.origins[k]].name
 
     def point(self, x: Array) -> Point:
         return Point(x, self.goals.values(x))
@@ -127,6 +189,18 @@ class Problem:
         """Objective values in the user's sense and units."""
         return self.signs * (values + self.offsets) + 0.0
 
+    def minimised(self, shown: Array) -> Array:
+        return self.signs * shown - self.offsets
+
     def within_bounds(self, x: Array) -> Array:
-        x = np.clip(x, self.lower, self.upper)
+        x = np.minimum(np.maximum(x, self.lower), self.upper)
         return np.where(self.integer, np.round(x) + 0.0, x)
+
+
+def usual_sizes(sizes: Array) -> Array:
+    return np.where((_USUAL_VARIABLE[0] <= sizes) & (sizes <= _USUAL_VARIABLE[1]), 1.0, sizes)
+
+
+def row_sizes(terms: Array) -> Array:
+    """What to divide rows by, so that terms of these sizes come out at a usual size."""
+    return np.where(terms < _USUAL_ROW[0], terms, np.maximum(terms / _USUAL_ROW[1], 1.0))

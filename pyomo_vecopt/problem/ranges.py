@@ -1,15 +1,15 @@
 """Intervals that hold each node's values within the variables' bounds."""
 
+from collections.abc import Mapping
+
 from ..algebra.rules import ANY, Interval, Shape, plus, shape_of, times
-from ..algebra.tape import Number, Operation, Row
-from .problem import Problem
+from ..algebra.tape import Number, Operation, Row, Tape
 
 
 class Ranges:
-    def __init__(self, problem: Problem) -> None:
-        self._tape = problem.tape
-        bounds = zip(problem.lower.tolist(), problem.upper.tolist())
-        self._known: dict[int, Interval] = dict(zip(problem.variable_nodes, bounds))
+    def __init__(self, tape: Tape, bounds: Mapping[int, Interval]) -> None:
+        """`bounds` are by the variables' nodes."""
+        self._tape, self._known = tape, dict(bounds)
 
     def of(self, index: int) -> Interval:
         return self._tape.fold(index, self._known, self._compute)

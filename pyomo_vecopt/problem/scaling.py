@@ -7,13 +7,27 @@ import numpy as np
 from ..algebra.arrays import Array
 from .problem import Point, Problem
 
-_PROBE = 1e-3
-_MOST_MOVE = 100.0
+_PROBE = 1e-3  # of a variable's size: far enough to be clear of a kink, near enough to be local
+_FLOOR = 1e-2  # of the least effect: the unit where all of an objective's terms vanish
+_NEGLIGIBLE = 1e-13  # an effect this far below the largest is rounding in the data
+_LEAST_BEND = 1e-5  # of the curvature's effect: the unit at the bottom of a bowl
+_LEAST_SHARE = 1e-6  # of a value, or a variable: what is smaller has too few digits of its own
+_MOST_MOVE = 100.0  # in a variable's typical sizes
+_STEEPEST = 1e3  # in units: the most that a variable's size may be worth to an objective
+_NARROWEST = 1e-3  # of a unit: a spread below this is measured as this, to stay clear of noise
+_TINY = 1e-290  # anything smaller has lost digits to underflow
 
 
 class Scale(NamedTuple):
     sizes: Array
     units: Array
+
+    def within(self, spread: Array | None) -> "Scale":
+        """Units no larger than the differences that the user sees, where there are any."""
+        if spread is None:
+            return self
+        narrowed = np.clip(spread, _NARROWEST * self.units, self.units)
+        return Scale(self.sizes, np.where(spread > 0, narrowed, self.units))
 
 
 class Scaler:
@@ -28,12 +42,12 @@ class Scaler:
         self._problem = problem
         width = problem.upper - problem.lower
         self._span = np.minimum(np.where(width > 0, width, 0.0), reach)
-        largest = np.nan_to_num(abs(problem.given)).max()
-        typical = min(1.0, 100 * largest) if largest > 1e-8 else 1.0
-        guessed = np.minimum(typical, np.where(width > 0, width, 1.0))
-        stated = 1 / problem.variable_factors
-        self.nominal = np.where(problem.integer, 1.0, np.where(np.isnan(stated), guessed, stated))
+        self.nominal = problem.sizes
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], len(width))
+        self._constant = None
+        if all(problem.tape.degree[node] <= 1 for node in problem.objective_nodes):
+            slopes = abs(problem.goals.jacobian(np.zeros(len(width))))
+            self._constant = slopes, np.zeros_like(slopes)
 
     def sizes(self, x: Array) -> Array:
         """Powers of two, so that scaling rounds nothing."""
@@ -47,30 +61,32 @@ class Scaler:
 
     def at(self, point: Point) -> Scale:
         x, size = point.x, abs(point.values)
-        slopes, bends = self._probe(x)
+        slopes, bends = self._constant or self._probe(x)
         own, nominal = np.minimum(abs(x), self._span), np.minimum(self.nominal, self._span)
         by_slope, by_bend = slopes * nominal, bends * nominal**2
-        # Variables at 0 still give a floor, but a large penalty on one must not set the unit.
+        # Variables at 0 give a floor. It comes from the least of them, so no penalty can set it.
         effects = by_slope + by_bend
-        least = np.where(effects > 0, effects, np.inf).min(axis=1, keepdims=True)
-        floor = 1e-2 * np.maximum(least, 1e-4 * effects.max(axis=1, keepdims=True))
-        share = np.minimum(1e-2, floor / np.where(effects > 0, effects, 1.0))
+        counts = effects > _NEGLIGIBLE * effects.max(axis=1, keepdims=True)
+        least = np.where(counts, effects, np.inf).min(axis=1, keepdims=True)
+        share = _FLOOR * np.minimum(1.0, least / np.where(counts, effects, 1.0))
 
         def change(move: Array) -> Array:
             slope = np.maximum(slopes * move, share * by_slope).max(axis=1)
             bend = np.maximum(bends * move**2, share * by_bend).max(axis=1)
-            return np.maximum(slope, np.minimum(bend, np.maximum(size, 1e-5 * bend)))
+            return np.maximum(slope, np.minimum(bend, np.maximum(size, _LEAST_BEND * bend)))
 
         units = change(own)
         # A small difference of large variables, such as dates or map coordinates, has its own size.
-        short = np.maximum(_MOST_MOVE * np.maximum(self.nominal, 1.0), 1e-6 * abs(x))
+        short = np.maximum(_MOST_MOVE * np.minimum(self.nominal, 1.0), _LEAST_SHARE * abs(x))
         if (own > short).any():
             shown = abs(self._problem.shown(point.values))
             units = np.minimum(units, np.maximum(change(np.minimum(own, short)), shown))
-        units = np.where(
-            units > 1e-290, np.maximum(units, 1e-6 * size), np.where(size > 1e-290, size, 1.0)
-        )
-        return Scale(self.sizes(x), units)
+        fallback = np.where(size > _TINY, size, 1.0)
+        units = np.where(units > _TINY, np.maximum(units, _LEAST_SHARE * size), fallback)
+        # A penalty would dwarf all other slopes, unless its variable is measured in less.
+        steepest = (slopes / np.maximum(units, np.minimum(least[:, 0], 1 / _TINY))[:, None]).max(axis=0)
+        nominal = np.minimum(self.nominal, _STEEPEST / np.maximum(steepest, _TINY))
+        return Scale(np.exp2(np.floor(np.log2(np.maximum(abs(x), nominal)))), units)
 
     def _probe(self, x: Array) -> tuple[Array, Array]:
         """Slopes and half curvatures, from beside x: at x itself there may be a kink or a pole."""
@@ -81,5 +97,5 @@ class Scaler:
                 break
         with np.errstate(all="ignore"):
             measured = abs(2 * near - far), abs((far - near) / move) / 2
-        slopes, bends = (np.nan_to_num(table, posinf=0.0) for table in measured)
+        slopes, bends = (np.where(np.isfinite(table), table, 0.0) for table in measured)
         return slopes, bends

@@ -3,23 +3,46 @@
 import math
 from collections.abc import Collection, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import ConcreteModel, ConstraintList, Expression, Reference, VarList
+from pyomo.core import ConcreteModel, ConstraintList, Expression, Reference, VarList, sqrt
 from pyomo.core.expr import replace_expressions
 
 from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from .kinks import LOOSE_SIDE, Kinks
-from .problem import Problem
+from .problem import Problem, row_sizes, usual_sizes
+
+
+# Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
+# far below any gain that counts, and far above the rounding of the terms.
+_ROUNDING_OFF = 1e-8
+
+
+class Style(NamedTuple):
+    """What the engine does by itself."""
+
+    rescales: bool = True
+    takes_norms: bool = False
+
+
+class Source(NamedTuple):
+    """A row is `factor` times the problem's row `origin`, or with -1 defines a helper."""
+
+    origin: int
+    factor: float
+    size: float
 
 
 class SmoothForm:
     """`replaced` holds the kinks to replace in each objective. The user's model is not changed."""
 
-    def __init__(self, problem: Problem, kinks: Kinks, replaced: Sequence[Collection[int]]) -> None:
-        self.problem, self._kinks, self._replaced = problem, kinks, replaced
+    def __init__(
+        self, problem: Problem, kinks: Kinks, replaced: Sequence[Collection[int]], style: Style
+    ) -> None:
+        self.problem, self._kinks, self._replaced, self._style = problem, kinks, replaced, style
+        self.rows: dict[int, Source] = {}  # by the id of a constraint
         self._block = block = ConcreteModel("smooth form")
         block.epigraph = VarList()
         block.rewritten = ConstraintList()
@@ -38,6 +61,7 @@ class SmoothForm:
             for k, constraint in enumerate(problem.constraints):
                 if not problem.constant_rows[k] and not self._rewrite_constraint(k):
                     self._kept.append(constraint)
+                    self.rows[id(constraint)] = Source(k, 1.0, problem.row_sizes[k])
             while self._undefined:
                 self._define(self._undefined.pop())
             nodes = [problem.reader.read(expr) for expr in block.F.values()]
@@ -46,6 +70,7 @@ class SmoothForm:
             ]
         self.objectives = list(block.F.values())
         self.helpers = list(self._helpers.values())
+        self.helper_sizes = usual_sizes(problem.node_sizes[list(self._helpers)])
         self.linear = all(problem.tape.degree[node] <= 1 for node in nodes)
 
     def new_model(self, name: str) -> Any:
@@ -70,30 +95,32 @@ class SmoothForm:
 
     def _rewrite_constraint(self, k: int) -> bool:
         """Replace its kinks and apply its scaling factor. False if there is nothing to do."""
-        problem = self.problem
+        problem, node = self.problem, self.problem.row_nodes[k]
+        factor = 1.0 if self._style.rescales else 1 / float(problem.row_sizes[k])
+        if factor == 1 and not self._kinks.slopes(node):
+            return False
         lower, upper = float(problem.row_lower[k]), float(problem.row_upper[k])
-        factor = float(problem.row_factors[k])
         exact = {
-            side: self._kinks.exact_in(problem.row_nodes[k], side) if lower != upper else set()
+            side: self._kinks.exact_in(node, side) if lower != upper else set()
             for side, limit in ((-1, lower), (1, upper))
             if math.isfinite(limit)
         }
-        if any(
-            len(kinks) < len(self._kinks.slopes(problem.row_nodes[k])) for kinks in exact.values()
-        ):
-            self.kinked.append(problem.constraints[k].name)
+        if any(len(kinks) < len(self._kinks.slopes(node)) for kinks in exact.values()):
+            self.kinked.append(problem.constraint_name(k))
         if factor == 1 and not any(exact.values()):
             return False
+        source, body = Source(k, factor, factor * problem.row_sizes[k]), problem.constraints[k].body
         if lower == upper:
-            self._block.rewritten.add(factor * problem.constraints[k].body == factor * upper)
+            self._add(factor * body == factor * upper, source)
             return True
         for side, kinks in exact.items():
-            body = self.bodies[k, side] = self._substitute(problem.constraints[k].body, kinks)
-            scaled = factor * body
-            self._block.rewritten.add(
-                scaled <= factor * upper if side > 0 else scaled >= factor * lower
-            )
+            self.bodies[k, side] = self._substitute(body, kinks)
+            scaled = factor * self.bodies[k, side]
+            self._add(scaled <= factor * upper if side > 0 else scaled >= factor * lower, source)
         return True
+
+    def _add(self, relation: Any, source: Source) -> None:
+        self.rows[id(self._block.rewritten.add(relation))] = source
 
     def _substitute(self, expr: Any, kinks: Collection[int]) -> Any:
         if not kinks:
@@ -115,7 +142,7 @@ class SmoothForm:
     def _define(self, kink: int) -> None:
         reader, helper = self.problem.reader, self._helpers[kink]
         name, source = str(reader.tape.nodes[kink][0]), reader.sources[kink][0]
-        side = LOOSE_SIDE[name]
+        side, size = LOOSE_SIDE[name], float(self.problem.node_sizes[kink])
         if name == "abs":
             low, high = self._kinks.ranges.of(reader.read(source.arg(0)))
             pieces = [source.arg(0)] * (high > 0 or low >= 0) + [-source.arg(0)] * (low < 0)
@@ -124,7 +151,9 @@ class SmoothForm:
         for piece in pieces:
             piece = self._substitute(piece, self._kinks.exact_in(reader.read(piece), side))
             if name == "norm":
-                # Unlike the root or the square, this is convex and has a bounded slope at 0.
                 helper.setlb(max(helper.lb or 0.0, 0.0))
-                piece = piece / helper
-            self._block.rewritten.add(side * (piece - helper) <= 0)
+                if self._style.takes_norms:
+                    piece = sqrt(piece)
+                else:  # unlike the root or the square, this is convex and has bounded slopes
+                    piece = (piece + (_ROUNDING_OFF * size) ** 2) / helper
+            self._add(side * (piece - helper) <= 0, Source(-1, 1.0, float(row_sizes(np.array(size)))))

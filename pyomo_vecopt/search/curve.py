@@ -12,9 +12,11 @@ from ..execution.tasks import Result, Task
 from .spacing import plan
 from .state import Search
 
-_MOST_ROUNDS = 200
-_MOST_PROBES = 20
-_CREEP = 0.1
+_MOST_ROUNDS = 200  # a safeguard: 10,000 points take 14 rounds of halving
+_MOST_PROBES = 20  # of one gap, each of which has found a further point in it
+_CREEP = 0.1  # of the way across a gap: a step along a piece whose probe jumped off it
+_SAME_PLACE = 1e-6  # of a range, along the curve; and of a unit, in a row
+_JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
 _COARSE = 0.15  # stretches longer than this also get random starts
 
@@ -24,9 +26,7 @@ Pair = tuple[Result, Result]
 class Curve:
     """Along the curve the row `rising` of the order gets worse and the row `falling` better."""
 
-    def __init__(self, search: Search, rising: int, falling: int, probing: bool) -> None:
-        """Without `probing`, a gap's edges are not looked for."""
-        self._probing = probing
+    def __init__(self, search: Search, rising: int, falling: int) -> None:
         self._search, self._rows = search, [rising, falling]
         self._misses: list[Array] = []  # points through which a ray found nothing
         self._probes: list[int] = []  # how often each has been looked into
@@ -42,15 +42,15 @@ class Curve:
         for _ in range(_MOST_ROUNDS):
             if self._skirt_failures(count):
                 continue
-            if self._probing and self._probe_gaps() or self._cross_over():
+            if self._probe_gaps() or self._cross_over():
                 continue
             chain, scaled, arc = self._chain()
-            unwanted = self._dropped | self._twins
+            unwanted = (self._dropped | self._twins).difference(search.kept)
             pieces = [
                 [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in unwanted]
                 for piece in self._pieces(chain)
             ]
-            stretches = plan(arc, pieces, count, may_drop=not search.analysis.integer)
+            stretches = plan(arc, pieces, count, may_drop=not search.kept)
             kept = [chain[k] for piece in pieces for k in piece]
             self._dropped = set(chain).difference(kept)
             targets = [arc[a] + (arc[b] - arc[a]) * (n // 2) / n for a, b, n in stretches if n > 1]
@@ -87,7 +87,7 @@ class Curve:
         found = {}
         for index, position in enumerate(self._along(np.array(points))):
             k = int(np.searchsorted(positions, position)) - 1
-            if 0 <= k < len(chain) - 1 and positions[k] + 1e-6 < position < positions[k + 1] - 1e-6:
+            if 0 <= k < len(chain) - 1 and positions[k] + _SAME_PLACE < position < positions[k + 1] - _SAME_PLACE:
                 found[k] = index
         return found
 
@@ -109,7 +109,7 @@ class Curve:
             k = min(int(np.searchsorted(arc, target, side="right")), len(chain) - 1) - 1
             length = arc[k + 1] - arc[k]
             share = (target - arc[k]) / length
-            if min(share, 1 - share) * length < 1e-5:  # a known point stands there already
+            if min(share, 1 - share) * length < _STEP_OFF:  # a known point stands there already
                 self._dropped.discard(chain[k + round(share)])
                 continue
             mix = np.array([1 - share, share])
@@ -157,7 +157,11 @@ class Curve:
         probes, optional = [], []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
-            if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
+            if pair in self._probed:
+                continue
+            if miss is not None and self._probes[miss] >= _MOST_PROBES:
+                if arc[k + 1] - arc[k] > arc[-1] / search.count:
+                    search.fail(f"The hole after {search.describe(pair[0].x)} was not shown to be a gap.")
                 continue
             self._probed.add(pair)
             probes += self._piece_ends(pair)
@@ -170,7 +174,7 @@ class Curve:
         creeping = []
         for (task, own, other), result in zip(probes, results):
             row = np.asarray(task.weights)
-            if result.failure or row @ (result.values - own.values) > 1e-6 * abs(row) @ own.units:
+            if result.failure or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units:
                 through = own.values + _CREEP * (other.values - own.values)
                 creeping.append(search.ray(through, [own], np.ones(1), 0.0))
             elif (
@@ -213,7 +217,7 @@ class Curve:
         jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
         speeds, gaps = jumps / np.diff(arc), self._straddling(chain, self._misses)
         tasks = []
-        for k in np.flatnonzero((speeds > 4 * np.median(speeds)) & (jumps > 0.1)):
+        for k in np.flatnonzero((speeds > _JUMP * np.median(speeds)) & (jumps > _LEAST_JUMP)):
             pair = chain[k], chain[k + 1]
             if pair not in self._crossed and k not in gaps:
                 self._crossed.add(pair)

@@ -5,63 +5,115 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..engines import Effort
 from ..errors import VecoptError
+from ..evidence.diagnosis import undefined
 from ..evidence.efficiency import GAP_TOLERANCE
+from ..evidence.feasibility import LEVEL_TOLERANCE
 from ..execution.tasks import Result, Task
-from ..subproblems.start import current_point, restore
+from ..subproblems.start import current_point, first_guess, goes_straight_to_ends, restore
+from .samples import Samples
 from .state import Search
 
 _THOROUGH = 16  # further restarts, once a few have met different minima
+_WELL_INSIDE = -1e-3  # in units: as far inside the limits as the first point needs to be
+_TILTS = 1e-3, 0.1, 1.0  # of the other rows, where a row alone has no minimum that can be found
+_OTHER_MINIMUM = 1e-4  # in units: restarts that end this far apart have met different minima
+_NARROW = 10.0  # an end whose unit is this many ranges is sought again, in those ranges
 
 
 def feasible_start(search: Search) -> Result:
     family, window = search.family, search.window
 
     def find() -> Result:
-        point = current_point(family) or restore(family, nearest=False)
-        return Result(point.x, point.values, family.scale_at(point).units)
+        return Result.at(family, current_point(family) or restore(family, nearest=False))
 
     start = search.runner.once("start", find)
     if (start.values <= window.ceiling).all():
         return start
-    enter = Task(start.x, None, window.ceiling, start.units, least_t=-1e-3, settle=False)
+    enter = Task(start.x, None, window.ceiling, start.units, least_t=_WELL_INSIDE, settle=False)
     tried = search.insist([enter], "The search for a point within limits")
     for count in (search.restarts, _THOROUGH * (search.restarts > 1)):
         tried += search.run(search.restarted(enter, count))
         for result in tried:
-            if not result.failure and (result.values <= window.ceiling + 1e-8 * result.units).all():
+            if not result.failure and (result.values <= window.ceiling + LEVEL_TOLERANCE * result.units).all():
                 return result
     nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
     local = ", or try another seed or start: the search is only local" * search.local
     raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 
 
-def find_ends(search: Search, start: Result) -> None:
+def _start_for_ends(search: Search) -> Result:
+    """The variables' values, feasible or not, where a search for a feasible point costs much."""
+    family, guess = search.family, first_guess(search.problem)
+    if search.window.is_open and goes_straight_to_ends(family) and not undefined(family.problem, guess):
+        start = Result.at(family, family.problem.point(guess))
+        tasks = [_end_task(search, start, row).with_effort(Effort.FAIR) for row in search.order.dual_corners()]
+        if not any(result.failure for result in search.run(tasks, _chained(search))):
+            return start
+    return feasible_start(search)
+
+
+def _chained(search: Search) -> bool:
+    """Whether an end is a better start for the next than the user's values. A basis is not."""
+    return goes_straight_to_ends(search.family) and not (search.family.linear or search.family.branches)
+
+
+def find_ends(search: Search) -> Samples:
     """Minimise each generator of the dual cone, and make the best of each efficient."""
-    corners = search.order.dual_corners()
-    add_minimisers(search, [_end_task(search, start, row) for row in corners], corners)
-    search.has_ends = not search.failures
+    if search.has_ends:
+        return Samples(search, search.archive.points[0].x)
+    start, corners, before = _start_for_ends(search), search.order.dual_corners(), len(search.failures)
+    samples = Samples(search, start.x)
+    add_minimisers(search, [_end_task(search, start, row) for row in corners], corners, samples)
+    _sharpen(search, corners)
+    search.has_ends = len(search.failures) == before
     # Where an end is out of reach, a point short of it still lets the rest be found.
-    for tilt in (1e-3, 0.1, 1.0):
+    for tilt in _TILTS:
         if search.has_ends or len(search.archive.points) >= len(corners):
             break
         scaled = corners / (abs(corners) @ start.units)[:, None]
         tasks = [under_limits(search, start.x, row + tilt * scaled.mean(axis=0)) for row in scaled]
         search.run([replace(task, settle=True) for task in tasks])
+    return samples
 
 
-def add_minimisers(search: Search, tasks: list[Task], weights: Array) -> None:
-    firsts = search.insist(tasks, "The search for an end")
-    again = search.run([t for task in tasks for t in search.restarted(task, search.restarts)])
+def _sharpen(search: Search, corners: Array) -> None:
+    """Tolerances have to mean a share of the range, which is known only now."""
+    archive = search.archive
+    if len(archive.points) < 2 or search.family.branches or not search.window.is_open:
+        return
+    ranges, tasks, rows = archive.ranges, [], []
+    limit = _NARROW * GAP_TOLERANCE / search.family.least_gain
+    for row in corners:
+        end = archive.points[int((archive.values @ row).argmin())]
+        if (end.units > limit * ranges).any():
+            tasks.append(Task(end.x, row, settle=False, largest_units=ranges).starting_at(end))
+            rows.append(row)
+    archive.narrow(ranges)
+    firsts = search.run(tasks)
+    again = [_made_efficient(search, end, row) for end, row in zip(firsts, rows) if not end.failure]
+    search.run([replace(task, largest_units=ranges) for task in again])
+
+
+def add_minimisers(search: Search, tasks: list[Task], weights: Array, samples: Samples) -> None:
+    firsts = search.insist(tasks, "The search for an end", in_order=_chained(search))
+    restarts = [
+        [*search.restarted(task, search.restarts), *[replace(task, start=x) for x in samples.best(row)]]
+        for task, row in zip(tasks, weights)
+    ]
+    again = iter(search.run([task for own in restarts for task in own]))
     follow_ups = []
     for k, row in enumerate(weights):
-        own = [firsts[k], *again[k * search.restarts : (k + 1) * search.restarts]]
-        own = [result for result in own if not result.failure]
-        if search.restarts > 1 and own and _has_several_minima(own, row):
+        own = [result for result in (firsts[k], *[next(again) for _ in restarts[k]]) if not result.failure]
+        if search.restarts > 1 and own and _has_several_minima(own, row) and not len(samples.x):
             more = search.run(search.restarted(tasks[k], _THOROUGH))
             own += [result for result in more if not result.failure]
         if own:
-            follow_ups.append(_made_efficient(search, _best(search, own, row), row))
+            best = _best(search, own, row)
+            follow_ups.append(_made_efficient(search, best, row))
+            if best.stopped:
+                search.loose_ends.append((tasks[k], best))
     search.insist(follow_ups, "The check of an end")
 
 
@@ -85,7 +137,7 @@ def _end_task(search: Search, start: Result, row: Array) -> Task:
 
 def _has_several_minima(results: list[Result], row: Array) -> bool:
     unit = max((abs(row) * result.units).max() for result in results)
-    return bool(np.ptp([row @ result.values for result in results]) > 1e-4 * unit)
+    return bool(np.ptp([row @ result.values for result in results]) > _OTHER_MINIMUM * unit)
 
 
 def _best(search: Search, results: list[Result], row: Array) -> Result:
@@ -102,7 +154,7 @@ def _best(search: Search, results: list[Result], row: Array) -> Result:
 def _made_efficient(search: Search, end: Result, row: Array) -> Task:
     floor = _floor_of(search, row)
     if row @ end.values > floor + GAP_TOLERANCE * row @ end.units or len(row) == 1:
-        return Task(end.x, shares=end.shares, duals=end.duals)
+        return Task(end.x, shares=end.shares, duals=end.duals, cuts=end.cuts)
     # Going below the floor is worth nothing, so spend that room on the others.
     others = under_limits(search, end.x, search.balanced(end.x) * (row == 0))
     return replace(others, ceiling=np.where(row > 0, floor, search.window.ceiling), settle=True)

@@ -1,5 +1,6 @@
 """pareto_front: options in, a Front out, and the model left as it was."""
 
+import hashlib
 import logging
 import math
 import time
@@ -9,41 +10,48 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.components import require_algebraic
+from ..algebra.components import require_concrete
 from ..algebra.values import preserved
-from ..cones import Cone, Orthant
+from ..cones import Orthant
 from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
 from ..execution.recorder import Recorder
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
 from ..execution.workers import Remote, executor_for
-from ..options import FRONT_CONFIG, read_options
+from ..methods import METHODS
+from ..methods.fitness import check_order
+from ..options import STEP_OPTIONS
 from ..problem import Problem
 from ..problem.analysis import Analysis
+from ..problem.limits import Limits, read_limits
 from ..problem.objectives import find_objectives
+from ..solving.solver import family_for
 from ..subproblems import Family, SolveFailed, Unbounded
-from ..subproblems.start import Infeasible
+from ..subproblems.start import Infeasible, current_point
 from ..views.front import Front
 from ..views.progress import Progress
+from . import known
 from .error_bound import error_bound
+from .request import default_method, method_options, read_request
 from .state import Search
 from .strategy import Found, explore, refuse_what_cannot_be_searched
-from .window import Limits, Window, as_constraints, read_limits
+from .window import Window
 
 logger = logging.getLogger(__name__)
 
+_NO_RANGE = 1e-9  # of an objective's unit: a smaller range is rounding, and no measure for a gap
 
-def pareto_front(model: Any, points: int | str = 50, **options: Any) -> Front:
+
+def pareto_front(model: Any, points: int | str | None = None, **options: Any) -> Front:
     """The trade-off between the model's objectives, as `points` evenly spread efficient points.
 
-    For a linear model `points` may be "all". The options are `objectives`, `cone`, `limits`,
-    `subsolver`, `subsolver_options`, `time_limit`, `progress`, `seed`, `workers`, `executor` and
-    `checkpoint`. The model is not changed; `Front.load` puts a point into it.
+    `points` is 50 by default, and may be "all" for a linear or an integer model. The manual lists
+    the options. The model is not changed; `Front.load` puts a point into it.
     """
-    options = read_options(FRONT_CONFIG, {"points": points, **options})
+    options = read_request({"points": points, **options})
     deadline = time.monotonic() + options.get("time_limit", math.inf)
-    require_algebraic(model)
+    require_concrete(model)
     objectives = find_objectives(model, options.get("objectives"))
     limits = read_limits(options.get("limits", {}), [objective.name for objective in objectives])
     search = partial(_search, model, objectives, options, limits, deadline)
@@ -76,47 +84,51 @@ def _search(
     constrain: bool,
 ) -> Front:
     """With `constrain`, the limits are constraints; otherwise they only frame the front."""
-    cone: Cone = options.get("cone", Orthant())
-    fence = as_constraints(limits if constrain else {}, objectives)
-    problem = Problem(model, objectives, extra=list(fence.limits.values()))
-    with preserved(model, problem.variables):
-        family = Family(
-            Analysis(problem, cone),
-            options.get("subsolver"),
-            options.get("subsolver_options"),
-            deadline,
-        )
-        refuse_what_cannot_be_searched(family, options["points"])
-        by_vertices = options["points"] == "all" and not family.analysis.integer
-        if (
-            limits
-            and not constrain
-            and (by_vertices or not family.analysis.order_at(problem.given).is_orthant)
-        ):
+    problem = Problem(model, objectives, limits if constrain else {}, keeps_variables="method" in options)
+    with preserved(model, problem.touched):
+        analysis = Analysis(problem, options.get("cone", Orthant()))
+        if "method" not in options and (default := default_method(analysis)):
+            return _search(model, objectives, {**options, "method": default}, limits, deadline, constrain)
+        by_vertices = options["points"] == "all" and not analysis.integer
+        if limits and not constrain and (by_vertices or "method" in options or not analysis.order_at(problem.given).is_orthant):
             return _search(model, objectives, options, limits, deadline, constrain=True)
-        recorder = Recorder(model, objectives, problem.variables, options.get("report"))
-        checkpoint = _checkpoint(family, options, limits, recorder, constrain)
-        total = None if options["points"] == "all" else options["points"]
-        with (
-            executor_for(options) as executor,
-            Progress(total, options.get("progress")) as progress,
-        ):
-            remote = (
-                None if executor is None else Remote(executor, family, recorder.variables, options)
-            )
-            if remote is not None and options["workers"] > 1:
-                remote.warm_up(options["workers"])
-            window = Window({} if constrain else limits, problem)
-            runner = Runner(family, remote, checkpoint, "constrained " * constrain)
-            search = Search(family, runner, window, options["seed"], progress)
-            found = explore(search, options["points"])
-            progress.show(len(found.points))
+        if (run := method_options(options)) is not None:
+            check_order(METHODS[run["method"]], run, analysis)
+        family = family_for(analysis, options, deadline, run)
+        family.shared.gap *= options["points"] != "all"
+        refuse_what_cannot_be_searched(family, options)
+        return _front(family, options, limits, run, constrain)
+
+
+def _front(family: Family, options: Mapping[str, Any], limits: Limits, run: Any, constrain: bool) -> Front:
+    problem, start = family.problem, current_point(family)
+    recorder = Recorder(problem.model, problem.objectives, problem.user_variables, options.get("report"))
+    identity = _identity(family, options, limits, constrain)
+    checkpoint = recorder.checkpoint(options["checkpoint"], identity) if "checkpoint" in options else None
+    same = [identity["model"], identity["cone"], identity["limits"], str(family.shared.gap)]
+    fingerprint = hashlib.sha256("|".join(same).encode()).hexdigest()
+    total = None if options["points"] == "all" or "max_error" in options else options["points"]
+    with executor_for(options) as executor, Progress(total, options.get("progress")) as progress:
+        remote = None if executor is None else Remote(executor, family, options, run)
+        if remote is not None and options["workers"] > 1:
+            remote.warm_up(options["workers"])
+        runner = Runner(family, remote, checkpoint, "constrained " * constrain, run)
+        search = Search(family, runner, Window({} if constrain else limits, problem), options, progress)
+        found = explore(search, partial(_adopt, search, checkpoint, recorder, fingerprint))
+        progress.show(len(found.points))
     if not found.points and not search.failures:
         example = search.describe(search.archive.points[0].x)
         raise VecoptError(
             f"No efficient point lies within limits; one outside has {example}. Widen the limits."
         )
-    front = _front(search, found, recorder)
+    whole = search.has_ends and not search.failures and "levels" not in options
+    whole = whole and search.count >= len(search.order.dual_corners())
+    front = recorder.front(
+        [problem.user_values(point.x) for point in found.points],
+        start=None if start is None else problem.shown(start.values),
+        fingerprint=fingerprint + known.WITH_ENDS * whole,
+        **_members(search, found),
+    )
     if checkpoint is not None:
         checkpoint.finish(front)
     if not front.complete:
@@ -128,39 +140,60 @@ def _search(
     return front
 
 
-def _checkpoint(
-    family: Family,
-    options: Mapping[str, Any],
-    limits: Limits,
-    recorder: Recorder,
-    constrain: bool,
-) -> Checkpoint | None:
-    if "checkpoint" not in options:
-        return None
-    problem = family.problem
+def _adopt(search: Search, checkpoint: Checkpoint | None, recorder: Recorder, fingerprint: str) -> None:
+    if search.analysis.integer:  # solves that a clock stopped are not asked for in the same way
+        search.plans.add([result.x for result in search.runner.recorded if result.stopped])
+    if checkpoint is not None and checkpoint.inherited is not None:
+        old = checkpoint.inherited._data
+        points = known.read_points(search, old, recorder.variables)
+        if not known.has_same_values(search, old, points):
+            raise VecoptError(
+                f"The checkpoint '{search.options['checkpoint']}' is from another run, which differs "
+                "in 'model'. It was left as it is. Delete it, or use another path."
+            )
+        known.adopt(search, old, points, fingerprint)
+    if "known" in search.options:
+        given = search.options["known"]._data
+        known.adopt(search, given, known.read_points(search, given, recorder.variables), fingerprint)
+
+
+def _identity(family: Family, options: Mapping[str, Any], limits: Limits, constrain: bool) -> dict[str, str]:
+    problem, analysis = family.problem, family.analysis
     plain = Problem(problem.model, problem.objectives) if constrain else problem
-    identity = {
+    cone = repr(options["cone"]) if analysis.variable_order else str((analysis.order_at(problem.given).rows.round(12) + 0.0).tolist())
+    further = {name: options[name] for name in ("levels", "max_error", "method", *STEP_OPTIONS) if name in options}
+    if family.shared.gap:
+        further["mip_gap"] = family.shared.gap
+    if "known" in options:
+        further["known"] = hashlib.sha256(options["known"].objectives.tobytes()).hexdigest()
+    return {
         "model": algebra_of(plain).digest(),
         "points": str(options["points"]),
         "seed": str(options["seed"]),
-        "cone": str((family.analysis.order_at(problem.given).rows.round(12) + 0.0).tolist()),
+        "cone": cone,
         "limits": str(sorted(limits.items())),
         "subsolver": family.subsolver.name,
         "subsolver_options": str(sorted(options.get("subsolver_options", {}).items())),
+        **{name: getattr(setting, "__qualname__", str(setting)) for name, setting in further.items()},
     }
-    return recorder.checkpoint(options["checkpoint"], identity)
 
 
-def _front(search: Search, found: Found, recorder: Recorder) -> Front:
+def _members(search: Search, found: Found) -> dict[str, Any]:
     problem, points = search.problem, found.points
-    return recorder.front(
-        [point.x for point in points],
-        objectives=np.array([problem.shown(point.values) for point in points]),
-        weights=np.array([point.weights for point in points]),
-        pieces=found.pieces,
-        complete=not search.failures,
-        failures=search.failures,
-        error_bound=error_bound(search, points),
-        convex=search.convex,
-        local=search.local,
-    )
+    gaps = np.zeros(0)
+    if points:
+        # Levels leave out the ends, which the ranges still come from.
+        spanned = np.array([p.values for p in (*points, *search.inside() * ("levels" in search.options))])
+        ranges, units = np.ptp(spanned, axis=0), np.max([point.units for point in points], axis=0)
+        gaps = search.gaps(points, np.where(ranges > _NO_RANGE * units, ranges, units))
+    return {
+        "objectives": np.array([problem.shown(point.values) for point in points]),
+        "weights": np.array([point.weights for point in points]),
+        "gaps": gaps,
+        "pieces": found.pieces,
+        "complete": not search.failures,
+        "failures": search.failures,
+        "error_bound": error_bound(search, points),
+        "convex": search.convex,
+        "local": search.local,
+    }

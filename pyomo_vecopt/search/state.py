@@ -2,77 +2,133 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Duals, Effort
 from ..evidence.archive import Archive
+from ..evidence.bounds import Cut, gaps
 from ..execution.runner import Runner
 from ..execution.tasks import Result, Task
-from ..subproblems import Family
+from ..options import MOST_POINTS
+from ..subproblems import Family, OutOfTime
+from ..subproblems.subproblem import CLOCK_ERROR
 from ..views.progress import Progress
+from .plans import Plans
 from .spacing import farthest_first
 from .window import Window
 
-_CLOSE = 0.1  # of a range
+_CLOSE = 0.1  # of a range: neighbours this near share their units
+_LEAST_DISTANCE = 1e-3  # of a range: a warm start is never taken to be nearer than this
+_BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
+_NEARBY = 0.1  # of the way to a random point: as far as a restart of a large model goes
+# Restarts of each end, by the most variables. Each is a cold solve, so large models get few.
+_RESTARTS = {20: 6, 200: 3, 1000: 1, math.inf: 0}
+_FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
+_LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
+_COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
 
 
 class Search:
     def __init__(
-        self, family: Family, runner: Runner, window: Window, seed: int, progress: Progress
+        self, family: Family, runner: Runner, window: Window, options: Mapping[str, Any], progress: Progress
     ) -> None:
         self.family, self.problem, self.runner, self.window = family, family.problem, runner, window
-        self.analysis = family.analysis
-        self.order = family.analysis.order_at(family.problem.given)
+        self.analysis, self.options = family.analysis, options
+        self.count = MOST_POINTS if options["points"] == "all" else options["points"]
+        self.order = family.analysis.order_at(self.problem.within_bounds(np.nan_to_num(self.problem.given)))
         self.convex = family.analysis.is_convex(self.order)
-        self.local = not (self.convex or family.linear)
-        self.archive = Archive(self.order, exact=family.analysis.integer)
+        self.local = not family.is_global(self.order)
+        self.archive = Archive(self.order, exact=family.analysis.integer and family.linear)
         self.failures: list[str] = []
         self.has_ends = self.has_all_vertices = False
-        self.rng = np.random.default_rng(seed)
+        self.kept: list[Result] = []  # the user's known points
+        self.finished: list[Result] = []  # the ends of a published method's runs
+        self.samples: Any = None  # once the ends have been sought
+        self.label: Callable[[list[Result]], list[int]] | None = None  # gives each point's piece
+        self.rng = np.random.default_rng(options["seed"])
         size = len(self.problem.variables)
-        # Restarts cost a cold solve each, so large models get few.
-        self.restarts = (
-            0
-            if not self.local or family.analysis.integer
-            else 6
-            if size <= 20
-            else 3
-            if size <= 200
-            else 1
-        )
+        searches = self.local and not family.analysis.integer
+        self.restarts = searches * next(n for most, n in _RESTARTS.items() if size <= most)
+        self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
+        self.plans = Plans(family, self.order)
+        self.loose_ends: list[tuple[Task, Result]] = []  # ends whose solve was stopped
+        self.allowance = self._first_allowance()  # seconds for each integer solve
         self._progress, self._shown = progress, 0
         runner.on_result = self._count
 
+    def _first_allowance(self) -> float:
+        left = self.family.shared.deadline - time.monotonic()
+        if not self.analysis.integer or math.isinf(left):
+            return _FIRST_SECONDS if self.analysis.integer else math.inf
+        return max(left, 0.0) / 2 / (min(self.count, _COVERING_POINTS) + len(self.order.rows))
+
     @contextmanager
-    def without_limits(self) -> Iterator[Search]:
+    def without_limits(self, count: int) -> Iterator[Search]:
         """Another search of the same model, on the same runner."""
-        seed = int(self.rng.integers(2**32))
+        options = {"seed": int(self.rng.integers(2**32)), "points": count, "workers": 1}
         try:
-            yield Search(self.family, self.runner, Window({}, self.problem), seed, self._progress)
+            yield Search(self.family, self.runner, Window({}, self.problem), options, self._progress)
         finally:
             self.runner.on_result = self._count
 
-    def run(self, tasks: Sequence[Task]) -> list[Result]:
+    def run(self, tasks: Sequence[Task], in_order: bool = False) -> list[Result]:
         """Efficient points go into the archive, in the order of the tasks."""
+        if self.analysis.integer:
+            tasks = [self.plans.seeded(self.rationed(task)) for task in tasks]
         results: list = []
         try:
-            self.runner.run(tasks, results)
+            self.runner.run(tasks, results, in_order)
         finally:
-            for result in results:
-                if result is not None and result.efficient:
-                    self.archive.add(result)
-            self._shown = len(self.archive.points)
-            self._progress.show(self._shown)
+            for result in filter(None, results):
+                self.take(result)
+            self._shown = len(self.archive.points) + len(self.finished)
+            self._progress.show(self._shown, *self._largest_gap())
         return results
 
-    def insist(self, tasks: Sequence[Task], what: str, may_be_empty: bool = False) -> list[Result]:
+    def take(self, result: Result) -> None:
+        if result.efficient and "method" in self.options:
+            self.finished.append(result)  # each may be under an order of its own
+        elif result.efficient:
+            self.archive.add(result)
+        if self.family.branches and not result.failure:
+            self.cuts += result.cuts
+            self.plans.add([result.x, *result.others])
+
+    def rationed(self, task: Task) -> Task:
+        if math.isfinite(task.need.seconds):
+            return task
+        return replace(task, need=replace(task.need, seconds=self.allowance))
+
+    def longer(self, seconds: float) -> float:
+        """The next allowance. One that outlasts the run is none."""
+        left = self.family.shared.deadline - time.monotonic()
+        return _LONGER * seconds if _LONGER * seconds < left < math.inf else math.inf
+
+    def gaps(self, points: Sequence[Result], ranges: Array) -> Array:
+        """A local solve speaks only for its own point."""
+        values = np.array([point.values for point in points]).reshape(len(points), len(ranges))
+        if self.family.branches and not self.local:
+            return gaps(values, self.cuts, self.order, ranges)
+        orders = [self.analysis.order_at(point.x) for point in points]
+        return np.array([gaps(p.values[None], p.cuts, o, ranges)[0] for p, o in zip(points, orders)])
+
+    def _largest_gap(self) -> list[float]:
+        points = self.archive.points
+        if not (self.family.shared.gap or any(p.stopped for p in points)) or len(points) < 2:
+            return [0.0] * self.family.branches
+        return [float(np.nan_to_num(self.gaps(points, self.archive.ranges), nan=1.0).max())]
+
+    def insist(self, tasks: Sequence[Task], what: str, may_be_empty: bool = False, in_order: bool = False) -> list[Result]:
         """Run, try what fails from other starts, and list what fails again."""
-        results = self.run(tasks)
+        results = self.run(tasks, in_order)
 
         def is_open(result: Result) -> bool:
             return bool(result.failure) and not (may_be_empty and result.infeasible)
@@ -89,6 +145,12 @@ class Search:
                     f"({result.failure})."
                 )
         return results
+
+    def heed_limits(self) -> None:
+        if self.family.shared.interrupted:
+            raise KeyboardInterrupt
+        if time.monotonic() >= self.family.shared.deadline - CLOCK_ERROR:
+            raise OutOfTime
 
     def fail(self, message: str) -> None:
         if message not in self.failures:
@@ -107,7 +169,7 @@ class Search:
         high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
         strata = self.rng.random((count, len(x))).argsort(axis=0)
         samples = low + (high - low) * (strata + self.rng.random(strata.shape)) / max(count, 1)
-        share = 1.0 if self.restarts > 1 else 0.1
+        share = 1.0 if self.restarts > 1 else _NEARBY
         cold = replace(task, units=task.units_in(self.family), shares=None, duals=None).with_effort(
             Effort.GLANCE
         )
@@ -162,7 +224,7 @@ class Search:
         if not self.order.curved:
             if radial:
                 above = ceiling - (self.archive.values @ self.order.rows.T).min(axis=0)
-                direction = np.where(direction > 0, np.maximum(above, 0) + 0.05 * direction, 0.0)
+                direction = np.where(direction > 0, np.maximum(above, 0) + _BELOW_IDEAL * direction, 0.0)
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)
@@ -178,7 +240,7 @@ class Search:
         duals = Duals(*(factors @ np.array([duals[k] for _, duals in known]) for k in range(2)))
         shares = factors @ np.array([shares for shares, _ in known])
         return replace(
-            task, shares=shares, duals=duals, need=replace(task.need, distance=max(reach, 1e-3))
+            task, shares=shares, duals=duals, need=replace(task.need, distance=max(reach, _LEAST_DISTANCE))
         )
 
     def inside(self) -> list[Result]:
@@ -192,16 +254,19 @@ class Search:
         ]
 
     def spread(self, count: int) -> list[Result]:
-        """Up to `count` of the points in the window: the ends, and others far apart."""
+        """Up to `count` of the points in the window: the extremes, and others far apart."""
         points = self.inside()
         if len(points) <= count:
             return points
         values = np.array([point.values for point in points])
         scaled = self.archive.scaled(values)
-        if count == 1:
+        kept = set(self.kept)
+        first = [k for k, point in enumerate(points) if point in kept]
+        if count == 1 and not first:
             return [points[scaled.max(axis=1).argmin()]]
-        ends = (values @ self.order.dual_corners().T).argmin(axis=0).tolist()
-        return [points[k] for k in farthest_first(scaled, count, ends)]
+        levels = values @ self.order.dual_corners().T
+        forced = [*first, *levels.argmin(axis=0).tolist(), *levels.argmax(axis=0).tolist()]
+        return [points[k] for k in farthest_first(scaled, max(count, len(first)), forced)]
 
     def _count(self, result: Result) -> None:
         self._shown += result.efficient

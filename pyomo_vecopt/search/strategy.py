@@ -1,23 +1,57 @@
-"""Chooses the search that fits the model, and hands back what it found."""
+"""Chooses the algorithm that fits the model, and hands back what it found."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import VecoptError, listing
+from ..errors import VecoptError
+from ..evidence.archive import nondominated
 from ..execution.tasks import Result
 from ..options import MOST_POINTS
 from ..subproblems import Family, OutOfTime, Unbounded
-from .curve import Curve
-from .ends import feasible_start, find_ends
-from .lattice import Lattice, objective_steps
+from . import sweep
+from .continuous import some_points
+from .ends import find_ends
+from .integers import all_plans, some_plans, tightened
+from .levels import at_levels, read_levels
+from .samples import Samples
+from .sandwich import to_accuracy
+from .starts import from_starts
 from .state import Search
-from .surface import Surface, add_corners, conflicting_pair
+from .vertices import all_vertices
 
 MOST_OBJECTIVES = 10
 MOST_OBJECTIVES_FOR_ALL = 6
-_LEAST_EXPLORATION = 12  # points, so that few points still see gaps and local fronts
 _SURVEY_POINTS = 25
+
+
+class Algorithm(NamedTuple):
+    """`run` begins with the ends in the archive. It gives None if there are too many points."""
+
+    fits: Callable[[Search], Any]
+    run: Callable[[Search], list[Result] | None]
+
+
+def _wants_all(search: Search) -> bool:
+    return search.options["points"] == "all"
+
+
+def _is_one_point(search: Search) -> bool:
+    return len(search.archive.points) < 2 or not search.archive.varies.any()
+
+
+# The first that fits is run.
+ALGORITHMS = [
+    Algorithm(lambda s: "levels" in s.options and s.archive.points, at_levels),
+    Algorithm(_is_one_point, lambda s: s.spread(1)),
+    Algorithm(lambda s: "max_error" in s.options, to_accuracy),
+    Algorithm(lambda s: s.analysis.integer and _wants_all(s), all_plans),
+    Algorithm(lambda s: s.analysis.integer, some_plans),
+    Algorithm(_wants_all, all_vertices),
+    Algorithm(sweep.fits, sweep.sweep),
+    Algorithm(lambda s: True, some_points),
+]
 
 
 class Found(NamedTuple):
@@ -25,96 +59,74 @@ class Found(NamedTuple):
     pieces: list[int] | None
 
 
-def refuse_what_cannot_be_searched(family: Family, points: int | str) -> None:
-    problem = family.problem
-    if family.analysis.variable_order or not family.analysis.order_at(problem.given).solid:
-        raise VecoptError(
-            "pareto_front needs a cone of numbers that has an interior. Under this one, call "
-            "solve() from several starts instead."
-        )
+def refuse_what_cannot_be_searched(family: Family, options: Mapping[str, Any]) -> None:
+    problem, points = family.problem, options["points"]
     most = MOST_OBJECTIVES_FOR_ALL if points == "all" else MOST_OBJECTIVES
     if len(problem.names) > most:
         raise VecoptError(
             f"There are {len(problem.names)} objectives, and with points={points!r} the limit is "
             f"{most}. Choose some with objectives=[...], or use solve()."
         )
-    if points != "all":
+    if "method" in options:
         return
-    if not family.linear:
+    order = family.analysis.order_at(problem.given)
+    if "levels" in options:
+        read_levels(options["levels"], problem.names)
+        if not order.is_orthant:
+            raise VecoptError("levels takes no cone. Drop one of them.")
+    if "max_error" in options and (order.curved or not family.analysis.is_convex(order)):
         raise VecoptError(
-            "points='all' needs a linear model, a polyhedral cone and a linear subsolver. "
+            "max_error needs a continuous model that is proved convex, and a polyhedral cone. "
             "Give a number of points instead."
         )
-    if family.analysis.integer:
-        uneven = [name for name, step in zip(problem.names, objective_steps(problem)) if not step]
-        if uneven:
-            raise VecoptError(
-                f"points='all' needs objectives that move in whole steps, and "
-                f"{listing(uneven)} may not. Write them in integer variables with round "
-                "coefficients, or give a number of points."
-            )
-        order = family.analysis.order_at(problem.given)
-        if not (order.rows >= 0).all():
-            raise VecoptError(
-                "points='all' on an integer model needs a cone that holds the orthant. "
-                "Give a number of points instead."
-            )
+    if points == "all" and (order.curved or not (family.linear or family.analysis.integer)):
+        raise VecoptError(
+            "points='all' needs a linear or an integer model, a polyhedral cone and a subsolver "
+            "for such models. Give a number of points instead."
+        )
 
 
-def explore(search: Search, points: int | str) -> Found:
+def explore(search: Search, adopt: Callable[[], None]) -> Found:
     """A run that is cut short gives what it has, and says so in the search's failures."""
-    count = MOST_POINTS if isinstance(points, str) else points
-    curves: list[Curve] = []
     try:
-        chosen = _explore(search, count, points == "all", curves)
+        adopt()
+        chosen = from_starts(search) if "method" in search.options else _explore(search)
     except (OutOfTime, KeyboardInterrupt) as cause:
         reason = "time_limit was reached" if isinstance(cause, OutOfTime) else "Ctrl-C was pressed"
-        search.fail(f"The search was cut short: {reason}.")
-        chosen = search.spread(count)
-    chosen = _nondominated(search, chosen)
-    chosen.sort(key=lambda point: tuple(search.order.rows @ point.values))
-    if search.analysis.integer:
+        search.failures.insert(0, f"The search was cut short: {reason}.")
+        search.has_ends = search.has_ends and not search.loose_ends
+        chosen = search.kept if "method" in search.options else _best_so_far(search)
+    if chosen and not search.analysis.variable_order:
+        # The archive allows for solver error; what is returned must pass the exact test too.
+        kept = nondominated(np.array([point.values for point in chosen]), search.order)
+        chosen = [point for point, keep in zip(chosen, kept) if keep]
+    by_rows = not search.analysis.variable_order and search.order.solid
+    chosen.sort(key=lambda point: tuple(search.order.rows @ point.values if by_rows else point.values))
+    if search.label is not None:
+        return Found(chosen, search.label(chosen))
+    if search.analysis.integer or "method" in search.options and not (search.convex and by_rows):
         return Found(chosen, list(range(len(chosen))))
-    if curves:
-        return Found(chosen, curves[0].piece_labels(chosen))
     return Found(chosen, [0] * len(chosen) if search.convex else None)
 
 
-def _nondominated(search: Search, points: list[Result]) -> list[Result]:
-    """The archive allows for solver error; what is returned must pass the exact test too."""
-    import moocore
-
-    if len(points) < 2 or search.order.curved:
-        return points
-    levels = np.array([point.values for point in points]) @ search.order.rows.T
-    return [point for point, kept in zip(points, moocore.is_nondominated(levels)) if kept]
+def _best_so_far(search: Search) -> list[Result]:
+    for plan in search.plans.points:
+        search.archive.add(Result.at(search.family, plan, stopped="it was not solved for"))
+    return search.spread(search.count)
 
 
-def _explore(search: Search, count: int, everything: bool, curves: list[Curve]) -> list[Result]:
-    if not _survey(search):
-        start = feasible_start(search)
-        find_ends(search, start)
-    if len(search.archive.points) < 2 or not search.archive.varies.any():
-        return search.spread(1)
-    if everything:
-        return _everything(search)
-    surface = Surface(search)
-    if len(search.order.dual_corners()) > 2:
-        add_corners(search, start)
-        surface.place(min(count, len(search.inside())) + _LEAST_EXPLORATION // 2)
-    pair = conflicting_pair(search)
-    steps = objective_steps(search.problem) if search.family.linear else np.zeros(1)
-    countable = steps.all() and search.order.is_orthant
-    if pair is None:
-        chosen = surface.place(count)
+def _explore(search: Search) -> list[Result]:
+    if _survey(search):
+        search.samples = Samples(search, search.archive.points[0].x)
     else:
-        curves.append(Curve(search, *pair, probing=not countable))
-        if search.restarts > 1 and 2 < count < _LEAST_EXPLORATION or count == 1:
-            curves[0].place(_LEAST_EXPLORATION + 1)
-        chosen = curves[0].place(count) if count > 1 else search.spread(1)
-    if len(chosen) < count and countable:
-        Lattice(search, steps).enumerate(count - 1)  # rays can pass between points
-        chosen = search.spread(count)
+        search.samples = find_ends(search)
+    if _is_one_point(search) and search.archive.points:
+        tightened(search, search.inside)  # the ends may only look alike
+        search.run(search.samples.challenges([]))
+    chosen = next(algorithm for algorithm in ALGORITHMS if algorithm.fits(search)).run(search)
+    if chosen is None:
+        search.fail(f"There are more than {search.count:,} points. Narrow the front with limits.")
+        return search.spread(search.count)
     return chosen
 
 
@@ -125,9 +137,9 @@ def _survey(search: Search) -> bool:
     """
     if search.window.is_open or search.restarts < 2 or len(search.problem.names) != 2:
         return False
-    with search.without_limits() as whole:
+    with search.without_limits(_SURVEY_POINTS) as whole:
         try:
-            _explore(whole, _SURVEY_POINTS, False, [])
+            _explore(whole)
         except Unbounded:
             return False
     if whole.failures:
@@ -141,16 +153,3 @@ def _survey(search: Search) -> bool:
     for point in [point for link in links for point in link] or chain:
         search.archive.add(point)
     return True
-
-
-def _everything(search: Search) -> list[Result]:
-    if search.analysis.integer:
-        finished = Lattice(search, objective_steps(search.problem)).enumerate(MOST_POINTS)
-        chosen = search.inside() if finished else None
-    else:
-        from .vertices import all_vertices
-
-        chosen = all_vertices(search, MOST_POINTS)
-    if chosen is None:
-        search.fail(f"There are more than {MOST_POINTS:,} points. Narrow the front with limits.")
-    return search.spread(MOST_POINTS) if chosen is None else chosen

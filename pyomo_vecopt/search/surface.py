@@ -7,24 +7,13 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..execution.tasks import Result
-from .ends import add_minimisers, under_limits
 from .state import Search
 
-_MOST_CANDIDATES = 4000
-
-
-def add_corners(search: Search, start: Result) -> None:
-    """Minimise all rows but one. Each row's own minimum may leave whole corners unseen."""
-    rows = search.order.dual_corners()
-    rows = (
-        rows
-        / np.maximum(
-            np.ptp(search.archive.values @ rows.T, axis=0), 1e-6 * abs(rows) @ search.archive.ranges
-        )[:, None]
-    )
-    weights = rows.sum(axis=0) - rows
-    if np.isinf(search.window.floor).all():  # otherwise they would lie outside, or not exist
-        add_minimisers(search, [under_limits(search, start.x, w) for w in weights], weights)
+_MOST_CANDIDATES = 4000  # for one batch of rays
+_FOLLOWS = 1e-6  # of a range: rows that differ by less at every point are one
+_MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
+_TOWARDS_CORNERS = 0.3  # Dirichlet's parameter: below 1, mixes favour the edges of a simplex
+_LEAST_RADIUS = 1e-9  # of a candidate at the ideal point itself
 
 
 def conflicting_pair(search: Search) -> tuple[int, int] | None:
@@ -39,7 +28,7 @@ def conflicting_pair(search: Search) -> tuple[int, int] | None:
     leaders = [
         k
         for k in range(len(varying))
-        if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > 1e-6).all()
+        if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > _FOLLOWS).all()
     ]
     return (varying[leaders[0]], varying[leaders[1]]) if len(leaders) == 2 else None
 
@@ -48,20 +37,32 @@ class Surface:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
-        self._filled = len(search.inside())
+        self._filled = 0
 
     def place(self, count: int) -> list[Result]:
         search = self._search
+        self._filled = self._filled or self._well_apart(count)
         budget, barren = 4 * count + 40, 0
         while (
             min(self._filled, len(search.inside())) < count
             and len(self._tried) < budget
-            and barren < 5
+            and barren < _MOST_BARREN
         ):
             before = set(search.archive.points)
             self._fill(min(max(4, self._filled // 5), count - min(self._filled, count) + 2))
             barren = barren + 1 if before.issuperset(search.archive.points) else 0
+        if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
+            search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
         return search.spread(count)
+
+    def _well_apart(self, count: int) -> int:
+        """How many of the points so far are no closer together than `count` even ones."""
+        scaled = self._search.archive.scaled(np.array([p.values for p in self._search.inside()]).reshape(-1, len(self._search.problem.names)))
+        least, kept = count ** (-1 / max(scaled.shape[1] - 1, 1)) / 2, list[int]()
+        for k, point in enumerate(scaled):
+            if (np.linalg.norm(scaled[kept] - point, axis=1) > least).all():
+                kept.append(k)
+        return max(len(kept), len(self._search.kept))
 
     def _fill(self, size: int) -> None:
         from scipy.spatial import KDTree
@@ -114,7 +115,7 @@ class Surface:
         first = rng.integers(count, size=size)
         corners = near[first[:, None], rng.integers(near.shape[1], size=(size, dimension))]
         corners[:, 0] = first
-        mixes = rng.dirichlet(np.full(dimension, 0.3), size)
+        mixes = rng.dirichlet(np.full(dimension, _TOWARDS_CORNERS), size)
         candidates = np.einsum("ck,cki->ci", mixes, values[corners])
         if beyond:
             away = (values[first] - candidates) / search.archive.ranges
@@ -128,6 +129,6 @@ class Surface:
         # Chords cut under or over the front, so give each the radius of the points it comes from.
         ideal, scaled = values.min(axis=0), search.archive.scaled
         radii = (mixes * np.linalg.norm(scaled(values), axis=1)[corners]).sum(axis=1)
-        stretch = radii / np.maximum(np.linalg.norm(scaled(candidates), axis=1), 1e-9)
+        stretch = radii / np.maximum(np.linalg.norm(scaled(candidates), axis=1), _LEAST_RADIUS)
         candidates = ideal + (candidates - ideal) * stretch[:, None]
         return np.clip(candidates, search.window.floor, search.window.ceiling), corners, mixes

@@ -9,15 +9,17 @@ from ..cones.polyhedra import dual_generators
 from ..execution.tasks import Result, Task
 from .state import Search
 
-_ON_FACET = 1e-8
+_ON_FACET = 1e-8  # of a range: the error of a simplex method's point, with room to spare
+_NO_NORMAL, _NO_ENTRY = 1e-9, 1e-11  # what rounding leaves of a normal, and of an entry, that is 0
+_INDEPENDENT = 1e-7  # the least angle at which facets meet in a vertex
 
 
-def all_vertices(search: Search, most: int) -> list[Result] | None:
-    """None if there are more than `most`."""
+def all_vertices(search: Search) -> list[Result] | None:
+    """None if there are more than the search may have."""
     archive = search.archive
     tried: set[bytes] = set()
     origin, ranges = archive.values.min(axis=0), archive.ranges
-    while len(archive.points) <= most:
+    while len(archive.points) <= search.count:
         scaled = (archive.values - origin) / ranges
         normals, levels = _facets(scaled, search.order.generators / ranges)
         fresh = {(normal.round(8) + 0.0).tobytes(): normal for normal in normals}
@@ -38,8 +40,8 @@ def _facets(points: Array, rays: Array) -> tuple[Array, Array]:
     lifted = np.block([[points, np.ones((len(points), 1))], [rays, np.zeros((len(rays), 1))]])
     normals = dual_generators(lifted)[:, :-1]
     lengths = np.linalg.norm(normals, axis=1)
-    normals = normals[lengths > 1e-9] / lengths[lengths > 1e-9, None]
-    normals[abs(normals) < 1e-11] = 0.0
+    normals = normals[lengths > _NO_NORMAL] / lengths[lengths > _NO_NORMAL, None]
+    normals[abs(normals) < _NO_ENTRY] = 0.0
     return normals, (points @ normals.T).min(axis=0)
 
 
@@ -49,7 +51,7 @@ def _vertices(
     found = []
     for point, heights in zip(search.archive.points, scaled @ normals.T - levels):
         touching = normals[heights < _ON_FACET]
-        if len(touching) and np.linalg.matrix_rank(touching, tol=1e-7) == len(ranges):
+        if len(touching) and np.linalg.matrix_rank(touching, tol=_INDEPENDENT) == len(ranges):
             weights = touching.mean(axis=0) / ranges  # these single the vertex out
             found.append(replace(point, weights=weights / np.linalg.norm(weights)))
     return found

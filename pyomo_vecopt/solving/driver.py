@@ -1,5 +1,6 @@
 """The one loop: start, steps, stopping, the final check, history and callback."""
 
+import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,14 +9,17 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition
 
+from ..algebra.arrays import Array
 from ..algebra.values import set_values
 from ..engines import Solution, Status
+from ..evidence.efficiency import GAP_TOLERANCE
 from ..errors import listing
 from ..methods import Method, Run
 from ..problem import Point
 from ..subproblems import Family, Outcome, OutOfTime, SolveFailed, Unbounded
-from ..subproblems.check import Verdict, check
-from ..subproblems.start import Infeasible, compromise, current_point, restore
+from ..subproblems.check import Verdict, check, proved_gap
+from ..subproblems.start import Infeasible, current_point, restore
+from .beginning import free_start, without_a_feasible_point
 from .log import Log
 from .results import Iterate
 
@@ -27,17 +31,19 @@ class _Stopped(Exception):
 
 
 class Driver:
-    def __init__(self, family: Family, method: Method, options: Mapping[str, Any]) -> None:
+    def __init__(self, family: Family, method: Method, options: Mapping[str, Any], log: Log) -> None:
         self._family, self._method, self._options = family, method, options
-        self._log = Log(family.problem.names, method.name, options["tee"])
+        self._log = log
+        self.ranges: Array | None = None  # for a reference, if not this problem's own
         self.history: list[Iterate] = []
         self.verdict = Verdict()
         self.start = "current"
         self.run: Run | None = None  # once there is a feasible point
 
-    def drive(self) -> Ending:
+    def drive(self, guess: Array | None = None) -> Ending:
+        """`guess` stands in for the variables' values."""
         try:
-            self._begin()
+            self._begin(guess)
             ending = self._finish(self._follow_method())
         except Infeasible as verdict:
             ending = TerminationCondition.infeasible, str(verdict)
@@ -54,31 +60,43 @@ class Driver:
         finally:
             if self.run is not None and not self.history:
                 self._remember(0.0)
-        self._log.end(*ending)
         return ending
 
-    def _begin(self) -> None:
+    def _begin(self, guess: Array | None) -> None:
         family, method, mode = self._family, self._method, self._options["start"]
-        point = current_point(family)
+        point = current_point(family, guess)
+        wished = "reference" in self._options
         if mode == "auto":
-            stays = method.published or point is not None and method.monotone
+            stays = method.published or point is not None and method.monotone and not wished
             mode = "current" if stays else "free"
+        seeks = mode == "free" and method.monotone
+        if point is None and seeks:
+            point = without_a_feasible_point(family, self._options, self._keep, self.ranges)
+            seeks = point is None
         if point is None:
             self.start = "restored"
-            point = restore(family, nearest=mode == "current")
+            point = restore(family, mode == "current", guess)
         self.run = run = Run(family, self._options, point)
-        weights = run.weights() if "weights" in self._options else None
-        if mode == "free":
-            # With no ideal point, the run goes on from the feasible one.
-            with suppress(Unbounded, SolveFailed):
-                if method.monotone:
-                    run.restart_at(compromise(family, point, weights))
-                self.start = "free"
+        try:
+            if seeks:
+                run.restart_at(free_start(Run(family, self._options, point), self._keep, self.ranges))
+            self.start = "free" if mode == "free" else self.start
+        except (Unbounded, SolveFailed):
+            if wished:
+                raise
+            run.restart_at(point)  # with no ideal point, the run goes on from the feasible one
         if method.prepare and (ready := method.prepare(run)) is not run.point:
             run.restart_at(ready)
             self.start = "free" if self.start == "free" else "restored"
         self._origin = run.point
         self._record(0.0, "start")
+
+    def _keep(self, point: Point) -> None:
+        """A point to end on, should the time run out before the start is found."""
+        if self.run is None:
+            self.run = Run(self._family, self._options, point)
+        self.run.restart_at(point)
+        self.verdict, self.start = Verdict(gap=proved_gap(self._family, point, point)), "free"
 
     def _follow_method(self) -> Run:
         """Take the method's steps until two in a row are short, or it has no more."""
@@ -103,10 +121,11 @@ class Driver:
             point = run.point
             warm = point if isinstance(point, Outcome) else run.last_solved
             self.verdict = verdict = check(self._family, point, run.order, run.ceiling, warm)
-            unfinished = not self._method.monotone and run.n <= len(point.values)
-            if verdict.efficiency == "efficient" and not unfinished:
-                scope = "" if self.is_global() else " locally (the model was not proved convex)"
-                return TerminationCondition.optimal, f"The point is efficient{scope}."
+            unfinished = self._method.stages and run.n <= self._method.stages(run)
+            if verdict.efficiency in ("efficient", "within_gap") and not unfinished:
+                return TerminationCondition.optimal, self._claim(run)
+            if verdict.failure is not None:
+                self._heed_limits()
             if run.n > self._options["max_iter"]:
                 message = f"max_iter was reached. {self._what_is_kept()} Raise it, or solve again."
                 return TerminationCondition.maxIterations, message
@@ -121,14 +140,23 @@ class Driver:
                 )
             self._step(run, better, "check")
 
-    def is_global(self) -> bool:
-        family, run = self._family, self.run
-        return family.linear or run is not None and family.analysis.is_convex(run.order)
+    def _claim(self, run: Run) -> str:
+        scope = "" if self._family.is_global(run.order) else " locally (the model was not proved convex)"
+        if self.verdict.efficiency == "within_gap":
+            return f"The point is efficient{scope} within a gap of {100 * self.verdict.gap:.2g}%."
+        return f"The point is efficient{scope}."
+
+    def _widen_spread(self, point: Point) -> None:
+        """A gain counts if it shows beside the difference that the run has made."""
+        family = self._family
+        if not (family.linear or family.branches or self._method.published):
+            change = abs(point.values - self._origin.values)
+            family.spread = np.where(change > GAP_TOLERANCE * family.scaler.at(point).units, change, 0.0)
 
     def _step(self, run: Run, point: Point, kind: str) -> float:
         length = float(np.linalg.norm(point.x - run.x))
         run.move_to(point, self._method.monotone)
-        self.verdict = Verdict()
+        self._widen_spread(point)
         self._record(length, kind)
         self._family.refuse_runaway(self._origin, point)
         return length
@@ -136,18 +164,29 @@ class Driver:
     def _remember(self, length: float) -> Iterate:
         assert self.run is not None
         shown = self._family.problem.shown(self.run.point.values)
-        self.history.append(Iterate(len(self.history), shown, length, self.run.x.copy()))
+        self.history.append(Iterate(len(self.history), shown, length, self._family.problem.user_values(self.run.x)))
         return self.history[-1]
 
     def _record(self, length: float, kind: str) -> None:
+        assert self.run is not None
+        point, family = self.run.point, self._family
+        self.verdict = Verdict(gap=proved_gap(family, point, point) if family.branches else math.nan)
         iterate = self._remember(length)
         self._log.row(iterate, kind)
         if "callback" in self._options:
-            set_values(self._family.problem.variables, iterate.x)
+            set_values(self._family.problem.user_variables, iterate.x)
             answer = self._options["callback"](iterate)
             if isinstance(answer, (bool, np.bool_)) and answer:
                 raise _Stopped
-        if time.monotonic() >= self._family.shared.deadline:
+        self._heed_limits()
+        if isinstance(point, Outcome) and point.stopped and point.goal and point.goal.need.seconds == math.inf:
+            raise SolveFailed(point.stopped)
+
+    def _heed_limits(self) -> None:
+        shared = self._family.shared
+        if shared.interrupted:
+            raise KeyboardInterrupt
+        if time.monotonic() >= shared.deadline:
             raise OutOfTime
 
     def _what_is_kept(self) -> str:
@@ -160,7 +199,7 @@ class Driver:
         if kinked := self._family.analysis.kinked():
             kept += (
                 f" A likely cause is a kink in {listing(kinked)} that has no exact smooth form: "
-                "write y >= abs(x) in place of y == abs(x), or smooth it."
+                "smooth it, or model its two sides with a binary variable."
             )
         if solution.status is Status.ITERATION_LIMIT:
             cure = "Raise it with subsolver_options={'max_iter': ...}, or scale the model."

@@ -2,16 +2,19 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TextIO
 
+from ..front.files import FilePath, as_path, reporting
 from .results import Iterate
 
 logger = logging.getLogger("pyomo_vecopt")
 
 
 class Log:
-    def __init__(self, names: Sequence[str], method: str, tee: bool) -> None:
-        self._tee, self._began = tee, time.monotonic()
+    def __init__(self, names: Sequence[str], method: str, tee: bool, file: TextIO | None = None) -> None:
+        self._tee, self._file, self._began = tee, file, time.monotonic()
         self._widths = [max(15, len(name)) for name in names]
         self._write(f"vecprox, method {method}")
         self._line("iter", "from", names, "step", "seconds")
@@ -36,3 +39,16 @@ class Log:
         logger.debug("%s", line)
         if self._tee:
             print(line, flush=True)
+        if self._file is not None:
+            print(line, file=self._file, flush=True)
+
+
+@contextmanager
+def opened(path: FilePath | None) -> Iterator[TextIO | None]:
+    if path is None:
+        yield None
+        return
+    with reporting("write", path):
+        file = as_path(path).open("w", encoding="utf-8", errors="backslashreplace")
+    with file:
+        yield file

@@ -8,14 +8,16 @@ import numpy as np
 from pyomo.core import Constraint, Objective, Suffix
 from pyomo.opt import SolverResults, TerminationCondition
 
+from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic
 from ..algebra.program import Program
 from ..algebra.reader import Reader, paused_collector
 from ..algebra.tape import Parameter
 from ..engines import Duals, Request, Status
 from ..engines.ipopt.embedded import EmbeddedIpopt
-from ..engines.ipopt.settings import QUIET
+from ..engines.ipopt.settings import AMPL_ONLY, QUIET
 from ..errors import VecoptError, listing, suggest
+from ..front.files import FilePath, as_path, check_writable
 from .results import deliver, describe
 
 _CONDITIONS = {
@@ -26,22 +28,23 @@ _CONDITIONS = {
     Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
     Status.FAILED: TerminationCondition.solverFailure,
 }
-# Ipopt's AMPL front end has these; the library does not.
-_AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")
 
 
 class SingleObjective:
     def __init__(self, model: Any) -> None:
         require_algebraic(model)
         self._model = model
-        self._reader = Reader()
+        self._reader = Reader(drops_zeros=True)
         with paused_collector():
             self._compiled = Program(model, self._reader)
             self._engine = EmbeddedIpopt(self._compiled, None, {})
         self._form = self._current_form()
         nodes = self._reader.tape.nodes
         held = [node.component for node in nodes if isinstance(node, Parameter)]
-        self._fixed = [component for component in held if component.is_variable_type()]
+        self._zeros = self._reader.zeros or []
+        self._fixed = [c for c in (*held, *self._zeros) if c.is_variable_type()]
+        # A term that has been switched off since may be one that is undefined.
+        self._switches = held if self._reader.sources else []
 
     def matches(self, model: Any) -> bool:
         """Whether the model differs from the compiled one in nothing but numbers."""
@@ -54,6 +57,8 @@ class SingleObjective:
             and all(now is then for now, then in zip(form, self._form))
             and all(named.expr is expr for named, expr in self._reader.named)
             and all(variable.fixed for variable in self._fixed)
+            and all(zero.value == 0 for zero in self._zeros)
+            and all(switch.value != 0 for switch in self._switches)
             and not any(variable.fixed for variable in self._compiled.variables)
         )
 
@@ -63,12 +68,13 @@ class SingleObjective:
         tee: bool = False,
         load_solutions: bool = True,
         timelimit: float | None = None,
+        logfile: FilePath | None = None,
         **unknown: Any,
     ) -> Any:
         for name in unknown:
             raise VecoptError(
                 f"solve() has no argument '{name}'; Ipopt's own options go in options={{...}}. "
-                + suggest(name, ["options", "tee", "load_solutions", "timelimit"])
+                + suggest(name, ["options", "tee", "load_solutions", "timelimit", "logfile"])
             )
         began = time.monotonic()
         compiled, variables = self._compiled, self._compiled.variables
@@ -82,24 +88,32 @@ class SingleObjective:
         sense = 1 if compiled.objective is None else int(compiled.objective.sense)
         deadline = began + timelimit if timelimit else math.inf
         request = Request(start, warm=self._given_duals().times(-sense), deadline=deadline)
-        options = {k.removeprefix("OF_"): v for k, v in options.items() if k not in _AMPL_ONLY}
+        options = {k.removeprefix("OF_"): v for k, v in options.items() if k not in AMPL_ONLY}
         if options.get("nlp_scaling_method") == "user-scaling":
             options["nlp_scaling_method"] = "none"  # the factors are compiled in
-        defaults = {"honor_original_bounds": "yes", **({} if tee else QUIET)}
+        defaults: dict[str, Any] = {"honor_original_bounds": "yes", **({} if tee else QUIET)}
+        if logfile is not None:
+            check_writable(logfile)
+            defaults.update(output_file=str(as_path(logfile)), file_print_level=5)
         solution = self._engine.solve_with(request, {**defaults, **options})
 
         results = SolverResults()
         condition = _CONDITIONS[solution.status]
         describe(results, "vecprox_ipopt", condition, solution.message, time.monotonic() - began)
         results.solver.iterations = solution.iterations
+        self.last = variables, compiled.constraints, solution, sense
         results.problem.number_of_variables = len(variables)
         results.problem.number_of_constraints = len(compiled.constraints)
         if solution.x is None or solution.duals is None or not np.isfinite(solution.x).all():
             return results
-        suffixes = self._wanted_duals(solution.duals.times(-sense))
+        suffixes = self.wanted_duals(solution.duals.times(-sense))
         load = load_solutions and solution.status is not Status.FAILED
         deliver(self._model, results, variables, solution.x, suffixes, load)
         return results
+
+    def objective_at(self, x: Array) -> float:
+        self._compiled.evaluator.refresh()
+        return float(self._compiled.evaluator.values(x)[0])
 
     def _current_form(self) -> list[Any]:
         parts = list(self._model.component_data_objects((Constraint, Objective), active=True))
@@ -127,7 +141,7 @@ class SingleObjective:
         bounds = given("ipopt_zL_in", variables) + given("ipopt_zU_in", variables)
         return Duals(given("dual", self._compiled.constraints), bounds)
 
-    def _wanted_duals(self, duals: Duals) -> dict[str, list[tuple[Any, float]]]:
+    def wanted_duals(self, duals: Duals) -> dict[str, list[tuple[Any, float]]]:
         """Entries for the import suffixes that the model declares. `duals` has AMPL's signs."""
         compiled = self._compiled
         sense = 1 if compiled.objective is None else int(compiled.objective.sense)

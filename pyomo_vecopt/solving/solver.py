@@ -17,87 +17,104 @@ from ..options import SOLVE_CONFIG, read_options
 from ..problem import Problem
 from ..problem.analysis import Analysis
 from ..subproblems import Family
+from contextlib import suppress
+from ..algebra.arrays import Array
+from ..algebra.components import require_concrete
+from ..methods.fitness import check_options, check_order
+from ..options import by_objective
+from ..problem.limits import Limits, read_limits
+from ..problem.objectives import find_objectives
+from ..subproblems import OutOfTime, SolveFailed, Unbounded
+from ..subproblems.compromise import payoff
+from ..subproblems.start import Infeasible, current_point, restore
+from .conflicts import explain
+from .log import Log, opened
+from .prices import suffix_entries
 from .driver import Driver, Ending
 from .results import Results, deliver, describe
 
-_METHOD_OPTIONS = {name for method in METHODS.values() for name in method.options}
+FAMILY_OPTIONS = "subsolver", "subsolver_options", "mip_gap"
+
+
+def family_for(analysis: Analysis, options: Mapping[str, Any], deadline: float, run: Mapping[str, Any] | None) -> Family:
+    """`run` holds the options of the method whose steps are to be solved, if there is one."""
+    method = None if run is None else METHODS[run["method"]]
+    subsolver, subsolver_options, gap = map(options.get, FAMILY_OPTIONS)
+    return Family(
+        analysis,
+        subsolver,
+        subsolver_options,
+        deadline,
+        proximal=method is not None and method.name in ("auto", "proximal_point"),
+        quadratic=method is not None and method.published,
+        gap=gap,
+    )
 
 
 def solve(model: Any, given: Mapping[str, Any]) -> Results:
     began = time.monotonic()
     options = read_options(SOLVE_CONFIG, given)
+    if "priorities" in options and options["method"] == "auto":
+        options["method"] = "lexicographic"
     method = METHODS[options["method"]]
-    _check_options(method, options)
-    problem = Problem(model, options.get("objectives"))
-    with preserved(model, problem.variables):
-        family = Family(
-            Analysis(problem, options.get("cone", Orthant())),
-            options.get("subsolver"),
-            options.get("subsolver_options"),
-            began + options.get("time_limit", math.inf),
-            proximal=method.name in ("auto", "proximal_point"),
-            quadratic=method.published,
-        )
-        _check_order(method, options, family)
-        driver = Driver(family, method, options)
-        interrupt = None
+    check_options(method, options)
+    require_concrete(model)
+    objectives = find_objectives(model, options.get("objectives"))
+    names = [objective.name for objective in objectives]
+    limits = read_limits(options.get("limits", {}), names)
+    _check_reference(options, names)
+
+    def family_under(limits: Limits) -> Family:
+        problem = Problem(model, objectives, limits, keeps_variables=method.published)
+        analysis = Analysis(problem, options.get("cone", Orthant()))
+        return family_for(analysis, options, began + options.get("time_limit", math.inf), options)
+
+    family = family_under(limits)
+    problem, interrupt = family.problem, None
+    check_order(method, options, family.analysis)
+    with preserved(model, problem.touched), opened(options.get("logfile")) as file:
+        log = Log(names, method.name, options["tee"], file)
+        driver = Driver(family, method, options, log)
         try:
+            if limits and len(options.get("reference", ())) > 1:
+                driver.ranges = _whole_ranges(family_under({}))
             ending = driver.drive()
+            if limits and ending[0] == TerminationCondition.infeasible:
+                ending = ending[0], explain(limits, family_under) or ending[1]
         except KeyboardInterrupt as error:
             interrupt, ending = error, (TerminationCondition.userInterrupt, "Ctrl-C was pressed.")
-    results = _results(family, driver, ending, began)
-    if driver.run is not None:
+        log.end(*ending)
+        results, run = _results(family, driver, ending, began), driver.run
+        if run is not None:
+            values, prices = problem.user_values(run.x), suffix_entries(problem, driver.verdict)
+    if run is not None:
         usable = interrupt is None and ending[0] != TerminationCondition.unbounded
-        load = usable and options["load_solutions"]
-        deliver(model, results, problem.variables, driver.run.x, {}, load)
+        deliver(model, results, problem.user_variables, values, prices, usable and options["load_solutions"])
     if interrupt is not None:
         interrupt.results = results  # type: ignore[attr-defined]
         raise interrupt
     return results
 
 
-def _methods_that(test: Callable[[Method], bool]) -> str:
-    return listing((name for name, method in METHODS.items() if test(method)), most=len(METHODS))
+def _whole_ranges(family: Family) -> Array | None:
+    """A reference is measured against the whole front, as `Front.pick` does it."""
+    with suppress(Infeasible, OutOfTime, SolveFailed, Unbounded):
+        return payoff(family, current_point(family) or restore(family, nearest=False)).ranges
+    return None
 
 
-def _check_options(method: Method, options: Mapping[str, Any]) -> None:
-    for name in sorted(_METHOD_OPTIONS.intersection(options).difference(method.options)):
-        users = _methods_that(lambda other: name in other.options)  # noqa: B023
-        raise VecoptError(
-            f"The method '{method.name}' does not use the option '{name}'; it takes "
-            f"{listing(method.options)}. Drop the option, or set method to one of {users}."
-        )
-    if options.get("inertia") == "fista" and method.name != "accelerated":
-        raise VecoptError("inertia='fista' needs method='accelerated'. Set that, or give a number.")
-
-
-def _check_order(method: Method, options: Mapping[str, Any], family: Family) -> None:
-    if family.analysis.variable_order:
-        if not method.variable_orders:
-            raise VecoptError(
-                f"The cone depends on variables, which the method '{method.name}' cannot take. "
-                f"Use one of {_methods_that(lambda other: other.variable_orders)}."
-            )
-        if "weights" in options:
-            raise VecoptError("A cone that depends on variables takes no weights. Drop them.")
+def _check_reference(options: dict[str, Any], names: list[str]) -> None:
+    if "reference" not in options:
         return
-    order: Order = family.analysis.order_at(family.problem.given)
-    if method.only_orthant and not order.is_orthant:
+    if not by_objective("reference", options["reference"], names):
+        raise VecoptError(f"reference is empty. Give a value for one of {listing(names)}.")
+    if "weights" in options:
+        raise VecoptError("reference and weights each choose the point. Give only one of them.")
+    if options["start"] == "current":
         raise VecoptError(
-            f"The method '{method.name}' takes no cone. Drop it, or use method='auto'."
+            "A reference may lead anywhere on the front, so it takes no start='current'. To stay "
+            "no worse than today, give today's values as limits."
         )
-    if not order.solid and not method.flat_cones:
-        raise VecoptError(
-            f"The cone has no interior, which the method '{method.name}' needs. "
-            f"Use one of {_methods_that(lambda other: other.flat_cones)}."
-        )
-    weights = options.get("weights")
-    if callable(weights) and not order.solid:
-        raise VecoptError(
-            "A cone with no interior needs constant weights. Give a sequence or a dict."
-        )
-    if weights is not None and not callable(weights):
-        read_weights(weights, family.problem, order)
 
 
 def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Results:
@@ -121,12 +138,12 @@ def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Re
         start=driver.start,
         iterations=max(len(driver.history) - 1, 0),
         history=driver.history,
-        variables=problem.variables,
+        variables=problem.user_variables,
         subproblem=family.shared.last_model,
     )
     describe(results, "vecprox", *ending, time.monotonic() - began)
     results.problem.name = problem.model.name
     results.problem.number_of_objectives = len(problem.names)
-    results.problem.number_of_variables = len(problem.variables)
-    results.problem.number_of_constraints = len(problem.constraints)
+    results.problem.number_of_variables = len(problem.user_variables)
+    results.problem.number_of_constraints = len(problem.stated)
     return results

@@ -8,7 +8,7 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need, Status
 from ..errors import listing
-from ..evidence.efficiency import GAP_TOLERANCE, least_gain
+from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
 from .family import Family
@@ -20,31 +20,40 @@ from .goal import (
     with_slack,
 )
 
-_MOST_RESCALINGS = 60
-_SAME_SCALE = 30.0
-_MOST_PRICE = 5e-5
-_TILT = 1e-5
+_MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
+_SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
+_MOST_PRICE = 5e-5  # in units: the most that the slack above a smooth end can buy
+_TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
+_FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
+_ANY = Need(any_solution=True)
 
 
 def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
     """Solve, and again while the scale at the result differs from the one that was used.
 
-    That is how a slow run to infinity, such as that of -log x, is told from a minimum.
+    So the start has no say in the accuracy. That is also how a slow run to infinity, such as that
+    of -log x, is told from a minimum.
     """
     weights, reached = goal.weights, np.inf
     assert weights is not None
     for _ in range(_MOST_RESCALINGS):
         outcome = solve_or_diverge(family, goal, origin)
-        if family.linear or family.analysis.integer:
-            break
-        outcome = _without_drift(family, goal, outcome)
-        family.refuse_runaway(origin, outcome)
+        exact = family.linear or family.branches
+        if not exact:
+            outcome = _without_drift(family, goal, outcome)
+            family.refuse_runaway(origin, outcome)
         scale = family.scale_at(outcome)
         again = replace(goal, start=outcome.x, scale=scale, unit=0.0, warm=outcome)
         before, reached = reached, float(weights @ outcome.values)
-        grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
         gaining = before - reached > LEVEL_TOLERANCE * again.unit
-        if not (grown and gaining) and goal.unit < _SAME_SCALE * again.unit:
+        if family.branches:
+            repeats = goal.unit > _SAME_SCALE**2 * again.unit and gaining and not outcome.stopped
+        elif exact:
+            repeats = outcome.shortfall > family.least_gain * again.unit and goal.unit > _SAME_SCALE * again.unit
+        else:
+            grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
+            repeats = grown and gaining or goal.unit >= _SAME_SCALE * again.unit
+        if not repeats:
             break
         goal = again
     return outcome
@@ -64,21 +73,18 @@ def _without_drift(family: Family, goal: Goal, outcome: Outcome) -> Outcome:
 
 def solve_or_diverge(family: Family, goal: Goal, origin: Point) -> Outcome:
     """Solve a goal that `origin` is feasible for. Raises Unbounded only on evidence."""
+    subproblem, problem = family.general(goal.order), family.problem
     try:
-        return family.general(goal.order).solve(goal)
+        return subproblem.solve(goal)
     except SolveFailed as failure:
-        status, x, problem = failure.solution.status, failure.solution.x, family.problem
-        if x is not None and status is not Status.INFEASIBLE:
-            for near, far in family.runaway.candidates(origin, x[: len(origin.x)]):
-                if _is_preferred(family, goal, near, far):
-                    family.refuse_runaway(near, far)
-        elif status in (Status.DIVERGED, Status.UNDECIDED) and goal.weights is not None:
-            if np.isfinite(problem.upper - problem.lower).all():
-                raise
-            names = [name for name, weight in zip(problem.names, goal.weights) if weight]
-            raise Unbounded(
-                f"{'one of ' * (len(names) > 1)}{listing(names)} can improve for ever"
-            ) from None
+        status, x = failure.solution.status, failure.solution.x
+        if status is Status.INFEASIBLE and not family.linear or not is_feasible(problem, origin.x):
+            raise
+        if (ray := subproblem.endless_descent()) is not None:
+            raise Unbounded(family.runaway.along(origin, ray)) from None
+        for near, far in () if x is None else family.runaway.candidates(origin, x[: len(origin.x)]):
+            if _is_preferred(family, goal, near, far):
+                family.refuse_runaway(near, far)
         raise
 
 
@@ -91,7 +97,7 @@ def _is_preferred(family: Family, goal: Goal, near: Point, far: Point) -> bool:
     if goal.ceiling is None:
         return True
     units = goal.order.row_units(np.maximum(family.scale_at(far).units, goal.scale.units))
-    return is_under(far.values, goal.ceiling, goal.order, 100 * units)
+    return is_under(far.values, goal.ceiling, goal.order, _FAR_TOLERANCE * units)
 
 
 def free_gain(
@@ -101,12 +107,15 @@ def free_gain(
     ceiling: Array,
     start: Array | None = None,
     warm: Outcome | None = None,
+    need: Need = _ANY,
+    spread: Array | None = None,
 ) -> tuple[float, Outcome]:
     """How much the rows can gain in all under the ceiling, in units, and where."""
-    scale = family.scale_at(point)
-    weights = (order.inward / order.row_units(scale.units)) @ order.rows
+    scale = family.scale_at(point).within(spread)
+    row_units = order.row_units(scale.units)
+    weights = (order.inward / row_units) @ order.rows
     goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
-    goal.ceiling, goal.need = with_slack(ceiling, order, scale), Need(any_solution=True)
+    goal.ceiling, goal.need = family.with_slack(ceiling, order, scale), need
     outcome = solve_or_diverge(family, goal, point)
     return net_gain(goal, point, outcome, ceiling), outcome
 
@@ -126,28 +135,35 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     return max(float(gain), 0.0)
 
 
-def efficient_end(family: Family, start: Point, order: Order, weights: Array) -> Outcome:
+def efficient_end(family: Family, start: Point, order: Order, weights: Array, need: Need) -> Outcome:
     """A minimiser of weights . F that is efficient, closely enough to measure ranges by."""
-    end = minimise(family, Goal(start.x, order, family.scale_at(start), weights), start)
-    if not family.linear and _stays_when_tilted(family, end, order):
+    end = minimise(family, Goal(start.x, order, family.scale_at(start), weights, need=need), start)
+    if end.stopped or not family.linear and _stays_when_tilted(family, end, order):
         return end
-    return settled(family, end, order)
+    return settled(family, end, order, replace(need, any_solution=True))[0]
 
 
-def settled(family: Family, outcome: Outcome, order: Order) -> Outcome:
-    """The outcome itself if nothing can be gained at no cost; else where the gain leads."""
+def settled(family: Family, outcome: Outcome, order: Order, need: Need = _ANY, spread: Array | None = None) -> tuple[Outcome, Outcome]:
+    """The outcome itself if nothing can be gained at no cost, or else where the gain leads; and
+    the last solve, which shows that.
+    """
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
-        before = family.scale_at(outcome)
-        gain, found = free_gain(family, outcome, order, order.rows @ outcome.values, warm=outcome)
-        if gain <= least_gain(family.analysis.integer):
+        before, level = family.scale_at(outcome), order.rows @ outcome.values
+        gain, found = free_gain(family, outcome, order, level, warm=outcome, need=need, spread=spread)
+        if gain <= family.least_gain:
             break
         family.refuse_runaway(origin, found)
         outcome, after = found, family.scale_at(found)
-        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any()
-        if not grown and (before.units < _SAME_SCALE * after.units).all():
+        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any() and not family.linear
+        shrunk = (before.units / after.units).max()
+        if family.branches:
+            again = shrunk > _SAME_SCALE**2 and not found.stopped
+        else:
+            again = shrunk >= _SAME_SCALE and not (family.linear and found.shortfall * shrunk <= family.least_gain)
+        if not (grown or again):
             break
-    return outcome
+    return outcome, found
 
 
 def _stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:

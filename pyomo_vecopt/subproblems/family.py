@@ -1,23 +1,30 @@
 """The subproblems of one run, each built once, with the subsolver and the clock that they share."""
 
+import importlib.util
 import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
+from ..algebra.arrays import Array
+from ..evidence.efficiency import least_gain
 from ..cones import Order
-from ..engines.choice import EMBEDDED, Subsolver, for_external_functions
+from ..engines.choice import EMBEDDED, PYSCIPOPT, Subsolver, for_external_functions
 from ..errors import VecoptError, listing
 from ..evidence.unboundedness import Runaway
 from ..problem import Point
 from ..problem.analysis import Analysis
 from ..problem.scaling import Scale, Scaler
-from .goal import Unbounded
+from .goal import Unbounded, with_slack
 from .proximal import ProximalStep
 from .subproblem import Shared, Subproblem
 
 Kind = TypeVar("Kind", bound=Subproblem)
+
+# Engines that cannot rescale the variables lose sight of slopes far out.
+_BLIND_REACH = 1e6
+_FAR = {False: 1e15, True: 1e12}  # in a variable's typical sizes, by whether the engine is blind
 
 
 class Family:
@@ -33,48 +40,87 @@ class Family:
         deadline: float = math.inf,
         proximal: bool = False,
         quadratic: bool = False,
+        gap: float | None = None,
     ) -> None:
         self.analysis, self.problem = analysis, analysis.problem
         problem = self.problem
         self._subproblems: dict[Any, Any] = {}
+        self.spread: Array | None = None  # of each objective, over the points that the user sees
+        self._last: tuple[Any, Any] | None = None
         self._scaled: tuple[Point, Scale] | None = None
         self.linear = analysis.linear and not quadratic
-        if subsolver is None and problem.external:
-            subsolver = for_external_functions(problem.external)
         self._chosen = subsolver is not None
-        self.subsolver = Subsolver(
-            subsolver if self._chosen else "highs" if self.linear else EMBEDDED, options or {}
-        )
+        self.subsolver = Subsolver(subsolver if self._chosen else self._default(quadratic), options or {})
         if not self.subsolver.integers:
             self.linear = False
             self._refuse_integers(quadratic)
-        self.proximal = proximal and not self.linear and not self.analysis.integer
-        # Engines that cannot rescale the variables lose sight of slopes far out.
+        # Whether answers come with a bound from branching, and not with multipliers
+        self.branches = analysis.integer or self.subsolver.is_global and not self.linear
+        self.least_gain = least_gain(self.linear, self.branches)
+        self.proximal = proximal and not self.linear and not self.branches
         blind = not self.subsolver.kind.rescales
-        self.scaler = Scaler(problem, 1e6 if blind else math.inf)
-        self.shared = Shared(analysis, self.scaler, deadline)
-        self.runaway = Runaway(problem, self.scaler.nominal, 1e12 if blind else 1e15)
+        self.scaler = Scaler(problem, _BLIND_REACH if blind else math.inf)
+        self.shared = Shared(analysis, self.scaler, deadline, self._gap(gap) * self.branches)
+        self.runaway = Runaway(problem, self.scaler.nominal, _FAR[blind])
+
+    def _default(self, quadratic: bool) -> str:
+        if self.problem.external:
+            return for_external_functions(self.problem.external)
+        if self.linear:
+            return "highs"
+        if not self.analysis.integer or quadratic:
+            return EMBEDDED
+        if importlib.util.find_spec("pyscipopt") is None:
+            raise VecoptError(
+                f"{self._integer_names()} must be integer, and the subproblems are not linear. That "
+                "needs SCIP: run 'pip install pyscipopt', or install pyomo-vecopt with its 'minlp' "
+                "extra. Or pass a mixed-integer nonlinear solver as subsolver=."
+            )
+        return PYSCIPOPT
+
+    def _gap(self, given: float | None) -> float:
+        theirs = self.subsolver.gap
+        try:
+            found = (given or 0.0) if theirs is None else float(theirs)
+        except (TypeError, ValueError):
+            found = math.nan
+        if not found >= 0 or given is not None and given != found:
+            raise VecoptError(
+                f"The subsolver's own relative gap is {theirs!r}"
+                + (f", and mip_gap is {given}" if given is not None else "")
+                + ". Give one gap, as a number from 0 up."
+            )
+        return found
+
+    def _integer_names(self) -> str:
+        return listing(map(self.problem.variable_name, np.flatnonzero(self.problem.integer).tolist()))
+
+    def is_global(self, order: Order) -> bool:
+        return self.linear or self.subsolver.is_global or self.analysis.is_convex(order)
+
+    def with_slack(self, ceiling: Array, order: Order, scale: Scale) -> Array:
+        return with_slack(ceiling, order, scale, self.linear)
 
     def _refuse_integers(self, quadratic: bool) -> None:
         if self.analysis.integer:
-            names = [self.problem.variables[j].name for j in np.flatnonzero(self.problem.integer)]
             cure = "use method='auto', " if quadratic else "leave subsolver unset, " * self._chosen
             raise VecoptError(
-                f"{listing(names)} must be integer, which '{self.subsolver.name}' cannot enforce, "
-                "and HiGHS takes only linear subproblems under a fixed polyhedral cone. Pass a "
-                f"mixed-integer nonlinear solver as subsolver=, {cure}or fix these variables."
+                f"{self._integer_names()} must be integer, which '{self.subsolver.name}' cannot "
+                f"enforce. Pass a mixed-integer solver as subsolver=, {cure}or fix these variables."
             )
 
     def scale_at(self, point: Point) -> Scale:
         if self._scaled is None or self._scaled[0] is not point:
             self._scaled = point, self.scaler.at(point)
-        return self._scaled[1]
+        return self._scaled[1].within(self.spread)
 
     def general(self, order: Order) -> Subproblem:
         """The one subproblem that serves the steps of `auto`, the ends, the front and the check."""
         return self.subproblem(ProximalStep if self.proximal else Subproblem, order)
 
     def subproblem(self, kind: type[Kind], order: Order, *arguments: Any) -> Kind:
+        if self._last is not None and self._last[0] == (kind, order, arguments):
+            return self._last[1]
         form, pattern = self.analysis.form(order), self.analysis.pattern(order)
         key = kind, form, order.curved, pattern.shape, pattern.tobytes(), arguments
         if key not in self._subproblems:
@@ -82,6 +128,7 @@ class Family:
             aside = self.linear and not kind.linear and not self.analysis.integer
             subsolver = Subsolver(EMBEDDED, {}) if aside else self.subsolver
             self._subproblems[key] = kind(self.shared, subsolver, order, *arguments)
+        self._last = (kind, order, arguments), self._subproblems[key]
         return self._subproblems[key]
 
     def refuse_runaway(self, start: Point, point: Point) -> None:

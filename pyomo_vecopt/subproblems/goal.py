@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +12,14 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Duals, Need, Solution
+from ..evidence.bounds import Cut
 from ..problem import Point
 from ..problem.scaling import Scale
 
-SLACK = 1e-10  # in units of the objectives: added to a level set, so that it has an interior
+# In units of the objectives: added to a level set, so that it has an interior. A linear solver
+# needs none, and only has to find the point that the level came from.
+SLACK, _LINEAR_SLACK = 1e-10, 1e-13
+_ROUNDING = 1e-15
 
 
 @dataclass
@@ -53,6 +59,8 @@ class Goal:
         """`weights` as a combination of the order's rows."""
         if self.weights is None:
             return np.zeros(len(self.order.rows))
+        if self.order.is_orthant:
+            return self.weights
         rows = self.order.rows * self.scale.units / self.row_units[:, None]
         return (
             np.linalg.lstsq(rows.T, self.weights * self.scale.units, rcond=None)[0] / self.row_units
@@ -72,6 +80,11 @@ class Outcome(Point):
     shares: Array | None = None  # multipliers plus row weights: the trade-off at this point
     duals: Duals | None = None
     source: Any = None  # the subproblem
+    goal: Goal | None = None
+    shortfall: float = math.inf  # the most by which the goal's objective could be lower
+    cut: Cut | None = None  # what that rules out
+    stopped: Solution | None = None  # how the solver ended, if a limit stopped it with this plan
+    others: Sequence[Array] = ()  # plans met on the way, not checked
 
 
 class SolveFailed(Exception):
@@ -90,6 +103,6 @@ class Unbounded(Exception):
     """Its message names what improves without limit."""
 
 
-def with_slack(ceiling: Array, order: Order, scale: Scale) -> Array:
-    slack = SLACK * order.row_units(scale.units) + 1e-15 * abs(ceiling)
+def with_slack(ceiling: Array, order: Order, scale: Scale, linear: bool = False) -> Array:
+    slack = (_LINEAR_SLACK if linear else SLACK) * order.row_units(scale.units) + _ROUNDING * abs(ceiling)
     return ceiling + slack * (order.inward if order.curved else 1.0)

@@ -1,6 +1,7 @@
 """Where a run starts: a feasible point, and from there the compromise."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from pyomo.core import ConcreteModel, Reference, Suffix
@@ -8,20 +9,25 @@ from pyomo.core import ConcreteModel, Reference, Suffix
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 from ..cones.order import orthant
-from ..engines import Request, Solution, Status
+from ..engines import Need, Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
+from ..evidence.optimality import Linearised
 from ..errors import VecoptError
 from ..evidence.diagnosis import most_violated, undefined
 from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import FEASIBLE, STRICT, is_feasible, violations
-from ..problem import Point
+from ..problem import Point, Problem
 from ..problem.scaling import Scale
 from .extremes import efficient_end, minimise
 from .family import Family
 from .goal import Goal, OutOfTime, SolveFailed
 from .proximal import LinearRestoration, Restoration
 
-_MOST_RESTORATIONS = 4
+_MOST_RESTORATIONS = 4  # each is a cold solve
+_OFF_BOUNDS = 1e-2  # of each variable's size: a guess clear of the poles that sit on bounds
+_SPREADS = 1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3  # of random guesses, in the variables' sizes
+_REACHES = 1.0, 2.0**20, 2.0**40  # how far off a feasible point is sought, in the same
+_LARGE = 200  # variables
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
 
 
@@ -29,24 +35,28 @@ class Infeasible(Exception):
     """Its message says how sure the verdict is, and names the most violated constraints."""
 
 
-def current_point(family: Family) -> Point | None:
-    """The variables' values, if they are all there and feasible."""
+def current_point(family: Family, guess: Array | None = None) -> Point | None:
+    """The guess, or else the variables' values, if they are all there and feasible."""
     problem = family.problem
-    if not is_feasible(problem, problem.given):
+    x = problem.given if guess is None else guess
+    if not is_feasible(problem, x):
         return None
-    point = problem.point(problem.within_bounds(problem.given))
+    if guess is None and len(held := problem.given_definitions):
+        due = problem.definitions.values(x)
+        if not (abs(held - due) <= FEASIBLE * np.maximum(abs(due), 1.0)).all():
+            return None
+    point = problem.point(problem.within_bounds(x))
     return point if np.isfinite(point.values + problem.offsets).all() else None
 
 
-def restore(family: Family, nearest: bool) -> Point:
-    """A feasible point near the variables' values; with `nearest`, in their own units."""
+def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
+    """A feasible point near the guess or the variables' values; with `nearest`, in own units."""
     problem = family.problem
     anywhere = np.zeros(len(problem.variables))
-    broken = violations(problem, anywhere)[problem.constant_rows] > FEASIBLE
-    if (problem.lower > problem.upper).any() or broken.any():
+    if _is_contradictory(problem):
         culprits = most_violated(problem, anywhere, problem.constant_rows)
         raise Infeasible(f"The model is infeasible. {culprits} Relax them, or unfix a variable.")
-    guesses = list(_guesses(family))
+    guesses = list(islice(_guesses(family, first_guess(problem) if guess is None else guess), 1 if family.linear else None))
     faults = [undefined(problem, x) for x in guesses]
     failures: list[Solution] = []
     solves = 0
@@ -81,13 +91,28 @@ def restore(family: Family, nearest: bool) -> Point:
     )
 
 
-def _guesses(family: Family) -> Iterator[Array]:
+def goes_straight_to_ends(family: Family) -> bool:
+    """Whether a search for a feasible point costs enough to leave it until an end has failed."""
+    large = len(family.problem.variables) > _LARGE and not family.analysis.variable_order
+    return (family.linear or large) and not _is_contradictory(family.problem)
+
+
+def _is_contradictory(problem: Problem) -> bool:
+    """Whether bounds cross, or a constraint with no free variable is broken."""
+    broken = violations(problem, np.zeros(len(problem.variables)))[problem.constant_rows] > FEASIBLE
+    return bool((problem.lower > problem.upper).any() or broken.any())
+
+
+def first_guess(problem: Problem) -> Array:
+    return problem.within_bounds(np.nan_to_num(problem.given, posinf=0.0, neginf=0.0))
+
+
+def _guesses(family: Family, given: Array) -> Iterator[Array]:
     problem = family.problem
-    given = problem.within_bounds(np.nan_to_num(problem.given, posinf=0.0, neginf=0.0))
     yield given
-    yield problem.within_bounds(given + abs(family.scaler.nudge(given, 1e-2)))
+    yield problem.within_bounds(given + abs(family.scaler.nudge(given, _OFF_BOUNDS)))
     rng, sizes = np.random.default_rng(0), family.scaler.sizes(given)
-    for spread in (1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3):
+    for spread in _SPREADS:
         low = np.maximum(problem.lower, given - spread * sizes)
         high = np.minimum(problem.upper, given + spread * sizes)
         for _ in range(2):
@@ -115,32 +140,38 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
 
 
 def _projection(family: Family, x: Array, start: Array, own_units: bool) -> Array:
-    linear = family.analysis.integer or (family.linear and not own_units)
     order, sizes = orthant(len(family.problem.names)), family.scaler.sizes(start)
+    scale, rough = Scale(sizes, np.ones(len(order.rows))), Need(proof=False)
+    if (family.linear or family.branches) and not own_units:  # any feasible point will do
+        order = family.analysis.order_at(x)
+        return family.general(order).solve(Goal(start, order, scale, need=rough)).x
     metric = np.full(len(x), sizes.max()) if own_units else sizes
-    scale = Scale(sizes, np.ones(len(order.rows)))
-    goal = Goal(start, order, scale, center=x, pull=metric ** (-1.0 if linear else -2.0))
-    return family.subproblem(LinearRestoration if linear else Restoration, order).solve(goal).x
+    kind, power = (LinearRestoration, 1.0) if family.analysis.integer else (Restoration, 2.0)
+    goal = Goal(start, order, scale, center=x, pull=metric**-power, need=rough)
+    return family.subproblem(kind, order).solve(goal).x
 
 
 def _least_violation(family: Family, guess: Array) -> Array:
-    """Ask Ipopt for any feasible point, ignoring integrality: close by, and then far away."""
+    """A second search, which ignores integrality. Ipopt looks close by, and then far away."""
     problem = family.problem
-    if problem.external:
+    if problem.external or not problem.constraints:
         return guess
-    variables = problem.variables
     model = ConcreteModel()
     model.constraints = Reference(problem.constraints)
-    model.scaling_factor = Suffix()
-    model.scaling_factor.update(zip(problem.constraints, problem.row_factors.tolist()))
-    engine = Subsolver(EMBEDDED, {}).engine(Program(model, problem.reader, variables))
+    program = Program(model, problem.reader, problem.variables)
+    program.sizes, program.row_sizes = problem.sizes, problem.row_sizes
+    if program.degree <= 1:
+        found = Linearised(program, guess, family.shared.deadline).least_violation()
+        if found is not None:
+            return found
+    engine = Subsolver(EMBEDDED, {}).engine(program)
     ends, own = [], family.scaler.sizes(guess)
-    for reach in (1.0, 2.0**20, 2.0**40):
+    for reach in _REACHES:
         sizes = np.maximum(own, np.minimum(reach * own, problem.upper - problem.lower))
-        found = next(engine.solutions(Request(guess, sizes, deadline=family.shared.deadline)))
-        if found.status is Status.TIME_LIMIT:
+        solution = next(engine.solutions(Request(guess, sizes, deadline=family.shared.deadline)))
+        if solution.status is Status.TIME_LIMIT:
             raise OutOfTime
-        ends.append(guess if found.x is None else found.x)
+        ends.append(guess if solution.x is None else solution.x)
         if is_feasible(problem, ends[-1]):
             return ends[-1]
     return ends[0]
@@ -151,35 +182,9 @@ def _explanation(family: Family, refusal: Solution, guess: Array) -> str:
     culprits = most_violated(problem, x[: len(guess)])
     if family.analysis.integer and not culprits:
         culprits = "The constraints can be met, but only if the integer variables take fractions."
-    if family.analysis.convexity.of_constraints:
+    if family.analysis.convexity.of_constraints or family.subsolver.is_global:
         return f"The model is infeasible. {culprits} Relax these constraints or the bounds."
     return (
         "No feasible point was found. The constraints were not proved convex, so this verdict is "
         f"only local. {culprits} Try other starting values, or relax these constraints."
     )
-
-
-def compromise(family: Family, start: Point, weights: Array | None) -> Point:
-    """The point whose largest distance from the ideal, over the objective's range, is least.
-
-    With `weights` it is the minimiser of their sum. Raises Unbounded if there is none.
-    """
-    order = orthant(len(family.problem.names))
-    if weights is not None:
-        order = family.analysis.order_at(start.x)
-        return minimise(family, Goal(start.x, order, family.scale_at(start), weights), start)
-    ends = [efficient_end(family, start, order, row) for row in order.rows]
-    table = np.array([end.values for end in ends])
-    ideal, ranges = table.min(axis=0), np.ptp(table, axis=0)
-    units = np.min([family.scale_at(end).units for end in ends], axis=0)
-    conflicting = ranges > 10 * GAP_TOLERANCE * units
-    if not conflicting.any():
-        return ends[0]
-    ranges = np.where(conflicting, ranges, 1e-3 * units)
-    best = ends[int(((table - ideal) / ranges).max(axis=1).argmin())]
-    middle = family.problem.within_bounds(np.mean([end.x for end in ends], axis=0))
-    begin = best if undefined(family.problem, middle) else family.problem.point(middle)
-    scale = Scale(family.scaler.sizes(begin.x), np.minimum(family.scale_at(begin).units, ranges))
-    goal = Goal(begin.x, order, scale, ceiling=ideal, direction=ranges)
-    found = family.general(order).solve(goal)
-    return found if found.t <= ((best.values - ideal) / ranges).max() else best

@@ -1,6 +1,7 @@
 """The Pyomo model behind every Goal. It is built once; each solve only sets its Params."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,7 +15,12 @@ from ..algebra.reader import paused_collector
 from ..cones import Order
 from ..engines import Duals, Request, Solution, Status
 from ..engines.choice import Subsolver
-from ..evidence.feasibility import is_feasible, is_under
+from ..evidence.feasibility import STRICT, is_feasible, is_under
+from ..evidence.answers import examine
+from ..evidence.bounds import Cut
+from ..evidence.efficiency import GAP_TOLERANCE
+from ..evidence.optimality import Linearised
+from ..problem.smooth_form import Style
 from ..problem.analysis import Analysis
 from ..problem.scaling import Scaler
 from .goal import Goal, Outcome, OutOfTime, SolveFailed
@@ -23,8 +29,11 @@ logger = logging.getLogger(__name__)
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_LEAST_T = -1e3
-_CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
+_LEAST_T = -1e3  # in units: a gain large enough, which keeps the check of an unbounded model bounded
+_BESIDE = 1e-3  # of each variable's size: how far off a second start lies
+_MOST_SHARE = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
+_RAY_TOLERANCE = 100.0  # a ray's ceiling is only an aim, so it need not hold as tightly as a level
+CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
 
 
 @dataclass
@@ -34,7 +43,9 @@ class Shared:
     analysis: Analysis
     scaler: Scaler
     deadline: float  # on the time.monotonic() clock
+    gap: float = 0.0
     last_model: Any = None
+    interrupted: bool = False  # by Ctrl-C, which a solver has answered with its best plan
 
 
 class Subproblem:
@@ -61,7 +72,8 @@ class Subproblem:
 
     def __init__(self, shared: Shared, subsolver: Subsolver, order: Order) -> None:
         self._shared, self.analysis = shared, shared.analysis
-        self.form = form = self.analysis.form(order)
+        style = Style(subsolver.kind.rescales, subsolver.takes_norms)
+        self.form = form = self.analysis.form(order, style)
         self.problem = form.problem
         self._stored: dict[str, Array] = {}
         self.added: list[Any] = []
@@ -73,14 +85,17 @@ class Subproblem:
             weighted = self.weighted(m)
             m.weight = Param(range(len(weighted)), mutable=True, initialize=0.0)
             cost = sum(m.weight[i] * term for i, term in enumerate(weighted))
-            m.objective = Objective(expr=cost + m.t + self.distance(m))
+            m.constant = Param(mutable=True, initialize=0.0)
+            m.objective = Objective(expr=cost + m.t + self.distance(m) + m.constant)
             own = [m.t, *(m.inside.values() if order.curved else ()), *self.added]
             common = [*self.problem.variables, *form.helpers]
-            self._engine = subsolver.engine(
-                Program(m, self.problem.reader, common + own, len(common))
-            )
+            self.program = program = Program(m, self.problem.reader, common + own, len(common))
+            self._sources = [form.rows[id(row)] for row in program.constraints[: self._shared_rows]]
+            program.row_sizes[: self._shared_rows] = [source.size for source in self._sources]
+            program.sizes[: len(common)] = np.append(self.problem.sizes, form.helper_sizes)
+            self._engine = subsolver.engine(program)
         self._shared_variables = len(common)
-        position = {id(c): k for k, c in enumerate(self._engine.program.constraints)}
+        position = {id(c): k for k, c in enumerate(self.program.constraints)}
         self._level_rows = [position[id(row)] for row in m.level.values()]
 
     def _add_rows(self, m: Any, order: Order) -> None:
@@ -108,20 +123,95 @@ class Subproblem:
             param.store_values(dict(zip(param.keys(), numbers.tolist())), check=False)
 
     def solve(self, goal: Goal) -> Outcome:
-        """The first of the engine's answers that holds. Raises SolveFailed if none does."""
-        self._shared.last_model = self.model
-        request = self._request(goal)
+        """The first of the engine's answers that stands. Raises SolveFailed if none does."""
+        shared = self._shared
+        if shared.interrupted:
+            raise KeyboardInterrupt
+        shared.last_model = self.model
+        request, failures = self._request(goal), []
         for solution in self._engine.solutions(request):
-            if solution.status is Status.SOLVED or solution.stalled and not goal.need.proof:
-                outcome = self._outcome(goal, solution)
-                if self._holds(goal, outcome):
-                    return outcome
-                message = f"{solution.message}, but its point breaks a constraint"
-                solution = replace(solution, status=Status.FAILED, message=message)
-            if solution.status is Status.TIME_LIMIT and request.seconds_left() <= _CLOCK_ERROR:
+            shared.interrupted = solution.status is Status.INTERRUPTED
+            answer = self._judged(goal, solution)
+            if isinstance(answer, Outcome):
+                return answer
+            if shared.interrupted:
+                raise KeyboardInterrupt
+            if solution.status is Status.TIME_LIMIT and request.seconds_left() <= CLOCK_ERROR:
                 raise OutOfTime
+            if solution.status is Status.SOLVED:
+                solution = replace(solution, status=Status.FAILED, message=f"{solution.message}, but {answer}")
             logger.debug("%s: %s", self.name, solution.message)
-        raise SolveFailed(solution)
+            failures.append(solution)
+            if self._is_final(goal, solution):
+                break
+        raise SolveFailed(next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution))
+
+    def endless_descent(self) -> Array | None:
+        """A direction in which the goal that was last set improves for ever, if it is linear."""
+        if self.program.degree > 1:
+            return None
+        origin = np.zeros(len(self.program.variables))
+        ray = Linearised(self.program, origin, self._shared.deadline).endless_descent()
+        return None if ray is None else ray[: len(self.problem.variables)]
+
+    def prices(self, outcome: Outcome) -> Array:
+        """The multipliers of the problem's own constraints."""
+        assert outcome.duals is not None
+        prices = np.zeros(len(self.problem.constraints) + 1)  # the last is for helpers' rows
+        origins, factors, _ = np.array(self._sources).reshape(-1, 3).T
+        np.add.at(prices, origins.astype(int), factors * outcome.duals.constraints[: len(origins)])
+        return prices[:-1]
+
+    def _is_final(self, goal: Goal, solution: Solution) -> bool:
+        """Whether a verdict is worth more than another try. The caller still has to confirm it."""
+        if solution.status is Status.INFEASIBLE:
+            return not solution.was_warm and self.program.degree > 1 and not self._admits(goal, goal.start)
+        return solution.status is Status.DIVERGED and not solution.was_warm
+
+    def _judged(self, goal: Goal, solution: Solution) -> Outcome | str:
+        """The outcome, or what is wrong with the answer."""
+        if solution.x is None or not np.isfinite(solution.x).all():
+            return "it gave no point"
+        outcome = self._outcome(goal, solution.x)
+        if not self._holds(goal, outcome):
+            return "its point breaks a constraint"
+        per_t, duals = goal.unit / MAGNIFICATION, solution.duals
+        if goal.need.proof or solution.bound is not None:
+            finding = examine(self.program, solution, MAGNIFICATION, self._shared.deadline)
+            if finding is None:
+                return "its point is not optimal"
+            outcome.shortfall, duals = finding.shortfall * per_t, finding.duals
+            least = (finding.value - finding.shortfall - self.model.constant.value) * per_t
+            outcome.cut = _cut(goal, least)
+        elif solution.status is not Status.SOLVED and not solution.stalled:
+            return "it did not finish"
+        if solution.bound is not None:
+            if self._refutes(goal, outcome):
+                return "its bound is worse than a known point"
+            outcome.stopped = None if solution.status is Status.SOLVED else solution
+            outcome.others = [self.problem.within_bounds(x[: len(goal.start)]) for x in solution.others]
+        if duals is not None:
+            outcome.duals = duals.times(per_t)
+            if self._level_rows:
+                on = False if goal.ceiling is None else np.isfinite(goal.ceiling)
+                level = duals.constraints[self._level_rows]
+                outcome.multipliers = np.where(on, level * goal.unit / goal.row_units, 0.0)
+                outcome.shares = outcome.multipliers + goal.row_weights()
+        return outcome
+
+    def _admits(self, goal: Goal, x: Array) -> bool:
+        """Whether x is feasible for the goal."""
+        if not is_feasible(self.problem, x, STRICT):
+            return False
+        if goal.ceiling is None or goal.direction is not None:
+            return True
+        return goal.order.excess(goal.order.rows @ self.problem.goals.values(x) - goal.ceiling) <= 0
+
+    def _refutes(self, goal: Goal, outcome: Outcome) -> bool:
+        if goal.weights is None or outcome.cut is None or not self._admits(goal, goal.start):
+            return False
+        reached = goal.weights @ self.problem.goals.values(goal.start)
+        return bool(reached < outcome.cut.bound - GAP_TOLERANCE * max(goal.unit, outcome.shortfall))
 
     def _request(self, goal: Goal) -> Request:
         own = self._set_rows(goal)
@@ -129,16 +219,29 @@ class Subproblem:
         self.store(self.model.weight, weights[: len(self.model.weight)] * MAGNIFICATION / goal.unit)
         helpers = self.form.helper_values(goal.start)
         own = np.concatenate([helpers, own, self.prepare(goal, MAGNIFICATION / goal.unit)])
-        sizes = np.ones(len(own))
-        sizes[: len(helpers)] = np.exp2(np.floor(np.log2(np.maximum(abs(helpers), 1.0))))
+        sizes = self.program.sizes[len(goal.start) :].copy()
+        sizes[: len(helpers)] = np.exp2(np.floor(np.log2(np.maximum(abs(helpers), self.form.helper_sizes))))
+        self.model.constant.value = self._constant(goal) if self._shared.gap else 0.0
         start = np.append(goal.start, own)
 
         def elsewhere() -> Array:
-            beside = goal.start + self._shared.scaler.nudge(goal.start, 1e-3)
+            beside = goal.start + self._shared.scaler.nudge(goal.start, _BESIDE)
             return np.append(self.problem.within_bounds(beside), own)
 
         sizes, warm = np.append(goal.scale.sizes, sizes), self._warm_duals(goal, len(start))
-        return Request(start, sizes, warm, goal.need, self._shared.deadline, elsewhere)
+        need = replace(goal.need, gap=self._shared.gap) if self._shared.gap else goal.need
+        return Request(start, sizes, warm, need, self._shared.deadline, elsewhere)
+
+    def _constant(self, goal: Goal) -> float:
+        """What makes a relative gap in the subproblem one in the user's objectives."""
+        problem, per_t = self.problem, goal.unit / MAGNIFICATION
+        if goal.weights is not None:
+            return float(goal.weights @ problem.offsets) / per_t
+        if goal.ceiling is None or goal.direction is None:
+            return 0.0
+        moved = np.isfinite(goal.ceiling) & (goal.direction > 0)
+        levels = goal.order.rows @ problem.shown(problem.goals.values(goal.start))
+        return float(abs(levels[moved] / goal.direction[moved]).max()) / per_t
 
     def _set_rows(self, goal: Goal) -> Array:
         """Gives the start of t and of the round cone's variables."""
@@ -192,9 +295,9 @@ class Subproblem:
         elif goal.ceiling is None:
             factor = wanted @ goal.row_units / present
         else:
-            most = 1e3 * abs(wanted) @ goal.row_units / present
-            factor = min(most, (wanted / np.maximum(shares, 1e-300 + wanted / most)).max())
-        duals = Duals(np.zeros(len(self._engine.program.constraints)), np.zeros(variables))
+            most = _MOST_SHARE * abs(wanted) @ goal.row_units / present
+            factor = min(most, (wanted / np.maximum(shares, np.finfo(float).tiny + wanted / most)).max())
+        duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))
         kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
         for new, old, count in zip(duals, last.duals, kept):
             new[:count] = old[:count] * factor * MAGNIFICATION / goal.unit
@@ -203,19 +306,11 @@ class Subproblem:
         duals.bounds[self._shared_variables] = -1.0 if goal.direction is None else 0.0
         return duals
 
-    def _outcome(self, goal: Goal, solution: Solution) -> Outcome:
-        assert solution.x is not None
-        x = self.problem.within_bounds(solution.x[: len(goal.start)])
+    def _outcome(self, goal: Goal, found: Array) -> Outcome:
+        x = self.problem.within_bounds(found[: len(goal.start)])
         per_t = goal.unit / MAGNIFICATION
-        t = 0.0 if goal.direction is None else solution.x[self._shared_variables] * per_t
-        outcome = Outcome(x, self.problem.goals.values(x), t, source=self)
-        if solution.duals is not None and self._level_rows:
-            on = False if goal.ceiling is None else np.isfinite(goal.ceiling)
-            level = solution.duals.constraints[self._level_rows]
-            outcome.multipliers = np.where(on, level * goal.unit / goal.row_units, 0.0)
-            outcome.shares = outcome.multipliers + goal.row_weights()
-            outcome.duals = solution.duals.times(per_t)
-        return outcome
+        t = 0.0 if goal.direction is None else found[self._shared_variables] * per_t
+        return Outcome(x, self.problem.goals.values(x), t, source=self, goal=goal)
 
     def _holds(self, goal: Goal, outcome: Outcome) -> bool:
         """Whatever the subsolver says, check its point."""
@@ -234,5 +329,17 @@ class Subproblem:
             outcome.values,
             ceiling,
             goal.order,
-            goal.row_units * 100 + abs(outcome.t * goal.direction),
+            goal.row_units * _RAY_TOLERANCE + abs(outcome.t * goal.direction),
         )
+
+
+def _cut(goal: Goal, least: float) -> Cut | None:
+    """What it rules out that the goal's objective is never below `least`."""
+    if np.any(goal.pull):
+        return None
+    ceiling = np.full(len(goal.order.rows), np.inf) if goal.ceiling is None else goal.ceiling
+    if goal.direction is None:
+        return None if goal.weights is None else Cut(goal.weights, ceiling, least)
+    if goal.weights is not None or not math.isfinite(least):
+        return None
+    return Cut(np.zeros(len(goal.scale.units)), ceiling + least * goal.direction, math.inf)

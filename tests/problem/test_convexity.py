@@ -19,7 +19,7 @@ FREE, POSITIVE = (None, None), (0.1, None)
 
 def is_proved(m, cone=None):
     problem = Problem(m)
-    return Convexity(problem, Ranges(problem)).under((cone or vo.Orthant())._order(problem.names))
+    return Convexity(problem, problem.ranges).under((cone or vo.Orthant())._order(problem.names))
 
 
 @pytest.mark.parametrize(

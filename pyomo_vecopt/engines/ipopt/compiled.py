@@ -12,6 +12,7 @@ from ...algebra.program import Program
 from ...algebra.reader import number_in
 from ...errors import listing
 from ..base import Duals, Request, Solution, Status, needs_executable
+from .settings import idle_variables
 
 _CONSTANT_ROW_TOLERANCE = 1e-6  # as for the rows that Ipopt meets
 _LARGE = 500  # variables or rows
@@ -45,17 +46,16 @@ class CompiledModel:
         degrees = np.array([tape.degree[node] for node in rows], dtype=int)
         self._constant_rows = degrees == 0
         factors = scaling_factors(program.model)
-        self._row_scales = np.array([factors.get(id(c), 1.0) for c in self.constraints])
+        self._row_scales = np.array([factors.get(id(c), 1.0) for c in self.constraints]) / program.row_sizes
         self._sizes = np.array([1 / factors.get(id(v), 1.0) for v in self.variables])
         self._goal_scale = factors.get(id(self.objective), 1.0)
 
         lower, upper, row_lower, row_upper = program.limits()
         equal = (row_lower == row_upper) & ~self._constant_rows
         self.linear_equalities = bool((degrees[equal] <= 1).all()) and not program.mutable_rows
-        # Ipopt refuses more equalities than variables, and ignores the objective when there are
-        # as many, even if some are redundant. Idle variables keep it out of both cases.
-        spare = int(equal.sum() - (lower < upper).sum())
-        self._padding = max(spare + 1, 0) if spare or tape.degree[goal] or not equal.any() else 0
+        counts = equal.sum(), (lower < upper).sum()
+        square = counts[0] == counts[1] > 0 and not tape.degree[goal]  # Ipopt has a way for these
+        self._padding = 0 if square else idle_variables(*counts)
         nodes = program.variable_nodes
         with SYMBOLIC:
             graph = Graph(tape, [goal, *rows], nodes)

@@ -13,7 +13,7 @@ from ...algebra.arrays import Array
 from ...algebra.graph import SYMBOLIC, Call
 from ...algebra.program import INFINITE, Program
 from ...errors import import_extra
-from ..base import WORK, Engine, Request, Solution, Status
+from ..base import WORK, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import deferred_interrupt
 from .compiled import CompiledModel, Instance
 from .settings import QUIET, refused, tries
@@ -62,7 +62,7 @@ class EmbeddedIpopt(Engine):
         if settled:
             return settled
         if request.seconds_left() <= 0:
-            return Solution(Status.TIME_LIMIT, "No time was left")
+            return out_of_time()
         if self.compiled.linear_equalities:
             options = {"jac_c_constant": "yes", **options}
         began = time.perf_counter()

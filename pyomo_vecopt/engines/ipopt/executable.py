@@ -3,19 +3,26 @@
 import importlib.util
 import math
 import os
+import re
+import shlex
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from pyomo.core import Var
 from pyomo.opt import SolverFactory
 
 from ...errors import VecoptError
 from ..base import GET_IPOPT, Request, Solution
-from ..pyomo_solver import PyomoEngine
-from .settings import Options, tries
+from ...algebra.program import Program
+from ..pyomo.engine import PyomoEngine
+from .settings import AMPL_ONLY, Options, idle_variables, refused, tries
+
+_REFUSAL = re.compile(r".*(not a valid (option|setting)|Option.* is of type|is not a valid).*")
+_INSTANT = 1e-3  # seconds; Ipopt refuses a limit of 0
 
 
 class IpoptLike(PyomoEngine):
@@ -27,7 +34,7 @@ class IpoptLike(PyomoEngine):
     def _solve(self, request: Request, own: Options) -> Solution:
         settings = {name: setting for name, setting in own.items() if "mumps" not in name}
         if math.isfinite(request.deadline):
-            settings["max_cpu_time"] = request.seconds_left()
+            settings["max_cpu_time"] = max(request.seconds_left(), _INSTANT)
         return self.solve_with(request, {**settings, **self.options})
 
 
@@ -43,14 +50,39 @@ class IpoptProgram(IpoptLike):
             raise VecoptError(f"The 'ipopt' executable was not found. {GET_IPOPT}")
         return SolverFactory("ipopt", executable=executable)
 
+    def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
+        own = {name.removeprefix("OF_"): setting for name, setting in options.items()}
+        file = own.pop("option_file_name", None)
+        super().__init__(program, solver, {**(_read_options(file) if file else {}), **own})
+        self.tee = int(self.options.get("print_level", 0)) > 0
+        lower, upper, row_lower, row_upper = program.limits()
+        if spare := idle_variables((row_lower == row_upper).sum(), (lower < upper).sum()):
+            model = program.model
+            model.idle = Var(range(spare), initialize=0.0)
+            model.objective.expr += sum(variable**2 for variable in model.idle.values())
+
     def solve_with(self, request: Request, settings: Options) -> Solution:
         """Before 3.14 the command line refuses many options that a file may hold."""
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "ipopt.opt")
-            file.write_text(
-                "".join(f'{k.removeprefix("OF_")} "{v}"\n' for k, v in settings.items())
-            )
-            return super().solve_with(request, {"option_file_name": str(file)})
+            lines = [f'{name} "{value}"\n' for name, value in settings.items() if name not in AMPL_ONLY]
+            file.write_text("".join(lines))
+            direct = {name: value for name, value in settings.items() if name in AMPL_ONLY}
+            solution = super().solve_with(request, {**direct, "option_file_name": str(file)})
+        self.crashed(getattr(self.solver, "_log", None) or "")
+        return solution
+
+    def crashed(self, log: str) -> None:
+        if complaint := _REFUSAL.search(log):
+            raise refused(complaint[0].strip())
+
+
+def _read_options(path: str) -> Options:
+    try:
+        words = shlex.split(Path(path).read_text(), comments=True)
+    except (OSError, ValueError) as error:
+        raise refused(f"the option file '{path}' cannot be read: {error}") from None
+    return dict(zip(words[::2], words[1::2]))
 
 
 def ipopt_executable() -> str | None:

@@ -9,7 +9,9 @@ from ..base import Effort, Request, Solution
 
 Options = dict[str, Any]
 
+_MANY = 10_000  # variables
 QUIET = {"print_level": 0, "sb": "yes"}
+AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")  # the program has these; the library not
 _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 # Where a warm start takes up the central path, by the least distance to go: the further, the
 # more limits change sides on the way.
@@ -21,6 +23,7 @@ _CAREFUL = {  # slower, and different enough to get round what stopped the usual
     "bound_frac": 1e-6,
     "max_iter": 3000,
 }
+_PATIENCE = {Effort.GLANCE: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
 _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
@@ -40,7 +43,9 @@ _TOLERANCES = {
 def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> Iterator[Solution]:
     """Warm, then cold, then from beside the start with other settings."""
     need = request.need
-    usual = {**_ALWAYS, **{name: k * need.accuracy for name, k in _TOLERANCES.items()}}
+    # Each bound adds its own error to the objective, so large models need more digits.
+    accuracy = need.accuracy * min(1.0, _MANY / len(request.start))
+    usual = {**_ALWAYS, **{name: k * accuracy for name, k in _TOLERANCES.items()}}
     if request.warm is not None:
         barrier = next(mu for least, mu in _BARRIERS.items() if need.distance > least)
         barrier = max(barrier, need.accuracy / 10)
@@ -48,11 +53,10 @@ def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> It
         warm.update(warm_start_init_point="yes", mu_init=barrier, max_iter=100)
         if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
             warm.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
-        yield solve(request, {**usual, **warm})
+        yield replace(solve(request, {**usual, **warm}), was_warm=True)
     cold = replace(request, warm=None)
-    solution = solve(cold, {**usual, "max_iter": 80 if need.effort is Effort.GLANCE else 500})
-    yield solution
-    if request.elsewhere and solution.invites_retry(need):
+    yield solve(cold, {**usual, "max_iter": _PATIENCE[need.effort]})
+    if request.elsewhere and need.effort is Effort.FULL:
         yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
 
 
@@ -61,3 +65,10 @@ def refused(reason: str) -> VecoptError:
         f"Ipopt refused an option ({reason}). The names and values it takes are listed at "
         "https://coin-or.github.io/Ipopt/OPTIONS.html."
     )
+
+
+def idle_variables(equalities: int, variables: int) -> int:
+    """Ipopt refuses more equalities than variables, and ignores the objective when there are as
+    many, even if some are redundant. This many idle variables keep it out of both cases.
+    """
+    return max(int(equalities - variables) + 1, 0)

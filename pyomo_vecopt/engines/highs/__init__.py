@@ -1,0 +1,1 @@
+"""HiGHS, on matrices taken from the tape."""

@@ -1,0 +1,102 @@
+"""Integer programs, whose plans are made exactly whole before they are believed.
+
+HiGHS counts 1e-9 as 0, which a big-M turns into a real flow. So the integers are fixed and the
+rest is solved again. If that costs more than the gap, the variable at fault is branched on here.
+"""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...algebra.program import Limits
+from ..base import Effort, Request, Solution, Status
+from .matrices import Matrices
+from .session import Session
+
+_MOST_REPAIRS = 200  # further solves for one request
+_ROUNDING = 1e-9  # a rise in the objective, beside its terms, that rounding explains
+_MOST_OTHERS = 8  # of the plans met on the way, the last are the good ones
+_ROOT_ONLY = {"mip_max_nodes": 1}
+_OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
+_LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
+
+
+class Branching:
+    def __init__(self, matrices: Matrices, integer: Array, whole: Session, fixed: Session) -> None:
+        self._matrices, self._integer = matrices, integer
+        self._whole, self._fixed = whole, fixed
+        whole.configure({"mip_improving_solution_save": True})
+
+    def solve(self, request: Request, factor: float, retry: dict[str, Any]) -> Solution:
+        matrices, need = self._matrices, request.need
+        self._costs, self._offset = factor * matrices.costs, factor * matrices.offset
+        for session in (self._whole, self._fixed):
+            session.set_costs(self._costs, self._offset)
+        self._repairs, self._due = 0, time.monotonic() + need.seconds
+        settings = {"mip_rel_gap": need.gap, **(_ROOT_ONLY if need.effort is Effort.GLANCE else {})}
+        if "solver" in retry:  # that would relax the integers
+            retry = {"random_seed": 1, "mip_feasibility_tolerance": 1e-7}
+        with self._whole.trying({**settings, **retry}):
+            return self._within(matrices.limits, request)
+
+    def _within(self, limits: Limits, request: Request) -> Solution:
+        found = self._branch(limits, request)
+        if found.x is None:
+            return found
+        rough, plan = found.x, self._made_whole(found.x, limits, request)
+        leaks = abs(rough - np.round(rough)) * self._integer
+        noise = _ROUNDING * abs(self._costs * rough).max() + request.need.gap * abs(self._value(rough))
+        sound = self._value(plan) <= self._value(rough) + noise
+        if sound or not leaks.any() or found.status is not Status.SOLVED or self._repairs >= _MOST_REPAIRS:
+            return replace(found, x=rough if plan is None else plan)
+        j = int((leaks * self._matrices.largest_entries()).argmax())
+        whole = np.round(rough[j])
+        parts = []
+        for low, high in ((whole, whole), (whole + 1, math.inf), (-math.inf, whole - 1)):
+            lower, upper = limits.lower.copy(), limits.upper.copy()
+            lower[j], upper[j] = max(low, lower[j]), min(high, upper[j])
+            if lower[j] <= upper[j]:
+                self._repairs += 1
+                parts.append(self._within(limits._replace(lower=lower, upper=upper), request))
+        return self._best_of(parts)
+
+    def _branch(self, limits: Limits, request: Request) -> Solution:
+        session = self._whole
+        session.set_limits(limits)
+        session.highs.clearSolver()
+        session.suggest(np.clip(request.start, limits.lower, limits.upper))
+        last_call = self._due + (_OVERTIME - 1) * request.need.seconds
+
+        def enough(progress: Any) -> bool:
+            has_gap = math.isfinite(progress.mip_primal_bound - progress.mip_dual_bound)
+            return time.monotonic() > (self._due if has_gap else last_call) and math.isfinite(progress.mip_primal_bound)
+
+        found = session.run(request.seconds_left(), enough)
+        saved = session.highs.getSavedMipSolutions()[-_MOST_OTHERS:]
+        found.others = [np.array(plan.col_value) for plan in saved]
+        return found
+
+    def _made_whole(self, x: Array, limits: Limits, request: Request) -> Array | None:
+        whole = np.where(self._integer, np.round(x), x)
+        lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
+        self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
+        found = self._fixed.run(max(request.seconds_left(), _LAST_SECONDS))
+        if found.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return found.x if found.status is Status.SOLVED else None
+
+    def _value(self, x: Array | None) -> float:
+        return math.inf if x is None else float(self._costs @ x + self._offset)
+
+    def _best_of(self, parts: list[Solution]) -> Solution:
+        live = [part for part in parts if part.status is not Status.INFEASIBLE]
+        if not live:
+            return parts[0]
+        best = min(live, key=lambda part: self._value(part.x))
+        worst = next((part for part in live if part.status is not Status.SOLVED), best)
+        bound = min(-math.inf if part.bound is None else part.bound for part in live)
+        return replace(best, status=worst.status, message=worst.message, bound=bound)

@@ -1,0 +1,89 @@
+"""The engine for linear programs, with and without integers."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...algebra.program import Program
+from ..base import Duals, Effort, Engine, Request, Solution, Status, out_of_time
+from ..pyomo.engine import PyomoEngine
+from .branching import Branching
+from .matrices import Matrices
+from .session import Refused
+from .settings import FEW_INTEGERS, INTEGER, LINEAR, SMALL_MODEL_HIGHS
+from .simplex import Simplex
+
+# Costs are scaled so that their lower quartile lies here: well above the tolerance, whatever the
+# penalties beside them.
+_USUAL_COSTS = 2.0**-4, 2.0**10
+_WIDEST_COSTS = 1e15  # the largest scaled cost that the simplex method is given
+
+
+class Highs(Engine):
+    rescales = True
+
+    @classmethod
+    def build(cls, program: Program, solver: Any, options: Mapping[str, Any]) -> Engine:
+        if program.degree > 1 or program.reader.external_function():
+            return PyomoEngine.build(program, solver, options)  # it takes a quadratic objective
+        return cls(program, solver, options)
+
+    def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
+        super().__init__(program, solver, options)
+        self._own_limit = float(self.options.pop("time_limit", math.inf))  # for each solve
+        self._matrices: Matrices | None = None
+
+    def solutions(self, request: Request) -> Iterator[Solution]:
+        if request.seconds_left() <= 0:
+            yield out_of_time()
+            return
+        try:
+            matrices = self._update()
+            yield self._solve(matrices, request, 0.25, {})
+            if request.need.effort is not Effort.GLANCE:
+                yield self._solve(matrices, request, 0.0, {"presolve": "off"})
+            if request.need.effort is Effort.FULL:
+                yield self._solve(matrices, request, 1.0, {"solver": "ipm"})
+        except Refused as refusal:
+            yield Solution(Status.FAILED, str(refusal))
+
+    def _update(self) -> Matrices:
+        if self._matrices is not None:
+            self._matrices.update()
+            return self._matrices
+        matrices, integers = Matrices(self.program), self.program.integer.sum()
+        self._method: Simplex | Branching
+        if integers:
+            own = {**INTEGER, **(SMALL_MODEL_HIGHS if integers <= FEW_INTEGERS else {})}
+            sessions = matrices.session(True, own, self.options), matrices.session(False, LINEAR, {})
+            self._method = Branching(matrices, self.program.integer, *sessions)
+        else:
+            self._method = Simplex(matrices, matrices.session(False, LINEAR, self.options))
+        self._matrices = matrices
+        return matrices
+
+    def _solve(self, matrices: Matrices, request: Request, rank: float, retry: dict) -> Solution:
+        """`rank` is the quantile of the costs that is to be of a usual size."""
+        costs = abs(matrices.costs[matrices.costs != 0])
+        typical = max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS) if len(costs) else 1.0
+        factor = 2.0 ** round(math.log2(np.clip(typical, *_USUAL_COSTS) / typical))
+        scaled = replace(
+            request,
+            start=request.start / matrices.sizes,
+            deadline=min(request.deadline, time.monotonic() + self._own_limit),
+        )
+        settings = {name: setting for name, setting in retry.items() if name not in self.options}
+        found = self._method.solve(scaled, factor, settings)
+        if found.x is not None:
+            found.x, found.others = found.x * matrices.sizes, [x * matrices.sizes for x in found.others]
+        if found.bound is not None:
+            found.bound /= factor
+        if found.duals is not None:
+            rows, bounds = found.duals.times(1 / factor)
+            found.duals = Duals(rows / matrices.row_sizes, bounds / matrices.sizes)
+        return found

@@ -1,0 +1,104 @@
+"""A linear program as scaled matrices, kept in step with its Params."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...algebra.program import Limits, Program
+from ...errors import VecoptError
+from .session import Rows, Session
+
+_SAME = 1e-13  # entries that differ by rounding
+_MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
+_WIDEST = 1e16  # beside an entry this large, the others in its row are lost in rounding
+
+
+class Matrices:
+    """Variables are divided by their sizes, and rows by `row_sizes`.
+
+    The rows that hold Params come last. A subproblem mostly multiplies such a row by a number,
+    which changes only its limits here.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self.sizes = np.where(program.integer, 1.0, program.sizes)
+        self.row_sizes = program.row_sizes.copy()
+        moving = np.flatnonzero(program.moving)
+        self._first = int(moving[0]) if len(moving) else len(self.row_sizes)
+        self._own_columns = len(self.sizes) - len(program.changing)
+        self._sessions: list[Session] = []
+        self._read()
+        self._loaded = self._scaled(self._rows)
+        self._refuse_extremes()
+
+    def session(self, integer: bool, own: Mapping[str, Any], given: Mapping[str, Any]) -> Session:
+        """A HiGHS instance that `update` keeps in step, with our options and the user's."""
+        session = Session(self._loaded, self.limits, self._program.integer if integer else None)
+        session.configure(own)
+        session.configure(given, required=True)
+        self._sessions.append(session)
+        return session
+
+    @property
+    def limits(self) -> Limits:
+        lower, upper, *ends = self._limits
+        rows = (np.array(ends) - self._constants) / self.row_sizes
+        rows[:, self._idle] = [[-np.inf], [np.inf]]
+        return Limits(lower / self.sizes, upper / self.sizes, *rows)
+
+    def update(self) -> None:
+        self._read()
+        tail = np.searchsorted(self._rows.row, self._first)
+        old, raw = (Rows._make(part[tail:] for part in rows) for rows in (self._loaded, self._rows))
+        count = len(self.row_sizes)
+        shared = raw.column < self._own_columns
+        new_total, old_total = (
+            np.bincount(raw.row, abs(entries) * shared, count)[self._first :]
+            for entries in (raw.entries * self.sizes[raw.column], old.entries)
+        )
+        with np.errstate(all="ignore"):
+            ratio = new_total / old_total
+        usable = (1 / _MOST_DRIFT < ratio) & (ratio < _MOST_DRIFT)
+        self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
+        new = self._scaled(raw).entries
+        differs = (abs(new - old.entries) > _SAME * abs(new)) & ~self._idle[raw.row]
+        old.entries[differs] = new[differs]
+        for session in self._sessions:
+            if (differs & shared).any():
+                session.replace_last_rows(self._first, old)
+            else:
+                session.set_entries(old.where(differs))
+
+    def largest_entries(self) -> Array:
+        """Of each column."""
+        largest = np.zeros(len(self.sizes))
+        np.maximum.at(largest, self._loaded.column, abs(self._loaded.entries))
+        return largest
+
+    def _read(self) -> None:
+        evaluator, origin = self._program.evaluator, np.zeros(len(self.sizes))
+        evaluator.refresh()
+        output, column, entries = evaluator.slopes(origin)
+        constants, goal = evaluator.values(origin), np.searchsorted(output, 1)
+        self.costs = np.bincount(column[:goal], entries[:goal], len(origin)) * self.sizes
+        self.offset, self._constants = float(constants[0]), constants[1:]
+        self._rows = Rows(output[goal:] - 1, column[goal:], entries[goal:])
+        self._limits = limits = self._program.limits()
+        # A row that is switched off keeps its entries in HiGHS, and loses its limits.
+        self._idle = np.bincount(self._rows.row, self._rows.entries != 0, len(self.row_sizes)) == 0
+        self._idle &= (limits.row_lower <= self._constants) & (self._constants <= limits.row_upper)
+
+    def _scaled(self, rows: Rows) -> Rows:
+        entries = rows.entries * self.sizes[rows.column] / self.row_sizes[rows.row]
+        return rows._replace(entries=entries)
+
+    def _refuse_extremes(self) -> None:
+        rows = self._loaded.where(self._loaded.row < self._first)
+        for k in rows.row[abs(rows.entries) > _WIDEST][:1]:
+            raise VecoptError(
+                f"The coefficients of '{self._program.constraints[k].name}' lie too far apart for "
+                "double precision. If one is a big-M, make it no larger than it needs to be."
+            )

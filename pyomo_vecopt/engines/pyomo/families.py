@@ -1,0 +1,47 @@
+"""What is known of other solvers' options, by a word in the solver's name."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..highs.settings import INTEGER
+
+# A subproblem's objective is about 100, so for a nonlinear model this is a millionth of it.
+# With no gap at all, a spatial branch and bound would never end.
+NONLINEAR_GAP = 1e-4
+SCIP_TOLERANCE = {True: 1e-9, False: 1e-8}  # by whether the model is linear; SCIP's 1e-6 is ours
+
+
+class Family(NamedTuple):
+    gap: str = ""  # the name of its relative gap
+    always: Mapping[str, Any] = {}
+    again: Mapping[str, Any] = {}  # for a second try
+    is_global: bool = False  # on nonconvex models
+
+
+FAMILIES = {
+    "highs": Family("mip_rel_gap", {**INTEGER, "output_flag": False}, {"presolve": "off"}),
+    "gurobi": Family("MIPGap", {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}, {"NumericFocus": 3}),
+    "cplex": Family("mip_tolerances_mipgap", {"mip_tolerances_integrality": 1e-9}),
+    "xpress": Family("miprelstop"),
+    "cbc": Family("ratioGap"),
+    "glpk": Family("mipgap"),
+    "scip": Family("limits/gap", again={"presolving/maxrounds": 0}, is_global=True),
+    "baron": Family("EpsR", is_global=True),
+    "couenne": Family(is_global=True),
+}
+# These keep their model between solves, where the plain name would write it to a file each time.
+PERSISTENT = {"gurobi": "gurobi_persistent", "cplex": "cplex_persistent", "xpress": "xpress_persistent", "cbc": "appsi_cbc"}
+_RELATIVE_GAP = re.compile(r"(mip_?rel_?(gap|stop)|(mip.tolerances.)?mip_?gap|ratio(gap)?|limits/gap|epsr)", re.I)
+
+
+def family_of(name: str) -> Family:
+    return next((family for word, family in FAMILIES.items() if word in name.lower()), Family())
+
+
+def take_gap(solver: Any, options: dict[str, Any]) -> float | None:
+    """The relative gap among the options, which loses it, or else on the solver object."""
+    given = [options.pop(name) for name in list(options) if _RELATIVE_GAP.fullmatch(name)]
+    config = getattr(solver, "config", None)
+    found = [*given[::-1], *(getattr(config, name, None) for name in ("mip_gap", "rel_gap"))]
+    return next((gap for gap in found if gap is not None), None)

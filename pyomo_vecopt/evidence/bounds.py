@@ -1,0 +1,48 @@
+"""What solves have ruled out, and so how far a point can be from the front."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..cones import Order
+
+
+class Cut(NamedTuple):
+    """No feasible point under the ceiling, in the order's rows, has weights . F below the bound."""
+
+    weights: Array
+    ceiling: Array
+    bound: float
+
+
+def gaps(values: Array, cuts: Sequence[Cut], order: Order, ranges: Array) -> Array:
+    """For each point, the share of the ranges by which all objectives could still improve."""
+    steps, found = order.rows @ ranges, np.full(len(values), np.inf)
+    for weights, ceiling, bound in cuts:
+        above = values @ order.rows.T - ceiling
+        with np.errstate(all="ignore"):
+            if order.curved:
+                margin = order.margin(steps)
+                under = np.where(np.isinf(ceiling).all(), 0.0, order.excesses(above) / margin if margin > 0 else np.inf)
+            else:
+                under = _steps_needed(above, steps).max(axis=1)
+            below = _steps_needed(values @ weights - bound, weights @ ranges)
+        found = np.fmin(found, np.maximum(under, below))
+    return np.where(np.isfinite(found), np.maximum(found, 0.0), np.nan)
+
+
+def _steps_needed(excess: Array, step: Array) -> Array:
+    return np.where(step > 0, excess / step, np.where((step == 0) & (excess <= 0), 0.0, np.inf))
+
+
+def are_empty(corners: Array, cuts: Sequence[Cut], order: Order) -> Array:
+    """For each corner, whether no feasible point is at least as good."""
+    empty = np.zeros(len(corners), dtype=bool)
+    with np.errstate(invalid="ignore"):
+        levels = np.where(order.rows != 0, corners[:, None, :] * order.rows, 0.0).sum(axis=2)
+        for weights, ceiling, bound in cuts:
+            reached = np.where(weights != 0, corners * weights, 0.0).sum(axis=1)
+            empty |= (levels <= ceiling).all(axis=1) & ((reached < bound) | (bound == np.inf))
+    return empty

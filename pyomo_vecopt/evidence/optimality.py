@@ -1,0 +1,136 @@
+"""How far a subproblem's answer is from optimal, by our own derivatives and not the solver's word.
+
+For multipliers of the right signs, weak duality bounds what the objective can still gain: by the
+slack of each row times its multiplier, and by each slope of the Lagrangian times the room that
+its variable has. That is a global bound on a convex model, and a first-order one otherwise.
+"""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..algebra.program import Limits, Program
+from ..engines import Duals, Solution, Status
+from ..engines.highs.session import Refused, Rows, Session
+from ..engines.highs.settings import LINEAR
+
+# How far a variable with no near bound is taken to be free to move, in its own sizes. A simplex
+# method leaves no slope at all, so there any that is left is taken far more seriously.
+_REACH, _VERTEX_REACH = 4.0, 1e4
+_CANCELLED = 1e-9  # a slope this small beside its own terms is what rounding leaves of them
+_DESCENT = 1e-7  # the least fall along a ray, beside the terms of that fall, that is no rounding
+
+
+class Linearised:
+    """A program at a point, with the values that its Params hold now."""
+
+    def __init__(self, program: Program, x: Array, deadline: float = math.inf) -> None:
+        self._deadline = deadline
+        self._program, self.limits = program, program.limits()
+        self.x = x = np.minimum(np.maximum(x, self.limits.lower), self.limits.upper)
+        program.evaluator.refresh()
+        values = program.evaluator.values(x)
+        self.value, self._bodies = float(values[0]), values[1:]
+        self._output, self._column, self._slopes = program.evaluator.slopes(x)
+        self._sizes = np.maximum(abs(x), program.sizes)
+        goal = np.searchsorted(self._output, 1)
+        self._gradient = np.bincount(self._column[:goal], self._slopes[:goal], len(x))
+        self._rows = Rows(self._output[goal:] - 1, self._column[goal:], self._slopes[goal:])
+
+    @property
+    def largest_term(self) -> float:
+        """Of the objective."""
+        terms = abs(self._gradient * self.x)
+        return float(terms[np.isfinite(terms)].max(initial=0.0))
+
+    def shortfall(self, multipliers: Array, vertex: bool = False) -> float:
+        """The most by which the objective could be lower. Infinite if these show nothing."""
+        lower, upper, row_lower, row_upper = self.limits
+        rows, x = self._rows, self.x
+        with np.errstate(all="ignore"):
+            limit = np.where(multipliers > 0, row_upper, row_lower)
+            y = np.where(np.isfinite(limit), multipliers, 0.0)
+            # A row that is broken counts too, as the point may owe its value to that.
+            slack = abs(y * np.where(y != 0, limit - self._bodies, 0.0)).sum()
+            pulls = np.where(y[rows.row] != 0, y[rows.row] * rows.entries, 0.0)
+            slope = np.bincount(rows.column, pulls, len(x)) + self._gradient
+            terms = np.bincount(rows.column, abs(pulls), len(x)) + abs(self._gradient)
+            reach = np.where(abs(slope) > _CANCELLED * terms, _VERTEX_REACH if vertex else _REACH, 1.0)
+            room = np.minimum(np.where(slope > 0, x - lower, upper - x), reach * self._sizes)
+            total = slack + np.where((room > 0) & (lower < upper), abs(slope) * room, 0.0).sum()
+        return float(total) if math.isfinite(total) else math.inf
+
+    def fitted_duals(self) -> Duals | None:
+        """The best multipliers for this point, for a solver that gave none or useless ones."""
+        lower, upper, row_lower, row_upper = self.limits
+        limits = Limits(
+            np.maximum((lower - self.x) / self._sizes, -_REACH),
+            np.minimum((upper - self.x) / self._sizes, _REACH),
+            np.minimum(row_lower - self._bodies, 0.0) / self._program.row_sizes,
+            np.maximum(row_upper - self._bodies, 0.0) / self._program.row_sizes,
+        )
+        found = self._solve(limits, self._gradient * self._sizes)
+        if found is None or found.duals is None:
+            return None
+        rows, bounds = found.duals
+        return Duals(rows / self._program.row_sizes, bounds / self._sizes)
+
+    def endless_descent(self) -> Array | None:
+        """For a linear program, a direction that no limit stops and in which the objective falls."""
+        ends = [np.where(np.isinf(end), end, 0.0) for end in self.limits]
+        costs = self._gradient * self._sizes
+        largest = abs(costs).max()
+        for scale in {largest, abs(costs[costs != 0]).min(initial=largest)} - {0.0}:
+            found = self._solve(Limits(*np.clip(ends[:2], -1, 1), *ends[2:]), costs / scale)
+            if found is None or found.x is None:
+                continue
+            ray, rows = np.clip(found.x, *ends[:2]) * self._sizes, self._rows
+            terms = rows.entries * ray[rows.column]
+            change, size = (np.bincount(rows.row, t, len(ends[2])) for t in (terms, abs(terms)))
+            stays = abs(change - np.clip(change, *ends[2:])) <= _CANCELLED * size
+            if stays.all() and self._gradient @ ray < -_DESCENT * abs(self._gradient) @ abs(ray):
+                return ray
+        return None
+
+    def least_violation(self) -> Array | None:
+        """For a linear program, the point whose scaled violations add up to the least."""
+        lower, upper, row_lower, row_upper = self.limits
+        count, row_sizes, rows = len(row_lower), self._program.row_sizes, self._scaled_rows()
+        each, n = np.arange(count), len(self.x)
+        elastic = Rows(
+            np.concatenate([rows.row, each, each]),
+            np.concatenate([rows.column, n + each, n + count + each]),
+            np.concatenate([rows.entries, np.ones(count), -np.ones(count)]),
+        )
+        limits = Limits(
+            np.append((lower - self.x) / self._sizes, np.zeros(2 * count)),
+            np.append((upper - self.x) / self._sizes, np.full(2 * count, np.inf)),
+            (row_lower - self._bodies) / row_sizes,
+            (row_upper - self._bodies) / row_sizes,
+        )
+        costs = np.append(np.zeros(n), np.ones(2 * count))
+        found = self._solve(limits, costs, elastic.where(np.argsort(elastic.row, kind="stable")))
+        return None if found is None or found.x is None else self.x + found.x[:n] * self._sizes
+
+    def _scaled_rows(self) -> Rows:
+        rows = self._rows
+        scale = self._sizes[rows.column] / self._program.row_sizes[rows.row]
+        return rows._replace(entries=rows.entries * scale)
+
+    def _solve(self, limits: Limits, costs: Array, rows: Rows | None = None) -> Solution | None:
+        rows = self._scaled_rows() if rows is None else rows
+        if not (np.isfinite(rows.entries).all() and np.isfinite(costs).all()):
+            return None
+        try:
+            session = Session(rows, limits)
+            session.configure(LINEAR)
+            session.set_costs(costs)
+        except Refused:
+            return None
+        found = session.run(self._deadline - time.monotonic())
+        if found.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        return found if found.status is Status.SOLVED else None

@@ -1,0 +1,163 @@
+"""How large each variable and row is likely to be, from the model's own numbers.
+
+Terms that are added to each other tend to be of one size. So sizes spread from the limits and
+constants through the coefficients, and change with a variable's unit as they should. Each node
+takes the median of what its neighbours suggest, which one big-M or penalty does not move.
+All sizes here are logarithms to base 2, and NaN where nothing is known.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.arrays import Array, Indices
+from ..algebra.program import Limits
+from ..algebra.tape import Number, Operation, Row, Tape
+
+_POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
+_OF_PURE_NUMBERS = "exp sin cos tan sinh cosh tanh asin acos atan atanh".split()
+_GUARDED = "log log10 sqrt divide power".split()  # a constant in their argument may be an epsilon
+_MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
+
+
+class Links(NamedTuple):
+    """size of parent = offset + power * size of child."""
+
+    parent: Indices
+    child: Indices
+    offset: Array
+    power: Array
+
+    def where(self, mask: Array) -> "Links":
+        return Links._make(column[mask] for column in self)
+
+
+def magnitudes(
+    tape: Tape,
+    variables: Sequence[int],
+    goals: Sequence[int],
+    rows: Sequence[int],
+    limits: Limits,
+    given: Array,
+    integer: Array,
+) -> Array:
+    """For every node of the tape."""
+    columns, bodies = np.array(variables, dtype=np.intp), np.array(rows, dtype=np.intp)
+    used = tape.reachable([*goals, *rows])
+    links, (hinted, hints), constants = _relations(tape, used)
+    is_variable, is_integer, is_body, is_goal = np.zeros((4, len(tape.nodes)), dtype=bool)
+    is_variable[columns], is_integer[columns[integer]] = True, True
+    is_body[bodies], is_goal[list(goals)] = True, True
+    own = ~is_body[hinted] & ~is_goal[hinted]
+    with np.errstate(all="ignore"):
+        ends = np.array([limits.row_lower, limits.row_upper]) - constants[bodies]
+        # A limit that keeps a sum away from 0 sets its size. Any other may be a loose one.
+        forcing = ((ends[0] > 0) | (ends[1] < 0)) & ~is_variable[bodies]
+        by_limit = np.log2(np.where(np.isfinite(ends), abs(ends), 0.0).max(axis=0))
+        by_limit[forcing] = np.log2(abs(ends).min(axis=0))[forcing]
+        reach = np.maximum(abs(limits.lower), abs(limits.upper))
+        bounds = abs(np.array([limits.lower, limits.upper]))
+        by_bound = np.log2(np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0))
+        by_value = np.log2(abs(given))
+    alone = is_variable[bodies]
+    # What is surest comes first, and what follows only settles the nodes that are still open.
+    sure = np.append(hinted[own], bodies[forcing]), np.append(hints[own], by_limit[forcing])
+    loose = np.append(bodies[~alone], columns), np.append(by_limit[~alone], by_value)
+    bounded = np.append(columns, bodies[alone]), np.append(by_bound, by_limit[alone])
+    whole = columns[integer], np.zeros(integer.sum())
+    summed = ~is_goal[links.parent] | is_variable[links.parent]
+    plain = links.where(summed & ~is_integer[links.child])
+    sizes = np.full(len(tape.nodes), np.nan)
+    for anchors, over in ((sure, plain), (loose, plain), (bounded, plain), (whole, links)):
+        sizes = _spread(sizes, anchors, over, columns)
+    with np.errstate(all="ignore"):
+        sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
+    sizes[columns[integer]] = 0.0
+    return _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+
+
+def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array], Array]:
+    """The links; the nodes whose size a constant or a function suggests; each node's constant."""
+    stored = tape.nodes
+    indices = [i for i in used if stored[i].__class__ is Row]
+    sums: list = [stored[i] for i in indices]
+    parent = np.repeat(np.array(indices, dtype=np.intp), [len(row.nodes) for row in sums])
+    child = np.fromiter(chain.from_iterable(row.nodes for row in sums), np.intp)
+    factor = np.fromiter(chain.from_iterable(row.coefficients for row in sums), float)
+    constants = np.zeros(len(stored))
+    constants[indices] = [row.constant for row in sums]
+    more = [
+        (index, left, product, 2.0)
+        for index, row in zip(indices, sums)
+        for left, right, product in zip(row.left, row.right, row.products)
+        if left == right
+    ]
+    hints = {i: constants[i] for i in np.flatnonzero(constants).tolist() if tape.degree[i] == 1}
+    for index in used:
+        node = stored[index]
+        if isinstance(node, Operation):
+            first, last = node.arguments[0], stored[node.arguments[-1]]
+            if node.name in _POWERS:
+                more += [(index, i, 1.0, _POWERS[node.name]) for i in node.arguments]
+            elif node.name == "power" and isinstance(last, Number):
+                more.append((index, first, 1.0, last.value))
+            if node.name in _OF_PURE_NUMBERS:
+                hints[first] = 1.0
+            elif node.name in _GUARDED:
+                hints.update(dict.fromkeys(node.arguments, np.nan))
+    table = np.array(more).reshape(-1, 4).T
+    with np.errstate(all="ignore"):
+        links = Links(
+            np.append(parent, table[0].astype(np.intp)),
+            np.append(child, table[1].astype(np.intp)),
+            np.log2(abs(np.append(factor, table[2]))),
+            np.append(np.ones(len(child)), table[3]),
+        )
+        suggested = np.log2(abs(np.array(list(hints.values()))))
+    return links.where(np.isfinite(links.offset)), (np.array(list(hints), np.intp), suggested), constants
+
+
+def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: Indices) -> Array:
+    """Fill in the nodes that the anchors reach, until all the `wanted` ones are known."""
+    if not np.isnan(sizes[wanted]).any():
+        return sizes
+    settled = ~np.isnan(sizes)
+    ends = np.concatenate([anchors[0], links.parent, links.child])
+    for _ in range(_MOST_SWEEPS):
+        up = links.offset + links.power * sizes[links.child]
+        down = (sizes[links.parent] - links.offset) / links.power
+        votes = np.concatenate([anchors[1], up, down])
+        found = np.where(settled, sizes, _medians(ends, votes, len(sizes)))
+        if np.isnan(found).sum() == np.isnan(sizes).sum():
+            return found
+        sizes = found
+    return sizes
+
+
+def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array:
+    """Each sum takes the size of its terms. Integer ones count only where there are no others."""
+    depth = np.array(tape.depth)[links.parent]
+    for level in np.unique(depth)[: 2 * _MOST_SWEEPS]:
+        layer = links.where(depth == level)
+        terms = layer.offset + layer.power * sizes[layer.child]
+        for votes in (terms, np.where(is_integer[layer.child], np.nan, terms)):
+            found = _medians(layer.parent, votes, len(sizes))
+            sizes = np.where(np.isnan(found), sizes, found)
+    return sizes
+
+
+def _medians(groups: Indices, votes: Array, count: int) -> Array:
+    """Of each group's finite votes. Between two middle ones, the value nearest to a size of 1."""
+    valid = np.isfinite(votes)
+    groups, votes = groups[valid], votes[valid]
+    # One sort of packed keys is several times quicker than a sort by two keys.
+    width = 2 * abs(votes).max(initial=0.0) + 1
+    ranked = votes[np.argsort(groups * width + votes)]
+    counts = np.bincount(groups, minlength=count)
+    voted = np.flatnonzero(counts)
+    starts, counts = (np.cumsum(counts) - counts)[voted], counts[voted]
+    medians = np.full(count, np.nan)
+    medians[voted] = np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])
+    return medians

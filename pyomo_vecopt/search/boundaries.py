@@ -1,0 +1,110 @@
+"""With three or more objectives: the corners and edges of the front, before its inside.
+
+The corners minimise sums of subsets of the objectives, and the edges are the fronts of pairs
+(Mueller-Gritschneder, Graeb and Schlichtmann, 2009). An objective is at its worst on the front of
+all the others (Ehrgott and Tenfelde-Podehl, 2003), so the ranges are climbed to from there.
+"""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..engines import Effort
+from ..execution.tasks import Result, Task
+from .ends import add_minimisers, under_limits
+from .samples import Samples
+from .state import Search
+
+_LEAST_SPAN = 1e-6  # of a row's size: stands in for a range of 0
+_MOST_SUBSETS = 30  # beyond the single rows and all but one
+_CHEAP = 200  # variables: larger models get only the corners, as each solve counts there
+_MOST_CLIMBS = 6
+_HIGHER = 0.01  # of a range: a climb that gains less has arrived
+_GIVE = 0.15  # of a range: how much a climb lets one more row get worse
+_EDGE_SHARE = 1 / 3  # of the points, at most
+
+
+def add_boundaries(search: Search, samples: Samples) -> None:
+    if np.isfinite(search.window.floor).any():  # then they would lie outside, or not exist
+        return
+    cheap = len(search.problem.variables) <= _CHEAP and not search.family.branches
+    _add_corners(search, samples, cheap)
+    if cheap and not search.order.curved and search.order.solid:
+        _climb(search, samples)
+        _add_edges(search)
+
+
+def _scaled_rows(search: Search) -> Array:
+    rows, archive = search.order.dual_corners(), search.archive
+    spans = np.ptp(archive.values @ rows.T, axis=0)
+    return rows / np.maximum(spans, _LEAST_SPAN * abs(rows) @ archive.ranges)[:, None]
+
+
+def _nearest(search: Search, weights: Array) -> Result:
+    return search.archive.points[int((search.archive.values @ weights).argmin())]
+
+
+def _add_corners(search: Search, samples: Samples, cheap: bool) -> None:
+    rows = _scaled_rows(search)
+    weights = rows.sum(axis=0) - rows
+    add_minimisers(search, [under_limits(search, _nearest(search, w).x, w) for w in weights], weights, samples)
+    sizes = range(2, len(rows) - 1) if cheap else ()
+    subsets = itertools.chain.from_iterable(itertools.combinations(rows, size) for size in sizes)
+    sums = [np.sum(subset, axis=0) for subset in itertools.islice(subsets, _MOST_SUBSETS)]
+    starts = [(x, w) for w in sums for x in samples.best(w) or [_nearest(search, w).x]]
+    search.run([_optional(search, under_limits(search, x, w)) for x, w in starts])
+
+
+def _optional(search: Search, task: Task) -> Task:
+    return replace(task, settle=True, largest_units=search.archive.ranges).with_effort(Effort.GLANCE)
+
+
+def _climb(search: Search, samples: Samples) -> None:
+    """From the point that is worst in a row, let that row go and gain in each of the others."""
+    rows, tried = search.order.rows, set()
+    for _ in range(_MOST_CLIMBS):
+        search.run(samples.worst())
+        levels, scaled = search.archive.values @ rows.T, _scaled_rows(search)
+        spans, tasks = np.ptp(levels, axis=0), []
+        top = np.full(len(rows), np.inf) if search.window.is_open else search.window.ceiling
+        for k in np.flatnonzero(search.row_ranges()):
+            worst = levels[:, k].argmax()
+            point = search.archive.points[worst]
+            if (point, k) in tried:
+                continue
+            tried.add((point, k))
+            for j in np.delete(np.arange(len(rows)), k):
+                for give in (0.0, _GIVE):
+                    ceiling = np.minimum(levels[worst] + give * spans, top)
+                    ceiling[[j, k]] = top[[j, k]]
+                    tasks.append(_optional(search, Task(point.x, scaled[j], ceiling)))
+        search.run(tasks)
+        higher = (search.archive.values @ rows.T).max(axis=0) - levels.max(axis=0)
+        if (abs(higher) <= _HIGHER * spans).all():
+            break
+
+
+def _add_edges(search: Search) -> None:
+    rows = search.order.rows
+    pairs = list(itertools.combinations(np.flatnonzero(search.row_ranges()).tolist(), 2))
+    if len(pairs) < 3 or not search.window.is_open:
+        return
+    side = search.count ** (1 / (len(rows) - 1))  # the points along an edge of an even grid
+    count = min(math.floor(side) - 1, int(_EDGE_SHARE * search.count / len(pairs)))
+    levels, ranges, tasks = search.archive.values @ rows.T, search.row_ranges(), []
+    for pair in map(list, pairs):
+        scaled = levels[:, pair] / ranges[pair]
+        ends = [search.archive.points[(scaled @ w).argmin()] for w in ([1, _LEAST_SPAN], [_LEAST_SPAN, 1])]
+        chord = np.array([end.values for end in ends])
+        length = np.linalg.norm((rows @ (chord[0] - chord[1]))[pair] / ranges[pair])
+        steps = round(count * min(length, 1.0))
+        for share in np.linspace(0, 1, steps + 2)[1:-1]:
+            mix = np.array([1 - share, share])
+            ray = search.ray(mix @ chord, ends, mix, 1.0)
+            on = np.isin(np.arange(len(rows)), pair)
+            ray = replace(ray, ceiling=np.where(on, ray.ceiling, np.inf), direction=ranges * on)
+            tasks.append(_optional(search, replace(ray, shares=None, duals=None)))
+    search.run(tasks)

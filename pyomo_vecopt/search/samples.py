@@ -1,0 +1,120 @@
+"""Designs drawn in bulk, where the model is cheap to evaluate. Solves start from the best of them.
+
+They begin as uniform draws, some pushed onto the bounds, and are then bred for a few generations
+by differential evolution (Storn and Price, 1997). The draws do not hang on the user's seed.
+"""
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..evidence.archive import nondominated
+from ..execution.tasks import Result, Task
+from ..subproblems.start import first_guess
+from .spacing import farthest_first
+from .state import Search
+
+_MOST_VARIABLES, _MOST_NODES = 40, 2000  # beyond these, draws are too thin or too slow
+_BATCH, _FIRST_BATCHES, _GENERATIONS = 1000, 6, 12
+_MOST_KEPT = 1500  # nondominated designs, to keep the comparisons quick
+_REACH = 4.0  # in a variable's size: how far from the start an unbounded variable is drawn
+_OVERHANG = 0.15  # of a variable's width: draws beyond a bound land on it, where optima often lie
+_CLEARLY = 1e-4  # of a range: a design that is better by this much in a row unmasks a point
+_WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
+_MOST_SOLVES = 24  # from designs, in one round
+
+
+class Samples:
+    """Feasible designs, none of which dominates another. There are none if draws do not pay."""
+
+    def __init__(self, search: Search, around: Array) -> None:
+        problem = search.problem
+        self._search, self._used = search, set[int]()
+        self.x, self.values = np.zeros((0, len(around))), np.zeros((0, len(problem.names)))
+        small = len(around) <= _MOST_VARIABLES and len(problem.tape.nodes) <= _MOST_NODES
+        roomy = not (problem.row_lower == problem.row_upper)[~problem.constant_rows].any()
+        if search.restarts and small and roomy and not problem.external and not search.order.curved:
+            self._draw(around)
+
+    def _draw(self, around: Array) -> None:
+        problem, rng = self._search.problem, np.random.default_rng(0)
+        reach, boxed = _REACH * self._search.family.scaler.sizes(around), np.isfinite(problem.upper - problem.lower)
+        low = np.where(boxed, problem.lower, np.maximum(problem.lower, around - reach))
+        high = np.where(boxed, problem.upper, np.minimum(problem.upper, around + reach))
+        shape = _BATCH, len(around)
+        for k in range(_FIRST_BATCHES + _GENERATIONS):
+            if k < _FIRST_BATCHES or len(self.x) < 2:
+                overhang = _OVERHANG * k**2 / _FIRST_BATCHES
+                x = low + (high - low) * rng.uniform(-overhang, 1 + overhang, shape)
+            else:
+                own, one, other = self.x[rng.integers(len(self.x), size=(3, _BATCH))]
+                # The worst in each objective are bred most, as they decide the ranges.
+                own[: _BATCH // 4] = self.x[rng.choice(self.values.argmax(axis=0), _BATCH // 4)]
+                lengths = 10 ** rng.uniform(-2, 0, (_BATCH, 1))
+                step = lengths * (one - other + (high - low) * rng.normal(size=shape) / 4)
+                x = own + step * (rng.random(shape) < rng.random((_BATCH, 1)))
+            self._add(np.clip(x, low, high))
+
+    def _add(self, x: Array) -> None:
+        problem = self._search.problem
+        if problem.constraints:
+            rows = problem.rows.values_of_many(x)
+            x = x[((problem.row_lower <= rows) & (rows <= problem.row_upper) | problem.constant_rows).all(axis=1)]
+        if not len(x):
+            return
+        values = problem.goals.values_of_many(x)
+        defined = np.isfinite(values).all(axis=1)
+        x, values = np.vstack([self.x, x[defined]]), np.vstack([self.values, values[defined]])
+        kept = np.flatnonzero(nondominated(values, self._search.order))
+        if len(kept) > _MOST_KEPT:
+            extremes = kept[np.append(values[kept].argmin(axis=0), values[kept].argmax(axis=0))]
+            kept = np.union1d(kept[np.linspace(0, len(kept) - 1, _MOST_KEPT).astype(int)], extremes)
+        self.x, self.values = x[kept], values[kept]
+
+    def best(self, weights: Array) -> list[Array]:
+        """The best design within the limits, if there is one."""
+        under = (self.values <= self._search.window.ceiling).all(axis=1)
+        return [self.x[under][(self.values[under] @ weights).argmin()]] if under.any() else []
+
+    def worst(self) -> list[Task]:
+        """Solves from the design that is worst in each row, among those that no point dominates."""
+        free = self._unbeaten()
+        levels = self.values[free] @ self._search.order.rows.T
+        return self._tasks(free[levels.argmax(axis=0)] if len(free) else free)
+
+    def challenges(self, chosen: list[Result]) -> list[Task]:
+        """Solves from the designs that dominate a chosen point, or lie where there is none."""
+        from scipy.spatial import KDTree
+
+        search, free = self._search, self._unbeaten()
+        if not len(free) or not search.archive.points:
+            return []
+        archive, rows = search.archive, search.order.rows
+        units = search.order.row_units(archive.ranges)
+        levels, found = self.values[free] @ rows.T / units, []
+        for own in archive.values @ rows.T / units:
+            gains = np.where((levels <= own + _CLEARLY**2).all(axis=1), (own - levels).max(axis=1), 0.0)
+            found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
+        if len(chosen) > 2:
+            points = KDTree([point.values / archive.ranges for point in chosen])
+            spacing = np.median(points.query(points.data, 2)[0][:, 1])
+            free = free[search.window.holds(self.values[free], archive.ranges)]
+            distances = KDTree(archive.values / archive.ranges).query(self.values[free] / archive.ranges)[0]
+            far = free[distances > _WIDE * spacing]
+            scaled = self.values[far] / archive.ranges
+            for k in farthest_first(scaled, _MOST_SOLVES, []):
+                if all(np.linalg.norm(scaled[k] - self.values[j] / archive.ranges) > spacing for j in found):
+                    found.append(far[k])
+        return self._tasks(np.array(found[:_MOST_SOLVES], dtype=int))
+
+    def _unbeaten(self) -> Array:
+        rows = self._search.order.rows
+        free, levels = np.ones(len(self.x), dtype=bool), self.values @ rows.T
+        free[list(self._used)] = False
+        for own in self._search.archive.values @ rows.T:
+            free &= ~(own <= levels).all(axis=1)
+        return np.flatnonzero(free)
+
+    def _tasks(self, designs: Array) -> list[Task]:
+        chosen = list(dict.fromkeys(designs.tolist()))
+        self._used.update(chosen)
+        return [Task(self.x[k], largest_units=self._search.archive.ranges) for k in chosen]

@@ -1,0 +1,70 @@
+"""Evenly spread points of an integer model with two objectives.
+
+This is the augmented epsilon-constraint method (Mavrotas, 2009), with each level placed between
+two known points, coarse before fine.
+"""
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..execution.tasks import Result, Task
+from .boxes import Grain
+from .spacing import plan
+from .state import Search
+
+_TILT = 1e-3  # the weight of the limited row: enough for the solver to see, so no second solve
+
+Link = tuple[Result, Result]
+
+
+class Staircase:
+    """Along it the order's first row gets worse and its second better."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._missed: set[Link] = set()  # a level between them gave no new point
+        self._closed: set[Link] = set()  # nothing more is sought between them
+
+    def place(self, count: int) -> list[Result]:
+        search = self._search
+        while len(search.inside()) < count:
+            chain = sorted(search.inside(), key=lambda point: search.order.rows[0] @ point.values)
+            if not (targets := self._targets(chain, count)):
+                break
+            tasks = [self._task(link, share) for link, share in targets]
+            results = search.insist(tasks, "The solve")
+            new = set(search.archive.points).difference(chain)
+            for (link, _), result in zip(targets, results):
+                if link in self._missed:
+                    self._closed |= {link, (result, link[1])}
+                elif result not in new:
+                    self._missed.add(link)
+        return search.spread(count)
+
+    def _targets(self, chain: list[Result], count: int) -> list[tuple[Link, float]]:
+        """Links, each with the share of it at which a point is wanted."""
+        if len(chain) < 2:
+            return []
+        scaled = self._search.archive.scaled(np.array([point.values for point in chain]))
+        arc = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(scaled, axis=0), axis=1)))
+        pieces = [[0]]
+        for k, link in enumerate(zip(chain, chain[1:]), start=1):
+            if link in self._closed:
+                pieces.append([])
+            pieces[-1].append(k)
+        stretches = plan(arc, pieces, count, may_drop=False)
+        return [((chain[a], chain[b]), (n // 2) / n) for a, b, n in stretches if n > 1]
+
+    def _task(self, link: Link, share: float) -> Task:
+        """After a miss, the neighbour of the second point is sought: that is where a gap ends."""
+        search, grain = self._search, Grain(self._search)
+        rows, ranges = search.order.rows, search.archive.ranges
+        first, second = (rows @ point.values for point in link)
+        ceiling: Array = np.full(2, np.inf)
+        if link in self._missed:
+            ceiling[0], weights = max(second[0] - grain.margins[0], first[0]), [_TILT, 1.0]
+        else:
+            ceiling[1], weights = first[1] + share * (second[1] - first[1]), [1.0, _TILT]
+        start = link[link not in self._missed].x
+        summed = np.array(weights) / search.order.row_units(ranges) @ rows
+        return Task(start, summed, ceiling, largest_units=ranges, units=ranges)

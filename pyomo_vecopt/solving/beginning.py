@@ -1,0 +1,56 @@
+"""The point from which a run takes its steps."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..cones.order import orthant
+from ..evidence.diagnosis import undefined
+from ..methods import Run
+from ..options import by_objective
+from ..problem import Point
+from ..subproblems import Family, Goal, SolveFailed, Unbounded
+from ..subproblems.compromise import nearest_to, payoff
+from ..subproblems.extremes import minimise
+from ..subproblems.start import first_guess, goes_straight_to_ends
+
+Keep = Callable[[Point], None]  # told of each feasible point, in case the run is cut short
+
+
+def without_a_feasible_point(family: Family, options: Mapping[str, Any], keep: Keep, ranges: Array | None) -> Point | None:
+    """The free start, straight from the variables' values. None if that does not work."""
+    guess = first_guess(family.problem)
+    if goes_straight_to_ends(family) and not undefined(family.problem, guess):
+        with suppress(Unbounded, SolveFailed):
+            return free_start(Run(family, options, family.problem.point(guess)), keep, ranges)
+    return None
+
+
+def free_start(run: Run, keep: Keep, ranges: Array | None) -> Point:
+    """The point nearest the reference, the minimiser of the weighted sum, or the compromise.
+
+    The compromise is the point nearest the ideal. `ranges` replace those of this problem.
+    """
+    family, start = run.family, run.point
+    if "weights" in run.options:
+        return minimise(family, Goal(start.x, run.order, run.scale, run.weights()), start)
+    if "reference" not in run.options:
+        table = payoff(family, start, keep)
+        if not table.conflicting.any():
+            return table.ends[0]
+        return nearest_to(family, table.ideal, table.ranges, table.ends)
+    names = run.problem.names
+    wanted = by_objective("reference", run.options["reference"], names)
+    reference = run.problem.minimised(np.array([wanted.get(name, np.nan) for name in names]))
+    reference[np.isnan(reference)] = np.inf
+    if len(wanted) == 1:  # then it is simply the best in that objective
+        order, weights = orthant(len(names)), 1.0 * np.isfinite(reference)
+        return minimise(family, Goal(start.x, order, run.scale, weights), start)
+    try:
+        table = payoff(family, start, keep)
+    except Unbounded:  # an objective with no range is measured against its size
+        return nearest_to(family, reference, run.scale.units if ranges is None else ranges, [start])
+    return nearest_to(family, reference, table.ranges if ranges is None else ranges, table.ends)

@@ -1,0 +1,79 @@
+"""`vecprox_ipopt` as Pyomo's new solver interface asks for it, which IDAES's initialisers use."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.contrib.solver.common import solution_loader, util
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+
+from ..engines import Solution, Status
+
+_CONDITIONS = {
+    Status.SOLVED: TerminationCondition.convergenceCriteriaSatisfied,
+    Status.INFEASIBLE: TerminationCondition.locallyInfeasible,
+    Status.DIVERGED: TerminationCondition.unbounded,
+    Status.ITERATION_LIMIT: TerminationCondition.iterationLimit,
+    Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
+    Status.FAILED: TerminationCondition.error,
+}
+# Pyomo 6.10 has it under the longer name.
+_Base: Any = getattr(solution_loader, "SolutionLoader", None) or vars(solution_loader)["SolutionLoaderBase"]
+
+
+class _Loader(_Base):
+    def __init__(self, model: Any, variables: list[Any], rows: list[Any], solution: Solution, sense: int) -> None:
+        self._pyomo_model, self._variables, self._rows = model, variables, rows
+        self._x = solution.x
+        self._duals = solution.duals and solution.duals.times(-sense)
+
+    def get_number_of_solutions(self) -> int:
+        return int(self._x is not None)
+
+    def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        return _by_component(self._variables, self._x, vars_to_load)
+
+    get_primals = get_vars
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
+        return dict(_by_component(self._rows, self._duals and self._duals.constraints, cons_to_load))
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        return _by_component(self._variables, self._duals and self._duals.bounds, vars_to_load)
+
+
+def _by_component(components: list[Any], numbers: Any, wanted: Sequence[Any] | None) -> Any:
+    if numbers is None:
+        raise util.NoSolutionError
+    found = ComponentMap(zip(components, numbers.tolist()))
+    return found if wanted is None else ComponentMap((c, found[c]) for c in wanted if c in found)
+
+
+def solve(solver: Any, model: Any, config: Any) -> Results:
+    """`solver` is the same Ipopt on the old interface."""
+    old = solver.solve(
+        model,
+        options=config.solver_options.value(),
+        tee=bool(config.tee),
+        timelimit=config.time_limit,
+        load_solutions=False,
+    )
+    variables, rows, solution, sense = solver._compiled.last
+    solved = solution.status is Status.SOLVED
+    if config.raise_exception_on_nonoptimal_result and not solved:
+        raise util.NoOptimalSolutionError
+    results = Results()
+    results.solver_name, results.solver_version = solver.name, solver.version()
+    results.solver_config, results.timing_info.wall_time = config, old.solver.time
+    results.termination_condition = _CONDITIONS[solution.status]
+    results.extra_info.iteration_count = solution.iterations
+    results.solution_loader = loader = _Loader(model, variables, rows, solution, sense)
+    if solution.x is not None:
+        results.solution_status = SolutionStatus.optimal if solved else SolutionStatus.infeasible
+        if solved:
+            results.incumbent_objective = solver._compiled.objective_at(solution.x)
+    if config.load_solutions:
+        loader.load_vars()
+        for name, entries in solver._compiled.wanted_duals(solution.duals.times(-sense)).items():
+            model.component(name).update(entries)
+    return results
