@@ -1,20 +1,29 @@
 """The solves of a front search, kept on disk so that the same call can resume."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..algebra.arrays import Array
 from ..errors import VecoptError, listing
-from ..front import files, storage
+from ..front import contents, files, journal, storage
+from ..front.contents import Contents
+from ..front.encoding import decode, encode
 from ..front.front import FrontValue
+from ..front.layout import Layout
+
+DIGEST_LENGTH = 32  # an entry this long is a digest, which tells the reader nothing
 
 
 class Checkpoint:
     """A file of finished solves. `identity` says which model and options they belong to.
 
-    The file appears with the first record, so a call that fails before it solves anything does
-    not leave one that would refuse the corrected call.
+    Nothing is written before the first record, so a call that fails before it solves anything
+    leaves no file that would refuse the corrected call, and an older file as it was. The first
+    write replaces the file atomically, without any torn last line; the others only append.
+
+    `inherited` holds the points of a version 1 checkpoint. Its solves cannot be matched with
+    today's tasks, nor its model's digest with today's, so the caller must check those points.
     """
 
     def __init__(
@@ -24,52 +33,75 @@ class Checkpoint:
         names: Sequence[str],
         signs: Array,
         variables: Sequence[str],
+        layout: Layout | None = None,
+        report: Callable[[Array], list[float]] = lambda x: [],
     ) -> None:
-        self._path = files.as_path(path).absolute()
-        header = storage.header(names, signs, variables, dict(identity))
-        self._header = storage.Part(header)
+        """`report` gives the values of `layout.report` at a point."""
+        self.identity = dict(identity)
         self.finished: dict[str, dict[str, Any]] = {}
-        if os.path.exists(self._path):
-            contents = storage.read(path)
-            _check_same_run(path, contents, header)
-            self.finished = contents.records
+        self.inherited: FrontValue | None = None
+        self._header = contents.header(names, signs, variables, layout, self.identity)
+        self._report = report
+        self._old: Contents | None = None
+        target = files.as_path(path).absolute()
+        if os.path.exists(target):
+            found = storage.read(path)
+            _check_same_run(path, found, self._header)
+            if found.version == 1:
+                self._old = found
+            else:
+                self.finished, self._old = found.records, found.inherited
+            if self._old is not None:
+                self.inherited = FrontValue._from_contents(self._old, path)
         files.check_writable(path)
-        files.remove_leftovers(self._path)
-        self._entries = {key: _entry(key, record) for key, record in self.finished.items()}
+        files.remove_leftovers(target)
+        self._journal = journal.Journal(target)
 
     def record(self, key: str, record: dict[str, Any]) -> None:
-        """Add a solve and rewrite the file. A final front stored earlier is now out of date."""
-        entry = self._entries[key] = _entry(key, record)
+        """Add a solve. A final front stored earlier is now out of date."""
+        text = encode(record)
         # Decoded again so that a fresh run sees exactly what a resumed one would.
-        self.finished[key] = storage.decode(entry.text)["record"]
-        storage.write(self._path, self._header, self._entries.values(), None)
+        self.finished[key] = decode(text)
+        if not self._journal.append(self._entry(key, text)):
+            self._journal.rewrite(self._entries())
 
     def finish(self, front: FrontValue) -> None:
-        """Store the final front beside the records."""
-        storage.write(self._path, self._header, self._entries.values(), front._data)
+        """Store the final front after the records."""
+        entry = encode({"front": contents.front_members(front._data)})
+        if not self._journal.append(entry, flush=True):
+            self._journal.rewrite([*self._entries(), entry])
+
+    def _entries(self) -> Iterator[bytes]:
+        """Reported values are worked out again: `report` may differ from the earlier call's."""
+        old = self._old
+        points: Any = [] if old is None else old.inherited_values(self._header["variables"])
+        yield journal.header_entry(self._header, old, [self._report(x) for x in points])
+        for key, record in self.finished.items():
+            yield self._entry(key, encode(record))
+
+    def _entry(self, key: str, text: bytes) -> bytes:
+        record = self.finished[key]
+        reported = self._report(record["values"]) if contents.is_point(record) else []
+        return journal.solve_entry(key, text, reported)
 
 
-def _entry(key: str, record: dict[str, Any]) -> storage.Part:
-    return storage.Part({"key": key, "record": record})
-
-
-def _check_same_run(
-    path: files.FilePath, contents: storage.Contents, header: dict[str, Any]
-) -> None:
-    if not contents.is_checkpoint:
+def _check_same_run(path: files.FilePath, found: Contents, header: dict[str, Any]) -> None:
+    if not found.is_checkpoint:
         raise VecoptError(
             f"'{path}' is a saved front, not a checkpoint. It was left as it is. "
             "Read it with Front.open, and give the checkpoint another path."
         )
-    old, new = contents.header["identity"], header["identity"]
+    old, new = found.header["identity"], header["identity"]
+    # Version 1 took the model's digest, and met its variables, in another way.
+    ignored, arranged = ("model", sorted) if found.version == 1 else (None, list)
     differences = [
         _difference(label, old.get(label), new.get(label))
         for label in {**new, **old}
-        if old.get(label) != new.get(label)
+        if label != ignored and old.get(label) != new.get(label)
     ]
-    if any(contents.header[field] != header[field] for field in ("names", "senses")):
-        differences.append(f"its objectives ({listing(contents.header['names'])}) or their senses")
-    if contents.header["variables"] != header["variables"]:
+    if any(found.header[field] != header[field] for field in ("names", "senses")):
+        differences.append(f"its objectives ({listing(found.header['names'])}) or their senses")
+    if arranged(found.header["variables"]) != arranged(header["variables"]):
         differences.append("its variables")
     if differences:
         raise VecoptError(
@@ -80,6 +112,7 @@ def _check_same_run(
 
 
 def _difference(label: str, old: str | None, new: str | None) -> str:
-    if max(len(str(old)), len(str(new))) >= 32:  # a digest tells the reader nothing
+    if max(len(str(old)), len(str(new))) >= DIGEST_LENGTH:
         return f"'{label}'"
+    old, new = ("not given" if setting is None else setting for setting in (old, new))
     return f"'{label}' ({old} there, {new} here)"

@@ -1,1 +1,1 @@
-"""A front as a value, and its file."""
+"""A front as a value, choosing from it, and its files."""

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,12 +11,17 @@ from pyomo.core.base.block import BlockData
 
 from ..algebra.arrays import Array
 from ..errors import VecoptError, listing
-from . import storage
+from . import choosing, storage
+from .contents import Contents
 from .data import FrontData
 from .files import FilePath
+from .layout import Layout
 from .loading import assign
+from .lookup import Catalogue
 
 Kind = TypeVar("Kind", bound="FrontValue")
+
+HYPERVOLUME_MARGIN = 0.1  # of a range beyond the nadir, so that the ends count too
 
 
 class FrontValue:
@@ -37,8 +43,14 @@ class FrontValue:
         convex: bool,
         local: bool,
         model: BlockData | None = None,
+        gaps: Sequence[float] | Array | None = None,
+        start: Sequence[float] | Array | None = None,
+        fingerprint: str | None = None,
+        layout: Layout | None = None,
+        reported: Sequence[Sequence[float]] | Array = (),
     ) -> None:
         count = len(objectives)
+        report = [] if layout is None else layout.report
         if pieces is not None and len(pieces) != count:
             raise VecoptError(f"'pieces' has {len(pieces)} labels for {count} points.")
         self._model = model
@@ -55,6 +67,11 @@ class FrontValue:
             error_bound=None if error_bound is None else float(error_bound),
             convex=bool(convex),
             local=bool(local),
+            gaps=_read_only("gaps", [math.nan] * count if gaps is None else gaps, (count,)),
+            start=None if start is None else _read_only("start", start, (len(names),)),
+            fingerprint=fingerprint,
+            layout=layout,
+            reported=_read_only("reported", reported, (count, sum(len(c.columns) for c in report))),
         )
 
     def __len__(self) -> int:
@@ -74,6 +91,13 @@ class FrontValue:
     def weights(self) -> Array:
         """Points x objectives. A row's ratios are trade-off rates; NaN where there are none."""
         return self._data.weights
+
+    @property
+    def gaps(self) -> Array:
+        """For each point, a bound on the share of its range by which every objective could still
+        improve at once. It is local where `local` is True, and NaN where unknown.
+        """
+        return self._data.gaps
 
     @property
     def ideal(self) -> Array:
@@ -120,6 +144,33 @@ class FrontValue:
             raise VecoptError("An empty front has no knee. See its 'failures' for the cause.")
         return self._data.knee
 
+    def pick(
+        self,
+        reference: Mapping[Any, float] | None = None,
+        limits: Mapping[Any, tuple[float | None, float | None]] | None = None,
+    ) -> int:
+        """The index of the best point for these wishes. Keys are names or components.
+
+        `limits` maps objectives, reported values or variables to (low, high), and they are hard.
+        `reference` maps objectives to wanted values: the point misses them least, or beats them
+        most, each measured against its range. Objectives left out only break ties. With no
+        reference it is the knee of the points within the limits.
+        """
+        return choosing.pick(self._data, self._catalogue, reference, limits)
+
+    def values(self, component: Any) -> Array:
+        """A variable or reported expression, or its name, along the front.
+
+        The array has a row for each point and, if the component is indexed, a column for each
+        member in the component's order.
+        """
+        series = self._catalogue.find(component)
+        return np.array(series.values[:, 0] if series.index is None else series.values)
+
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self._data, self._model)
+
     def hypervolume(self, reference: Sequence[float] | Mapping[str, float] | None = None) -> float:
         """The volume that the points dominate up to `reference`, in the objectives' own units.
 
@@ -130,7 +181,9 @@ class FrontValue:
 
         data = self._data
         if reference is None:
-            margin = np.where(data.varies, 0.1 * np.abs(data.nadir - data.ideal), 1.0)
+            margin = np.where(
+                data.varies, HYPERVOLUME_MARGIN * np.abs(data.nadir - data.ideal), 1.0
+            )
             corner = data.signs * data.nadir + margin
         else:
             corner = data.signs * _reference_point(reference, data.names)
@@ -175,7 +228,10 @@ class FrontValue:
     @classmethod
     def open(cls: type[Kind], path: FilePath) -> Kind:
         """Read a saved front, or the points that a checkpoint holds so far."""
-        contents = storage.read(path)
+        return cls._from_contents(storage.read(path), path)
+
+    @classmethod
+    def _from_contents(cls: type[Kind], contents: Contents, path: FilePath) -> Kind:
         try:
             return cls(**contents.front_arguments())
         except (VecoptError, KeyError, TypeError, ValueError) as error:

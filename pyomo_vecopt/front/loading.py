@@ -1,56 +1,15 @@
-"""Variables by name: how a point leaves one model and gets into another."""
+"""How a point gets into a model, by its variables' names."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import Any
 
-from pyomo.core.base.block import Block, BlockData
-from pyomo.core.base.component_namer import index_repr
-from pyomo.core.base.var import Var, VarData
+from pyomo.core.base.block import BlockData
 
 from ..errors import VecoptError, listing
+from .variables import as_value_of, binary_of, components, is_variable, variable_names, whole_model
 
-
-def variable_names(model: BlockData, variables: Iterable[VarData]) -> list[str]:
-    """Names relative to `model`; a variable outside it has its full name.
-
-    Where a full name is also that of a variable inside `model`, it gets the prefix '../'.
-    """
-    stems: dict[int, str] = {}  # the walk up the blocks is made once a component
-    inside: set[str] | None = None
-    names = []
-    for variable in variables:
-        component = variable.parent_component()
-        if id(component) not in stems:
-            stem = _relative_name(component, model)
-            if stem is None:
-                if inside is None:
-                    inside = {_relative_name(var, model) or "" for var in _var_components(model)}
-                stem = component.getname(fully_qualified=True)
-                stem = f"../{stem}" if stem in inside else stem
-            stems[id(component)] = stem
-        index = "" if variable is component else index_repr(variable.index())
-        names.append(stems[id(component)] + index)
-    return names
-
-
-def _relative_name(component: Var, model: BlockData) -> str | None:
-    block = component.parent_block()
-    while block is not None and block is not model:
-        block = block.parent_block()
-    return None if block is None else component.getname(fully_qualified=True, relative_to=model)
-
-
-def _var_components(model: BlockData) -> Iterator[Var]:
-    """Pyomo's own walk passes over Disjuncts, whose variables a transformed model still uses."""
-    waiting, seen = [model], {id(model)}
-    while waiting:
-        for component in waiting.pop().component_objects(descend_into=False):
-            if isinstance(component, Var):
-                yield component
-            elif isinstance(component, Block):
-                blocks = [block for block in component.values() if id(block) not in seen]
-                seen.update(map(id, blocks))
-                waiting.extend(blocks)
+SAME_VALUE = 1e-12  # a fixed variable this close, relatively, differs only by rounding
 
 
 def assign(model: BlockData, values: dict[str, float]) -> None:
@@ -59,8 +18,8 @@ def assign(model: BlockData, values: dict[str, float]) -> None:
             f"load needs a concrete Pyomo model or block, not {type(model).__name__}. "
             "For an AbstractModel, pass what create_instance() returns."
         )
-    whole = model if model.model() is None else model.model()
-    variables = [var for component in _var_components(whole) for var in component.values()]
+    kinds = filter(is_variable, components(whole_model(model)))
+    variables = [variable for component in kinds for variable in component.values()]
     by_name = dict(zip(variable_names(model, variables), variables))
 
     missing = [name for name in values if name not in by_name]
@@ -72,20 +31,31 @@ def assign(model: BlockData, values: dict[str, float]) -> None:
             f"{listing(missing)}.{hint} Nothing was loaded. "
             "Build the model as it was built for this front, with the same data."
         )
-    held = [
-        name
-        for name, value in values.items()
-        if by_name[name].fixed and not _is_at(by_name[name], value)
-    ]
+    wanted = [(by_name[name], as_value_of(by_name[name], value)) for name, value in values.items()]
+    wanted += _partners(variables, {id(variable): value for variable, value in wanted})
+    held = [var for var, value in wanted if var.fixed and not _is_at(var, value)]
     if held:
         raise VecoptError(
-            f"This point has other values for the fixed variables {listing(held)}. "
-            "Nothing was loaded. Unfix them first."
+            f"This point has other values for the fixed variables "
+            f"{listing(variable_names(model, held))}. Nothing was loaded. Unfix them first."
         )
-    for name, value in values.items():
-        if not by_name[name].fixed:
-            by_name[name].set_value(None if math.isnan(value) else value, skip_validation=True)
+    for variable, value in wanted:
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)
 
 
-def _is_at(variable: VarData, value: float) -> bool:
-    return variable.value is not None and math.isclose(variable.value, value, rel_tol=1e-12)
+def _partners(variables: list[Any], loaded: dict[int, Any]) -> Iterator[tuple[Any, Any]]:
+    """A Boolean variable and its binary are one choice, so loading either sets both."""
+    for boolean in variables:
+        binary = binary_of(boolean)
+        if binary is None or (id(boolean) in loaded) == (id(binary) in loaded):
+            continue
+        source, target = (boolean, binary) if id(boolean) in loaded else (binary, boolean)
+        value = loaded[id(source)]
+        yield target, None if value is None else as_value_of(target, float(value))
+
+
+def _is_at(variable: Any, value: float | None) -> bool:
+    if variable.value is None or value is None:
+        return False
+    return math.isclose(variable.value, value, rel_tol=SAME_VALUE)

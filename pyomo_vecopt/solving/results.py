@@ -9,7 +9,6 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from ..algebra.arrays import Array
-from ..algebra.values import set_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +35,34 @@ class Results(SolverResults):
     variables: list[Any]
     subproblem: Any
 
-    def __init__(self, signs: Sequence[float] = (), **attributes: Any) -> None:
+    def __init__(
+        self, signs: Sequence[float] = (), units: Sequence[str] = (), **attributes: Any
+    ) -> None:
         super().__init__()
         # Plain attributes: SolverResults would turn assignments into sections of its report.
-        self.__dict__.update(attributes, _signs=signs)
+        self.__dict__.update(attributes, _signs=signs, _units=units)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle leaves the model behind. A stored solution is then loaded by its names."""
+        return self.__dict__ | {"variables": [], "subproblem": None, "_smap": None}
 
     def plot(self, path: Any = None) -> Any:
         """Draw each objective and the step length against the iteration. Returns the figure."""
         from ..views.convergence import plot_convergence
 
+        return plot_convergence(*self._course(), path, self._units)
+
+    def _repr_html_(self) -> str:
+        from ..views.notebook import results_as_html
+
+        return results_as_html(self, self._course(), self._units)
+
+    def _course(self) -> tuple[list[str], Array, Array, Array]:
+        """The objectives' names and signs, and the iterates' objectives and step lengths."""
         names = list(self.objectives)
         objectives = np.array([iterate.objectives for iterate in self.history])
         steps = np.array([iterate.step_norm for iterate in self.history])
-        signs = np.array(self._signs)
-        return plot_convergence(names, signs, objectives.reshape(-1, len(names)), steps, path)
+        return names, np.array(self._signs), objectives.reshape(-1, len(names)), steps
 
 
 def describe(results: Any, solver: str, condition: Any, message: str, seconds: float) -> None:
@@ -74,8 +87,13 @@ def deliver(
     load: bool,
 ) -> None:
     """Load a point and suffix values, or else store them for model.solutions.load_from(results)."""
+    values = [
+        (variable, number if variable.is_numeric_type() else bool(round(number)))
+        for variable, number in zip(variables, x.tolist())
+    ]
     if load:
-        set_values(variables, x)
+        for variable, number in values:
+            variable.set_value(number, skip_validation=True)
         for name, entries in suffixes.items():
             model.component(name).clear_all_values()
             model.component(name).update(entries)
@@ -85,7 +103,7 @@ def deliver(
     optimal = results.solver.termination_condition == TerminationCondition.optimal
     solution.status = SolutionStatus.optimal if optimal else SolutionStatus.other
     solution._cuid = False
-    for name, entries in {"Value": list(zip(variables, x.tolist())), **suffixes}.items():
+    for name, entries in {"Value": values, **suffixes}.items():
         for component, number in entries:
             section = solution.variable if component.is_variable_type() else solution.constraint
             symbol = symbols.byObject.get(id(component))

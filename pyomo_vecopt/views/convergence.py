@@ -1,6 +1,7 @@
 """The picture of one solve: each objective, and the step length, against the iteration."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from ..errors import VecoptError
 from ..front.files import FilePath
 from . import drawing
 
+MOST_MARKERS = 60  # more would merge into a thick line
+
 
 def plot_convergence(
     names: list[str],
@@ -17,11 +20,23 @@ def plot_convergence(
     objectives: Array,
     step_norms: Array,
     path: FilePath | None = None,
+    units: Sequence[str] = (),
 ) -> Any:
-    """Return the matplotlib figure: saved to `path`, or else in pyplot.
+    """Return the matplotlib figure: saved to `path`, or else in pyplot."""
+    figure = convergence_figure(names, signs, objectives, step_norms, units, path is None)
+    drawing.save_figure(figure, path)
+    return figure
 
-    Each objective has a panel of its own, since their units need have nothing in common.
-    """
+
+def convergence_figure(
+    names: list[str],
+    signs: Array,
+    objectives: Array,
+    step_norms: Array,
+    units: Sequence[str],
+    on_screen: bool,
+) -> Any:
+    """Each objective has a panel of its own, since their units need have nothing in common."""
     if not len(objectives):
         raise VecoptError(
             "This run has no iterates to draw. See results.solver.message for the cause."
@@ -29,14 +44,17 @@ def plot_convergence(
     panels = len(names) + 1
     columns = 1 if panels <= 3 else 2 if panels <= 8 else 3
     rows = math.ceil(panels / columns)
-    figure = drawing.new_figure(path, 2.4 + 4 * columns, 0.6 + 1.7 * rows)
-    style = {"marker": "o" if len(objectives) <= 60 else "", "ms": 4, "lw": 1.5}
+    figure = drawing.new_figure(on_screen, 2.4 + 4 * columns, 0.6 + 1.7 * rows)
+    style = {"marker": "o" if len(objectives) <= MOST_MARKERS else "", "ms": 4, "lw": 1.5}
     for panel in range(panels):
         shared = figure.axes[0] if panel else None
         axes = figure.add_subplot(rows, columns, panel + 1, sharex=shared)
         if panel < len(names):
             axes.plot(np.asarray(objectives)[:, panel], color=drawing.BLUE, **style)
-            title = drawing.axis_label(names[panel], signs[panel], 48)
+            drawing.shorten_ticks(axes.yaxis)
+            title = drawing.axis_label(
+                names[panel], signs[panel], units[panel] if units else "", 48
+            )
         else:
             _draw_steps(axes, np.asarray(step_norms, dtype=float), style)
             title = "step length"
@@ -45,7 +63,6 @@ def plot_convergence(
         if panel >= panels - columns:
             axes.set_xlabel("iteration")
         drawing.tidy(axes)
-    drawing.save_figure(figure, path)
     return figure
 
 

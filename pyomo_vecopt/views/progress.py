@@ -6,6 +6,8 @@ import sys
 import warnings
 from typing import Any
 
+from .labels import NOTABLE_GAP, gap_text
+
 
 class Progress:
     """Counts points on standard error. With `enabled` None, only on terminals and in notebooks."""
@@ -31,9 +33,15 @@ class Progress:
             self._bar.close()
             self._bar = None
 
-    def show(self, done: int) -> None:
-        """Set the count, which falls when a new point dominates earlier ones."""
+    def show(self, done: int, gap: float | None = None) -> None:
+        """Set the count, which falls when a new point dominates earlier ones.
+
+        `gap` is the largest so far. With None, the one last given stays.
+        """
         if self._bar is not None:
+            if gap is not None:
+                text = f"largest gap {gap_text(gap)}" if gap > NOTABLE_GAP else ""
+                self._bar.set_postfix_str(text, refresh=False)
             self._bar.n = done if self._total is None else min(done, self._total)
             self._bar.update(0)
 

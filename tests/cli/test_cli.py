@@ -4,17 +4,20 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import cloudpickle
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from fronts import parabola_front, read_csv
+from fronts import DATA as SAVED
+from fronts import make_front, parabola_front, read_csv, study_front
 
 import pyomo_vecopt
 from pyomo_vecopt import Front
 from pyomo_vecopt.cli import main
 from pyomo_vecopt.cli.model_file import build_model
+from pyomo_vecopt.solving.results import Results, describe
 
 # The efficient points are 0 <= x <= target.
 ABSTRACT = """\
@@ -164,7 +167,13 @@ def test_traceback_on_request(capsys):
         "solve",
         "front m.py --points 0",
         "front m.py --limits cost=1",
-        "front m.py --method auto",
+        "front m.py --start auto",
+        "front m.py --levels 1,2",
+        "front m.py --levels co2=1,two",
+        "solve m.py --reference 5",
+        "solve m.py --priorities cost=1.5",
+        "solve m.py --slack much",
+        "show",
         "solve m.py --weights heavy",
         "solve m.py --subsolver-options tol",
     ],
@@ -174,7 +183,7 @@ def test_wrong_command_lines(capsys, command):
     assert capsys.readouterr().err.count("\n") == 1
 
 
-@pytest.mark.parametrize("command", ["--help", "solve --help", "front --help"])
+@pytest.mark.parametrize("command", ["--help", "solve --help", "front --help", "show --help"])
 def test_help(capsys, command):
     assert main(command.split()) == 0
     assert "exit codes" in capsys.readouterr().out
@@ -199,6 +208,145 @@ def test_front_passes_on_only_what_was_given(search):
         "progress": False,
         "subsolver_options": {"tol": 1e-9, "max_iter": 5, "mu_strategy": "adaptive"},
     }
+
+
+def test_front_passes_on_what_to_seek_and_report(search):
+    parabola_front(3).save("known.json")
+    flags = (
+        "--mip-gap 0.01 --levels f[1]=1,-2.5,1e3 --known known.json --max-error 1e-3 "
+        "--report x --report y[1,a] z --method inertial --weights 1 2 --step 0.5 --tol 1e-4 "
+        "--max-iter 7"
+    )
+    assert main(["front", "concrete.py", *flags.split()]) == 0
+    assert len(search.options.pop("known")) == 3
+    assert search.options == {
+        "mip_gap": 0.01,
+        "levels": {"f[1]": [1, -2.5, 1000]},
+        "max_error": 1e-3,
+        "report": ["x", "y[1,a]", "z"],
+        "method": "inertial",
+        "weights": [1, 2],
+        "step": 0.5,
+        "tol": 1e-4,
+        "max_iter": 7,
+    }
+
+
+@pytest.fixture
+def solver(monkeypatch):
+    """Stands in for the solver: records its options, and ends within a gap."""
+
+    def solve(model, **options):
+        solver.options = options
+        results = Results([1], objectives={"cost": 4.0}, efficiency="within_gap", gap=0.00412)
+        describe(results, "vecprox", solver.ending, "As the solver says.", 0.0)
+        return results
+
+    solver = SimpleNamespace(solve=solve, ending=pyo.TerminationCondition.optimal)
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: solver)
+    return solver
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("concrete.py", {}),
+        ("--slack 0.1 concrete.py --absolute-slack 5", {"slack": 0.1, "absolute_slack": 5}),
+        (
+            "concrete.py --priorities a=2 b=-1 --slack a=0.1 b=0 --absolute-slack a=3",
+            {
+                "priorities": {"a": 2, "b": -1},
+                "slack": {"a": 0.1, "b": 0},
+                "absolute_slack": {"a": 3},
+            },
+        ),
+        (
+            "concrete.py --reference f[a=b]=-5e5 --limits g=:400 --mip-gap 0 --logfile run.log",
+            {
+                "reference": {"f[a=b]": -5e5},
+                "limits": {"g": (None, 400)},
+                "mip_gap": 0,
+                "logfile": "run.log",
+            },
+        ),
+    ],
+)
+def test_solve_passes_on_only_what_was_given(solver, command, options):
+    assert main(["solve", *command.split()]) == 0
+    assert solver.options == options
+
+
+@pytest.mark.parametrize("flag", ["--weights", "--slack", "--absolute-slack"])
+def test_named_and_plain_numbers_do_not_mix(capsys, flag):
+    assert main(["solve", "concrete.py", flag, "a=1", "2"]) == 1
+    assert f"Give {flag} either all as NAME=NUMBER" in capsys.readouterr().err
+
+
+def test_a_misspelt_flag_gets_the_nearest(capsys):
+    assert main(["solve", "concrete.py", "--mipgap=0.1"]) == 2
+    assert "Did you mean '--mip-gap'? See 'vecprox solve --help'" in capsys.readouterr().err
+
+
+def test_solve_prints_the_message_and_the_gap(solver, capsys):
+    assert main(["solve", "concrete.py"]) == 0
+    assert capsys.readouterr().out.startswith("optimal: As the solver says.\nGap: 0.42%\n")
+    solver.ending = pyo.TerminationCondition.maxTimeLimit
+    assert main(["solve", "concrete.py"]) == 3
+    assert capsys.readouterr().out.endswith("cost  4\nGap: 0.42%\n")
+
+
+def test_show_needs_no_model(capsys):
+    assert main(["show", str(SAVED / "format1" / "two_bowls_front.json")]) == 0
+    assert capsys.readouterr().out.startswith((SAVED / "format1/two_bowls_front.txt").read_text())
+    written = contents("two_bowls_front_views")
+    assert set(written) == {f"two_bowls_front.{ending}" for ending in ("csv", "png", "html")}
+
+
+@pytest.mark.parametrize(
+    ("paths", "labels"),
+    [
+        (["a/cheap.json", "a/dear.json"], ["cheap", "dear"]),
+        (["a/front.json", "b/front.json"], ["a", "b"]),
+        (["a/f.json", "b/f.json", "a/g.json"], ["a/f.json", "b/f.json", "a/g.json"]),
+    ],
+)
+def test_show_compares_fronts_under_the_names_of_their_files(capsys, paths, labels):
+    for path in map(Path, paths):
+        path.parent.mkdir(exist_ok=True)
+        parabola_front().save(path)
+    assert main(["show", *paths, "--out", "out"]) == 0
+    assert f"Against '{Path(labels[1])}': 5 points" in capsys.readouterr().out
+    page = next(Path("out").glob("*.html")).read_text("utf-8")
+    assert all(f'"label":{json.dumps(str(Path(label)))}' in page for label in labels)
+
+
+def test_show_picks_a_point(no_pictures, capsys):
+    study_front("total").save("study.json")
+    wishes = "--reference co2=0 --limits cost=:480000 total=100:"
+    assert main(["show", "study.json", *wishes.split()]) == 0
+    row = capsys.readouterr().out.partition("Best for these wishes:\n")[2].splitlines()[1]
+    assert row.split() == ["3", "475000", "62.5", "107"]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("absent.json", "Cannot read 'absent.json'"),
+        ("a.json concrete.py", "'concrete.py' is not a front"),
+        ("a.json other.json", "'other' cannot be compared with this one: its objective 'costs'"),
+        ("a.json --reference cots=1", "Did you mean 'cost'?"),
+        ("a.json --limits cost=2:", "No point of the front has 'cost' >= 2"),
+        ("front.csv --out .", "'front.csv' would be written over"),
+    ],
+)
+def test_show_refuses_and_writes_nothing(capsys, command, message):
+    for name in "a.json", "front.csv":
+        parabola_front().save(name)
+    make_front([[0, 0]], ["costs", "pureté"]).save("other.json")
+    before = contents(".")
+    assert main(["show", *command.split()]) == 1
+    assert message in capsys.readouterr().err
+    assert contents(".") == before
 
 
 def contents(folder):
@@ -255,7 +403,7 @@ def test_real_solve(capsys):
     assert 0 <= values["x"] <= 2 + 1e-6
     assert values["cost"] == pytest.approx(values["x"] ** 2)
     assert values["fit"] == pytest.approx(-((values["x"] - 2) ** 2))
-    assert "optimal: efficient (globally)" in capsys.readouterr().out
+    assert "optimal: The point is efficient" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("weights", [["1", "3"], ["fit=3", "cost=1"]])

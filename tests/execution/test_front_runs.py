@@ -1,6 +1,5 @@
 """Fronts on workers, and from checkpoints."""
 
-import json
 import multiprocessing
 import signal
 import subprocess
@@ -17,6 +16,7 @@ import pyomo_vecopt as vo
 from models import classic, knapsack
 from pyomo_vecopt.engines import WORK
 from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
+from pyomo_vecopt.front import storage
 
 ROOT = Path(__file__).parents[2]
 
@@ -130,7 +130,7 @@ def test_resume_after_kill_9(tmp_path):
         before = WORK.solves
         return vo.pareto_front(classic.zdt3(), 60, **options), WORK.solves - before
 
-    recorded = len(json.loads(path.read_text())["records"]) - 1  # the start took no solve
+    recorded = len(storage.read(path).records) - 1  # the start took no solve
     (fresh, all_solves), (resumed, rest) = solves_of(), solves_of(checkpoint=path)
     assert_same(resumed, fresh)
     assert rest <= all_solves - recorded

@@ -1,45 +1,28 @@
-"""Saved fronts, checkpoints and tables."""
+"""Saved fronts, and the files that are refused."""
 
 import json
 import os
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
-from fronts import make_front, parabola_front, parabola_model, read_csv
+from fronts import (
+    DATA,
+    assert_same,
+    checkpoint,
+    make_front,
+    parabola_front,
+    parabola_model,
+    point,
+    read_csv,
+)
 
 from pyomo_vecopt import Front
 from pyomo_vecopt.errors import VecoptError
-from pyomo_vecopt.execution.checkpoint import Checkpoint
-
-DATA = Path(__file__).parents[1] / "data"
-IDENTITY = {"model": "0123456789abcdef" * 4, "points": "5", "seed": "0"}
 
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "my front.json"
-
-
-def checkpoint(path, **changes):
-    arguments = {"identity": IDENTITY, "names": ["f", "g"], "signs": [1, -1], "variables": ["x"]}
-    return Checkpoint(path, **arguments | changes)
-
-
-def point(x, loss=0.0):
-    return {
-        "values": [x],
-        "objectives": [x * x + loss, x],
-        "weights": [1, 2 * x],
-        "efficient": True,
-    }
-
-
-def assert_same(front, expected):
-    for field in front._data.__dataclass_fields__:
-        np.testing.assert_equal(getattr(front._data, field), getattr(expected._data, field))
 
 
 def strict_json(path):
@@ -54,6 +37,9 @@ AWKWARD = make_front(
     complete=False,
     failures=["no luck"],
     local=True,
+    gaps=[np.nan, np.inf],
+    start=[3, -4],
+    fingerprint="abc",
 )
 
 
@@ -63,7 +49,7 @@ AWKWARD = make_front(
 def test_save_and_open_lose_nothing(path, front):
     front.save(path)
     assert_same(Front.open(path), front)
-    assert strict_json(path)["version"] == 1
+    assert strict_json(path)["version"] == 2
     assert os.listdir(path.parent) == [path.name]
 
 
@@ -74,12 +60,30 @@ def test_version_1_front_opens_whole():
     assert m.y["é,'"].value == -0.25
 
 
-def test_version_1_checkpoint_opens_whole(path):
-    path.write_bytes((DATA / "checkpoint_v1.json").read_bytes())
-    failed = {"efficient": False, "gap": np.nan}
-    expected = {"end 1": point(1.0), "end 0": point(0.0), "ray 1": failed, "ray 2": point(0.5)}
-    np.testing.assert_equal(checkpoint(path).finished, expected)
-    assert Front.open(path).objectives.tolist() == [[0, 0], [0.25, 0.5], [1, 1]]
+def test_version_1_checkpoint_opens_whole():
+    front = Front.open(DATA / "checkpoint_v1.json")
+    assert front.objectives.tolist() == [[0, 0], [0.25, 0.5], [1, 1]]
+    assert np.isnan(front.gaps).all()
+
+
+@pytest.mark.parametrize("name", ["two_bowls", "knapsack"])
+@pytest.mark.parametrize("kind", ["front", "finished"])
+def test_files_of_the_first_release_show_as_they_did_there(path, name, kind):
+    Front.open(DATA / "format1" / f"{name}_{kind}.json").save(path)
+    for front in Front.open(DATA / "format1" / f"{name}_{kind}.json"), Front.open(path):
+        assert f"{front!r}\n" == (DATA / "format1" / f"{name}_front.txt").read_text()
+        front.to_csv(path.with_suffix(".csv"))
+        assert read_csv(path.with_suffix(".csv")) == read_csv(
+            DATA / "format1" / f"{name}_front.csv"
+        )
+        assert np.isnan(front.gaps).all() and len(front.gaps) == len(front)
+
+
+def test_a_changed_digit_in_a_saved_front_is_found(path):
+    parabola_front().save(path)
+    path.write_bytes(path.read_bytes().replace(b"0.5625", b"0.5626"))
+    with pytest.raises(VecoptError, match="damaged: its checksum"):
+        Front.open(path)
 
 
 def test_reformatting_is_not_damage(path):
@@ -93,7 +97,7 @@ SPOILED = {
     "cut": (lambda text: text[:-20], "damaged"),
     "digit": (lambda text: text.replace(b"0.25", b"0.26"), "damaged: its checksum"),
     "part": (lambda text: text.replace(b'"records"', b'"recorbs"'), "damaged: a part"),
-    "newer": (lambda text: text.replace(b'"version":1', b'"version":2'), "version 2.*Upgrade"),
+    "newer": (lambda text: text.replace(b'"version":1', b'"version":3'), "version 3.*Upgrade"),
     "empty": (lambda text: b"", "damaged"),
     "other json": (lambda text: b"[1, 2]", "not a front"),
     "binary": (lambda text: bytes(range(255, 0, -1)), "not a front"),
@@ -132,29 +136,6 @@ def test_fronts_and_checkpoints_do_not_replace_each_other(path):
     assert checkpoint(path).finished == {"a": point(1)}
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"identity": IDENTITY | {"points": "9"}}, r"in 'points' \(5 there, 9 here\)\."),
-        ({"identity": IDENTITY | {"model": "f" * 64}}, r"in 'model'\."),
-        ({"identity": IDENTITY | {"limits": "f<1"}}, "in 'limits'"),
-        ({"signs": [1, 1]}, "senses"),
-        ({"variables": ["y"]}, "its variables"),
-    ],
-)
-def test_checkpoint_of_another_run(path, changes, message):
-    checkpoint(path).record("a", point(1))
-    before = path.read_bytes()
-    with pytest.raises(VecoptError, match=f"my front.json.*{message}"):
-        checkpoint(path, **changes)
-    assert path.read_bytes() == before
-
-
-def test_checkpoint_leaves_no_file_before_the_first_record(path):
-    assert checkpoint(path).finished == {}
-    assert os.listdir(path.parent) == []
-
-
 def test_bad_paths_fail_at_once(tmp_path):
     with pytest.raises(VecoptError, match="folder does not exist"):
         checkpoint(tmp_path / "absent" / "run.json")
@@ -166,36 +147,6 @@ def test_bad_paths_fail_at_once(tmp_path):
         Front.open(tmp_path / "absent.json")
     with pytest.raises(VecoptError, match="str or a Path"):
         parabola_front().save(None)
-
-
-def test_records_resume_as_a_fresh_run_sees_them(path):
-    first = checkpoint(path)
-    first.record("a", {"old": 1})
-    first.record("b", {"x": np.array([np.nan, -np.inf]), "ok": np.True_, "text": "nan"})
-    first.record("a", {"pair": (1, 2)})
-    expected = {"a": {"pair": [1, 2]}, "b": {"x": [np.nan, -np.inf], "ok": True, "text": "nan"}}
-    np.testing.assert_equal(first.finished, expected)
-    np.testing.assert_equal(checkpoint(path).finished, expected)
-    assert len(strict_json(path)["records"]) == 2
-
-
-def test_open_a_running_then_finished_then_continued_checkpoint(path):
-    run = checkpoint(path)
-    run.record("failed", point(0.1) | {"efficient": False})
-    assert len(Front.open(path)) == 0
-    for key, record in enumerate([point(1), point(0.5, loss=0.1), point(0.5), point(1)]):
-        run.record(str(key), record)
-    so_far = Front.open(path)
-    assert so_far.objectives.tolist() == [[0.25, 0.5], [1, 1]]
-    assert not so_far.complete
-
-    final = make_front([[0, 0], [1, 1]], signs=[1, -1])
-    run.finish(final)
-    resumed = checkpoint(path)
-    assert len(resumed.finished) == 5
-    assert_same(Front.open(path), final)
-    resumed.record("more", point(0))
-    assert len(Front.open(path)) == 3
 
 
 def test_a_failed_write_keeps_the_old_file(path, monkeypatch):
@@ -219,47 +170,3 @@ def test_save_keeps_links_and_permissions(path):
     parabola_front(9).save(link)
     assert len(Front.open(path)) == 9
     assert path.stat().st_mode & 0o777 == 0o640
-
-
-def test_a_killed_writer_loses_no_finished_record(path):
-    program = f"""
-import sys
-from pyomo_vecopt.execution.checkpoint import Checkpoint
-run = Checkpoint(sys.argv[1], {IDENTITY}, ["f", "g"], [1, -1], ["x"])
-for i in range(2000):
-    run.record(str(i), {{"values": [i] * 1000}})
-    print(i, flush=True)
-"""
-    with subprocess.Popen([sys.executable, "-c", program, path], stdout=subprocess.PIPE) as writer:
-        reported = [int(writer.stdout.readline()) for _ in range(30)]
-        writer.kill()
-    finished = checkpoint(path).finished
-    assert all(finished[str(i)] == {"values": [i] * 1000} for i in reported)
-    assert os.listdir(path.parent) == [path.name]
-
-
-def test_csv_holds_exact_numbers_and_accents(tmp_path):
-    path = tmp_path / "front.csv"
-    parabola_front(4).to_csv(path)
-    header, *rows = read_csv(path)
-    assert path.read_bytes().startswith(b"\xef\xbb\xbf")
-    assert header[:6] == ["point", "cost", "pureté", "weight of cost", "weight of pureté", "x"]
-    assert header[7] == parabola_model().y["é,'"].name
-    assert [float(row[2]) for row in rows] == [0, 1 / 3, 2 / 3, 1]
-    assert float(rows[3][7]) == -1
-
-
-def test_csv_names_are_never_formulas(tmp_path):
-    names = ["=1+1", "+a", "-a", "@a", "\t=a", "</script>"]
-    front = make_front([range(6)], names, weights=[[np.nan] * 6])
-    front.to_csv(tmp_path / "front.csv", variables=False)
-    header, row = read_csv(tmp_path / "front.csv")
-    assert header[1:7] == ["'=1+1", "'+a", "'-a", "'@a", "'\t=a", "</script>"]
-    assert row[7:] == [""] * 6
-
-
-def test_to_pandas():
-    table = parabola_front().to_pandas()
-    assert table.shape == (5, 7)
-    assert table.loc[1, ["cost", "pureté", "y[a b]"]].tolist() == [0.0625, 0.25, 0.5]
-    assert make_front([]).to_pandas(variables=False).shape == (0, 4)

@@ -4,10 +4,10 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from fronts import make_front, parabola_front, parabola_model
-from pyomo.gdp import Disjunct
+from pyomo.gdp import Disjunct, Disjunction
 
 from pyomo_vecopt.errors import VecoptError
-from pyomo_vecopt.front.loading import variable_names
+from pyomo_vecopt.front.variables import variable_names
 
 
 def test_ideal_and_nadir_follow_each_sense():
@@ -187,3 +187,49 @@ def test_load_a_large_model():
     names = variable_names(m, m.x.values())
     make_front([[0, 0]], variables=names, values=[range(100_000)]).load(0, m)
     assert all(var.value == i for i, var in m.x.items())
+
+
+def choices():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, 9))
+    m.low, m.high = Disjunct(), Disjunct()
+    m.low.c, m.high.c = pyo.Constraint(expr=m.x <= 1), pyo.Constraint(expr=m.x >= 8)
+    m.either = Disjunction(expr=[m.low, m.high])
+    m.on, m.plain = pyo.BooleanVar([1, 2]), pyo.BooleanVar()
+    m.z = pyo.Var([1, 2], within=pyo.Binary)
+    for i in m.z:
+        m.on[i].associate_binary_var(m.z[i])
+    return m
+
+
+def choices_front(values):
+    m = choices()
+    variables = [m.low.binary_indicator_var, m.high.binary_indicator_var, m.z[1], m.on[2], m.plain]
+    return make_front([[0, 0]], variables=variable_names(m, variables), values=[values])
+
+
+@pytest.mark.parametrize("yes", [True, False])
+def test_load_sets_booleans_and_their_binaries_together(yes):
+    m = choices()
+    choices_front([yes, not yes, abs(yes - 1e-9), yes, yes]).load(0, m)
+    assert m.high.indicator_var.value is (not yes)
+    assert all(v.value is yes for v in (m.low.indicator_var, m.on[1], m.on[2], m.plain))
+    assert m.z[2].value == yes
+
+
+def test_load_respects_a_fixed_boolean_of_a_free_binary():
+    m = choices()
+    m.on[1].fix(False)
+    with pytest.raises(VecoptError, match=r"fixed variables 'on\[1\]'"):
+        choices_front([1, 0, 1, 1, 1]).load(0, m)
+    assert m.z[1].value is None and m.plain.value is None
+
+
+def test_load_adds_no_binary_for_a_boolean_that_no_constraint_uses():
+    m = pyo.ConcreteModel()
+    m.x, m.used, m.idle = pyo.Var(), pyo.BooleanVar(), pyo.BooleanVar()
+    m.rule = pyo.LogicalConstraint(expr=~m.used)
+    pyo.TransformationFactory("core.logical_to_linear").apply_to(m)
+    before = [component.name for component in m.component_objects()]
+    make_front([[0, 0]]).load(0, m)
+    assert [component.name for component in m.component_objects()] == before

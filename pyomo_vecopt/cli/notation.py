@@ -1,0 +1,66 @@
+"""How the command line writes values: NAME=NUMBER, NAME=LOW:HIGH and the like."""
+
+import argparse
+from typing import Any
+
+
+def number(text: str) -> tuple[str, float]:
+    """The name is '' for a plain number."""
+    name, _, digits = text.rpartition("=")
+    try:
+        return name, float(digits)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is neither a number nor NAME=NUMBER") from None
+
+
+def wish(text: str) -> tuple[str, float]:
+    return _named(text, float, "cost=500")
+
+
+def priority(text: str) -> tuple[str, int]:
+    return _named(text, int, "cost=2, with a whole number")
+
+
+def levels(text: str) -> tuple[str, list[float]]:
+    return _named(text, lambda values: list(map(float, values.split(","))), "co2=100,200,400")
+
+
+def _named(text: str, read: Any, example: str) -> tuple[str, Any]:
+    name, _, value = text.rpartition("=")
+    try:
+        if name:
+            return name, read(value)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not like {example}")
+
+
+def limit(text: str) -> tuple[str, tuple[float | None, float | None]]:
+    name, _, bounds = text.rpartition("=")
+    try:
+        low, high = (float(bound) if bound.strip() else None for bound in bounds.split(":"))
+    except ValueError:
+        name = ""
+    if not name:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like cost=10:50, cost=10: or cost=:50")
+    return name, (low, high)
+
+
+def setting(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not key or not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like KEY=VALUE")
+    for kind in (int, float):
+        try:
+            return key, kind(value)
+        except ValueError:
+            continue
+    return key, value
+
+
+def points(text: str) -> int | str:
+    if text == "all":
+        return text
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"'{text}' is neither a positive whole number nor 'all'")

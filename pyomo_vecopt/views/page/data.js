@@ -1,0 +1,91 @@
+// The front as columns, and what the reader has chosen. A column has a name, units, low, high and at(point).
+
+const STEPS = 254, MISSING = 255; // as in packing.py
+
+const front = JSON.parse(byId("data").textContent);
+const points = upTo(front.points.length);
+const state = { chosen: front.knee ?? 0, pins: [], limits: new Map(), passes: points.map(() => true), showsStart: front.startIsNear };
+
+function extent(values) {
+  return values.reduce(
+    ({ low, high }, x) => ({ low: x < low ? x : low, high: x > high ? x : high }), { low: Infinity, high: -Infinity });
+}
+
+const objectives = front.objectives.map((objective, j) => ({
+  ...objective, ...extent(front.points.map((point) => point[j])), j, at: (i) => front.points[i][j],
+}));
+
+function decoded(id) {
+  const text = byId(id).textContent;
+  byId(id).remove();
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
+  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = letters.charCodeAt(k);
+  return bytes;
+}
+
+const packed = JSON.parse(byId("strands").textContent);
+const floats = new Float64Array(decoded("floats").buffer), codes = decoded("codes");
+const cursor = { floats: 0, codes: 0 };
+
+// A scalar, or members of a component. Strands are read in order, each from where the last one ended.
+class Strand {
+  constructor([block, before, after, labels, units, reported, exact, rounded]) {
+    Object.assign(this, { block, before, after, labels, units, reported, exact, rounded });
+    this.count = labels ? labels.length : 1;
+    this.isLong = this.count > packed.few;
+    this.prefix = block ? block + "." : "";
+    this.localName = labels ? `${before}*${after}` : before;
+    this.name = this.prefix + this.localName;
+    this.ends = cursor.floats;
+    cursor.floats += 2 * this.count;
+    const flags = cursor.codes, store = exact ? "floats" : "codes";
+    cursor.codes += this.count;
+    this.rows = [];
+    this.low = Infinity;
+    this.high = -Infinity;
+    for (let k = 0; k < this.count; k++) {
+      this.rows.push(codes[flags + k] ? cursor[store] : -1);
+      if (codes[flags + k]) cursor[store] += points.length;
+      if (this.lowOf(k) < this.low) this.low = this.lowOf(k);
+      if (this.highOf(k) > this.high) this.high = this.highOf(k);
+    }
+  }
+
+  lowOf(k) { return floats[this.ends + k]; }
+  highOf(k) { return floats[this.ends + this.count + k]; }
+  memberName(k) { return this.labels ? this.before + this.labels[k] + this.after : this.before; }
+
+  value(k, i) {
+    if (this.rows[k] < 0) return this.lowOf(k);
+    if (this.exact) return floats[this.rows[k] + i];
+    const code = codes[this.rows[k] + i];
+    return code === MISSING ? NaN : this.lowOf(k) + (code / STEPS) * (this.highOf(k) - this.lowOf(k));
+  }
+
+  column(k) {
+    const low = this.lowOf(k), high = this.highOf(k);
+    return {
+      name: this.prefix + this.memberName(k), localName: this.memberName(k), units: this.units, low, high,
+      step: this.rounded ? (high - low) / STEPS : 0, at: (i) => this.value(k, i),
+    };
+  }
+
+  columns() { return upTo(this.count).map((k) => this.column(k)); }
+}
+
+const strands = packed.strands.map((entry) => new Strand(entry));
+const pointName = (i) => `Point ${i}` + (i === front.knee ? " (knee)" : "");
+
+// The two points to compare: the pinned ones, or the one pinned and the one chosen.
+function comparedPair() {
+  const pair = [...new Set([...state.pins, state.chosen])].slice(0, 2);
+  return pair.length === 2 ? pair : null;
+}
+
+function rates(i, width) {
+  const name = (j) => shorten(objectives[j].name, width);
+  const amount = (text, j) => [text, objectives[j].units, "of", name(j)].filter(Boolean).join(" ");
+  if (!front.rates[i].length) return ["No trade-off rates at this point"];
+  return front.rates[i].map(([j, worth, base]) => `${amount("1", j)} is worth ${amount(human(worth), base)}`);
+}

@@ -1,0 +1,105 @@
+"""Puts the page together: its template, scripts and data."""
+
+import base64
+import json
+import re
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...errors import import_extra
+from ...front.data import FrontData
+from ...front.files import FilePath, write_atomically
+from ...front.front import FrontValue
+from ..labels import NOTABLE_GAP, gap_text, sense
+from ..scene import Scene, joined_runs
+from ..strands import FEW
+from ..summary import has_gaps, marked_knee, summary
+from .packing import pack
+
+MOST_BYTES = 24_000_000  # with its notes, the page stays under the 25 MB that mail servers take
+SCRIPTS = ("text", "data", "plots", "charts", "limits", "variables", "comparison", "point", "main")
+
+
+def to_html(
+    self: FrontValue, path: FilePath, against: Mapping[str, FrontValue] | None = None
+) -> None:
+    """Write an interactive page: one file that needs no network.
+
+    `against` is a dict from label to Front, drawn on the same axes.
+    """
+    write_page(Scene(self._data, against), path)
+
+
+def write_page(scene: Scene, path: FilePath) -> None:
+    folder = resources.files(__package__)
+    template = (folder / "page.html").read_text(encoding="utf-8")
+    parts = {
+        "plotly": import_extra("plotly.offline", "plot").get_plotlyjs(),
+        "front": _as_script(_points(scene)),
+        "script": "\n".join((folder / f"{name}.js").read_text("utf-8") for name in SCRIPTS),
+    }
+    packed = pack(scene.front, MOST_BYTES - sum(map(len, [template, *parts.values()])))
+    parts |= {
+        "variables": _as_script({"strands": packed.strands, "notes": packed.notes, "few": FEW}),
+        "floats": base64.b64encode(packed.floats).decode(),
+        "codes": base64.b64encode(packed.codes).decode(),
+    }
+    page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], template)
+    write_atomically(path, [page.encode()])
+
+
+def _as_script(data: Any) -> str:
+    """With no '<' left in the data, no name can end its script element."""
+    return json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _points(scene: Scene) -> dict[str, Any]:
+    front = scene.front
+    return {
+        "summary": summary(front),
+        "label": scene.label,
+        "local": front.local,
+        "failures": front.failures,
+        "knee": marked_knee(front),
+        "objectives": [
+            {"name": name, "sense": sense(sign), "units": units}
+            for name, sign, units in zip(front.names, front.signs, front.units)
+        ],
+        "points": front.objectives.tolist(),
+        "runs": joined_runs(front),
+        "rates": [_rates(weights) for weights in front.weights],
+        "gaps": _gaps(front),
+        "start": None if front.start is None else front.start.tolist(),
+        "startIsNear": scene.start_is_near,
+        "others": [
+            {
+                "label": other.label,
+                "summary": other.summary,
+                "colour": other.colour,
+                "points": other.objectives.tolist(),
+                "runs": other.runs,
+            }
+            for other in scene.others
+        ],
+    }
+
+
+def _gaps(front: FrontData) -> list[dict[str, Any]] | None:
+    """`share` is what can be drawn."""
+    if not has_gaps(front):
+        return None
+    shares = np.where(np.isfinite(front.gaps) & (front.gaps > NOTABLE_GAP), front.gaps, 0)
+    return [{"text": gap_text(gap), "share": share} for gap, share in zip(front.gaps, shares)]
+
+
+def _rates(weights: Array) -> list[tuple[int, float, int]]:
+    """What one unit of each objective is worth in the first one that has weight."""
+    if not np.isfinite(weights).all() or not weights.any():
+        return []
+    base = int(np.flatnonzero(weights)[0])
+    rates = [weight / weights[base].item() for weight in weights.tolist()]
+    return [(j, rate, base) for j, rate in enumerate(rates) if j != base and np.isfinite(rate)]

@@ -1,0 +1,102 @@
+"""A front in a few lines: what is claimed for it, and some of its points."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import listing
+from ..front.data import FrontData, Series
+from ..front.front import FrontValue
+from .labels import NOTABLE_GAP, gap_text, heading, numbers, shorten
+
+# These keep the table within a screen.
+SHOWN_ROWS = 9
+SHOWN_REPORTED = 6
+SHOWN_FAILURES = 3
+NAME_WIDTH = 24
+
+
+def has_gaps(front: FrontData) -> bool:
+    return bool((front.gaps > NOTABLE_GAP).any())
+
+
+def summary(front: FrontData) -> str:
+    """How many points there are and what is claimed for them."""
+    parts = ["1 point" if len(front) == 1 else f"{len(front)} points"]
+    if not front.complete:
+        parts.append("incomplete")
+    if len(front):
+        parts.append(_claim(front))
+    if front.error_bound is not None:
+        parts.append(f"error bound {front.error_bound:.2g}")
+    return ", ".join(parts)
+
+
+def _claim(front: FrontData) -> str:
+    if not has_gaps(front):
+        return "only locally efficient" if front.local else "globally efficient"
+    if unproved := np.isinf(front.gaps).sum():
+        return f"{unproved} not proved efficient"
+    within = f"efficient within a gap of {gap_text(np.nanmax(front.gaps))}"
+    return f"only locally {within}" if front.local else within
+
+
+def sample(front: FrontData) -> list[int]:
+    """Rows spread over the front, and its knee."""
+    if front.knee is None:
+        return []
+    rows = np.linspace(0, len(front) - 1, min(len(front), SHOWN_ROWS)).round().astype(int)
+    return sorted({*rows.tolist(), front.knee})
+
+
+def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
+    """Each is a heading and a cell for each row."""
+    named: list[Any] = list(zip(front.names, front.signs, front.units, front.objectives.T))
+    for series in _shown_report(front):
+        named += [(name, None, series.units, c) for name, c in zip(series.members, series.values.T)]
+    found = [["point", *map(str, rows)]] + [
+        [heading(shorten(name, NAME_WIDTH), sign, units), *numbers(column[list(rows)])]
+        for name, sign, units, column in named
+    ]
+    if has_gaps(front):
+        found.append(["gap", *(gap_text(front.gaps[i]) for i in rows)])
+    return found
+
+
+def _shown_report(front: FrontData) -> list[Series]:
+    """The reported components that fit whole."""
+    shown, room = [], SHOWN_REPORTED
+    for series in front.report:
+        if series.values.shape[1] <= room:
+            shown.append(series)
+            room -= series.values.shape[1]
+    return shown
+
+
+def notes(front: FrontData, rows: Sequence[int]) -> list[str]:
+    """What the table of these rows leaves out, and what failed."""
+    lines = [f"({len(rows)} of {len(front)} points shown)"] if len(rows) < len(front) else []
+    shown = _shown_report(front)
+    if rows and (others := [series.name for series in front.report if series not in shown]):
+        lines.append(f"(also reported: {listing(others)})")
+    lines += [f"Failed: {failure}" for failure in front.failures[:SHOWN_FAILURES]]
+    if len(front.failures) > SHOWN_FAILURES:
+        lines.append(f"... and {len(front.failures) - SHOWN_FAILURES} more failures")
+    return lines
+
+
+def marked_knee(front: FrontData) -> int | None:
+    """Two points have nothing between them to call a knee."""
+    return front.knee if len(front) > 2 else None
+
+
+def table(front: FrontData, rows: Sequence[int]) -> list[str]:
+    aligned = [[cell.rjust(max(map(len, one))) for cell in one] for one in columns(front, rows)]
+    marks = ["", *("  <- knee" * (row == marked_knee(front)) for row in rows)]
+    return ["  ".join(cells) + mark for cells, mark in zip(zip(*aligned), marks)] if rows else []
+
+
+def as_text(self: FrontValue) -> str:
+    front, rows = self._data, sample(self._data)
+    return "\n".join([f"Front: {summary(front)}", *table(front, rows), *notes(front, rows)])
