@@ -130,3 +130,12 @@ def point(x, loss=0.0):
 def assert_same(front, expected):
     for field in front._data.__dataclass_fields__:
         np.testing.assert_equal(getattr(front._data, field), getattr(expected._data, field))
+
+
+ODD_NAMES = ["</script><!--", "<b>a&amp;b</b>", "%{x}{{data}}", r"$\nonsense$", "_a=1+1"]
+GAPPED = make_front([[0, 5], [1, 4], [3, 3], [5, 1], [6, 0]], pieces=[0, 0, 1, 2, 2])
+
+
+def corners_and_centre(count):
+    """Points of the unit sphere; the last is the knee."""
+    return make_front([*np.eye(count), [count**-0.5] * count], ODD_NAMES[-count:])

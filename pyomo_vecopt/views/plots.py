@@ -1,6 +1,5 @@
 """Pictures of a front: a scatter, a 3D scatter or parallel coordinates."""
 
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -62,7 +61,9 @@ def scene_figure(scene: Scene, on_screen: bool) -> Any:
         figure = new_figure(on_screen, min(max(6.4, 1.5 * count), 40), 4.8)
         axes = figure.add_subplot()
         drawing.legend(figure, _parallel(axes, scene), loc="outside lower right", ncols=2)
-    title = textwrap.fill(f"Pareto front: {summary(scene.front)}", TITLE_WIDTH)
+    title = f"Pareto front: {summary(scene.front)}"
+    if len(title) > TITLE_WIDTH:
+        title = ",\n".join(title.rsplit(", ", 1))
     axes.set_title(title, fontsize=10.5)
     return figure
 

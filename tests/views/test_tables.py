@@ -1,7 +1,7 @@
 """A front as text, CSV and DataFrame."""
 
 import numpy as np
-from fronts import make_front, parabola_front, parabola_model, read_csv
+from fronts import make_front, parabola_front, parabola_model, read_csv, study_front
 
 
 def test_csv_holds_exact_numbers_and_accents(tmp_path):
@@ -29,3 +29,21 @@ def test_to_pandas():
     assert table.shape == (5, 7)
     assert table.loc[1, ["cost", "pureté", "y[a b]"]].tolist() == [0.0625, 0.25, 0.5]
     assert make_front([]).to_pandas(variables=False).shape == (0, 4)
+
+
+def test_reported_values_lead_and_variables_follow_in_the_order_of_declaration():
+    front = study_front(["total", "spill"], gaps=[0, 0.01, 0, 0, 0])
+    levels = [f"store.level[{hour}]" for hour in range(24)]
+    columns = ["gap of point", "total", "spill", "size[wind]", "size[gas]", *levels]
+    table = front.to_pandas()
+    assert list(table.columns[4:]) == columns
+    assert table.loc[1, [*columns[:5], levels[4]]].tolist() == [0.01, 107, 1.025, 25, 75, 1]
+    assert list(front.to_pandas(variables=False).columns[4:]) == columns[:3]
+
+
+def test_the_printed_table_has_what_is_reported_and_the_gaps():
+    lines = repr(study_front(["total", "store.level"], gaps=[0, 0.0123, 0, 0, 0])).splitlines()
+    assert lines[0] == "Front: 5 points, efficient within a gap of 1.3%"
+    assert lines[1].split()[-2:] == ["total", "gap"]
+    assert lines[3].split() == ["1", "425000", "562.5", "107", "1.3%"]
+    assert lines[-1] == "(also reported: 'store.level')"

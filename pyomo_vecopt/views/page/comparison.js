@@ -46,8 +46,9 @@ function describeComparison() {
   if (!pair) return byId("differences").replaceChildren(element("p.note", "Choose another point to compare it with, and pin that to keep the pair."));
   const [reported, variables] = [1, 0].map((kind) => differences(strands.filter((strand) => strand.reported === kind), ...pair));
   byId("differences").replaceChildren(
+    element("p.note", "Largest differences first, each against the size of its component."),
     pagedTable(objectives, objectives.length, (objective) => differenceRow(objective, ...pair), comparisonHeadings("objective", ...pair)),
-    ...differenceTable("reported, largest change first", reported, ...pair),
-    ...differenceTable("variables, largest change first", variables, ...pair),
+    ...differenceTable("reported", reported, ...pair),
+    ...differenceTable("variable", variables, ...pair),
   );
 }

@@ -132,7 +132,7 @@ function parallelView() {
     layout: () => ({
       xaxis: { tickvals: places, ticktext: objectives.map(tick), range: [-0.35, places.length - 0.65], showgrid: false, zeroline: false, automargin: true },
       yaxis: { tickvals: [0, 1], ticktext: ["worst", "best"], range: [-0.1, 1.1], showgrid: false, zeroline: false },
-      shapes: [...bands, ...places.map((x) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, layer: "below", line: { width: 1 } }))],
+      shapes: [...bands, ...places.map((x) => ({ type: "line", x0: x, x1: x, y0: 0, y1: 1, line: { width: 1 } }))],
       annotations: ends.map((end) => ({ ...end, showarrow: false })),
     }),
   };
