@@ -154,6 +154,10 @@ def _method_flags(add: Any, purpose: str) -> None:
         help="numbers, or NAME=W for each",
     )
     add("--step", type=float, help="the method's step length")
+    add("--inertia", metavar="BETA|fista", help="the share of the last step that is repeated")
+    add("--lipschitz", type=float, metavar="L", help="the Lipschitz constant of the gradients")
+    add("--inexact", type=float, metavar="E", help="how far a step may miss its optimum")
+    add("--distance", metavar="NAME", help="for interior_proximal, such as entropy or burg")
     add("--tol", type=float, help="the method's stopping tolerance")
     add("--max-iter", type=int, metavar="N", help="the most steps of the method")
 
