@@ -106,7 +106,7 @@ class EmbeddedIpoptSolver(_Plugin):
         super().__init__(**options)
 
     def solve(self, model: Any, **arguments: Any) -> Any:
-        """Solve `model`. Takes `options` for Ipopt, `tee`, `logfile`, `load_solutions` and `timelimit`."""
+        """Takes `options` for Ipopt, `tee`, `logfile`, `load_solutions` and `timelimit`."""
         from .solving.single_objective import SingleObjective
 
         options, arguments = self._split(arguments)

@@ -3,11 +3,11 @@
 import highspy  # noqa: F401  (Pyomo would load it inside the clock)
 import pyomo.environ as pyo
 from pyaugmecon import PyAugmecon, PyAugmeconConfig
+from pyomo_vecopt.engines.pyomo_solver import SMALL_MODEL_HIGHS
 
 from benchmarks import problems
 from benchmarks.clock import Clock
 from benchmarks.problems import Model
-from pyomo_vecopt.engines.pyomo_solver import SMALL_MODEL_HIGHS
 
 
 def front(clock: Clock, model: Model, tuned: bool = False) -> dict:

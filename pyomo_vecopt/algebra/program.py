@@ -66,7 +66,9 @@ class Program:
     def evaluator(self) -> Evaluator:
         """Of the objective, and then the rows."""
         if self.reader.external_function():
-            return PyomoEvaluator([self.objective, *[c.body for c in self.constraints]], self.variables)
+            return PyomoEvaluator(
+                [self.objective, *[c.body for c in self.constraints]], self.variables
+            )
         return Evaluator(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
 
     @cached_property

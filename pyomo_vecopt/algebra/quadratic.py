@@ -126,4 +126,6 @@ def spectral_norm(matrix: Any) -> float:
     from scipy.sparse.linalg import eigsh
 
     start = np.random.default_rng(0).normal(size=matrix.shape[0])
-    return float(abs(eigsh(matrix, k=1, v0=start, tol=_NORM_ACCURACY, return_eigenvectors=False)[0]))
+    return float(
+        abs(eigsh(matrix, k=1, v0=start, tol=_NORM_ACCURACY, return_eigenvectors=False)[0])
+    )

@@ -7,9 +7,9 @@ from typing import Any
 from ..algebra.program import Program
 from ..errors import VecoptError
 from .base import Engine, needs_executable
+from .highs.engine import Highs
 from .ipopt.embedded import CyIpopt, EmbeddedIpopt
 from .ipopt.executable import IpoptLike, IpoptProgram, ipopt_executable
-from .highs.engine import Highs
 from .pyomo.engine import PyomoEngine
 from .pyomo.families import family_of, take_gap
 from .scip import Scip

@@ -55,7 +55,9 @@ class Scip(Engine):
             **retry,
             **self.options,
         }
-        settings["limits/time"] = min(float(settings.get("limits/time", _LONGEST)), max(request.seconds_left(), 0.0))
+        settings["limits/time"] = min(
+            float(settings.get("limits/time", _LONGEST)), max(request.seconds_left(), 0.0)
+        )
         for name, setting in settings.items():
             _set_option(model, name, setting)
         try:
@@ -178,6 +180,10 @@ def _set_option(model: Any, name: str, setting: Any) -> None:
     try:
         model.setParam(name, setting)
     except LookupError:
-        raise VecoptError(f"SCIP has no option '{name}'. {suggest(name, model.getParams())}") from None
+        raise VecoptError(
+            f"SCIP has no option '{name}'. {suggest(name, model.getParams())}"
+        ) from None
     except (ValueError, TypeError, Warning):
-        raise VecoptError(f"SCIP refused {setting!r} for its option '{name}'. Give another value.") from None
+        raise VecoptError(
+            f"SCIP refused {setting!r} for its option '{name}'. Give another value."
+        ) from None

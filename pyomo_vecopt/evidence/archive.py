@@ -28,7 +28,11 @@ class Archive:
         change = result.values - self.values
         same = (abs(change) <= _SAME * units).all(axis=1)
         # A plan whose solve was stopped gives way to the same one with its proof.
-        replaced = same & [bool(p.stopped) and not result.stopped for p in self.points] if same.any() else same
+        replaced = (
+            same & [bool(p.stopped) and not result.stopped for p in self.points]
+            if same.any()
+            else same
+        )
         rows = change @ order.rows.T / order.row_units(units)
         if ((same | (order.excesses(-rows) <= _NO_WORSE)) & ~replaced).any():
             return False
@@ -63,7 +67,9 @@ def nondominated(values: Array, order: Order) -> Array:
     if len(levels) < 2:
         return np.ones(len(levels), dtype=bool)
     if order.curved:
-        beaten = [(order.excesses(levels - own) <= 0) & (levels != own).any(axis=1) for own in levels]
+        beaten = [
+            (order.excesses(levels - own) <= 0) & (levels != own).any(axis=1) for own in levels
+        ]
         return ~np.any(beaten, axis=1)
     if levels.shape[1] == 1:
         return np.arange(len(levels)) == levels.argmin()

@@ -25,7 +25,11 @@ def gaps(values: Array, cuts: Sequence[Cut], order: Order, ranges: Array) -> Arr
         with np.errstate(all="ignore"):
             if order.curved:
                 margin = order.margin(steps)
-                under = np.where(np.isinf(ceiling).all(), 0.0, order.excesses(above) / margin if margin > 0 else np.inf)
+                under = np.where(
+                    np.isinf(ceiling).all(),
+                    0.0,
+                    order.excesses(above) / margin if margin > 0 else np.inf,
+                )
             else:
                 under = _steps_needed(above, steps).max(axis=1)
             below = _steps_needed(values @ weights - bound, weights @ ranges)

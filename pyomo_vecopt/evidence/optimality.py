@@ -7,7 +7,6 @@ its variable has. That is a global bound on a convex model, and a first-order on
 
 import math
 import time
-from typing import NamedTuple
 
 import numpy as np
 
@@ -58,7 +57,9 @@ class Linearised:
             pulls = np.where(y[rows.row] != 0, y[rows.row] * rows.entries, 0.0)
             slope = np.bincount(rows.column, pulls, len(x)) + self._gradient
             terms = np.bincount(rows.column, abs(pulls), len(x)) + abs(self._gradient)
-            reach = np.where(abs(slope) > _CANCELLED * terms, _VERTEX_REACH if vertex else _REACH, 1.0)
+            reach = np.where(
+                abs(slope) > _CANCELLED * terms, _VERTEX_REACH if vertex else _REACH, 1.0
+            )
             room = np.minimum(np.where(slope > 0, x - lower, upper - x), reach * self._sizes)
             total = slack + np.where((room > 0) & (lower < upper), abs(slope) * room, 0.0).sum()
         return float(total) if math.isfinite(total) else math.inf
@@ -79,7 +80,7 @@ class Linearised:
         return Duals(rows / self._program.row_sizes, bounds / self._sizes)
 
     def endless_descent(self) -> Array | None:
-        """For a linear program, a direction that no limit stops and in which the objective falls."""
+        """For a linear program, a direction in which the objective falls and no limit stops it."""
         ends = [np.where(np.isinf(end), end, 0.0) for end in self.limits]
         costs = self._gradient * self._sizes
         largest = abs(costs).max()

@@ -44,7 +44,9 @@ class Runaway:
         problem, growth = self._problem, abs(ray) / self._nominal
         far = _BEYOND * max(1.0, abs(start.x / self._nominal).max()) / growth.max()
         change = problem.goals.values(start.x + far * ray) - start.values
-        return self._words(change < -STRICT * abs(start.values), growth > _SMALL_MOVES[1] * growth.max())
+        return self._words(
+            change < -STRICT * abs(start.values), growth > _SMALL_MOVES[1] * growth.max()
+        )
 
     def _words(self, better: Array, gone: Array) -> str:
         variables = listing(map(self._problem.variable_name, np.flatnonzero(gone).tolist()))

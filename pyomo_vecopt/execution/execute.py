@@ -1,7 +1,6 @@
 """From a task to its result, in whichever process."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,14 @@ from pyomo.opt import TerminationCondition
 
 from ..engines import Status
 from ..engines.base import out_of_time
-from ..evidence.bounds import Cut
 from ..evidence.efficiency import is_proved_by, shares_show_efficiency, supporting_weights
 from ..methods import METHODS
 from ..problem.scaling import Scale
 from ..solving.driver import Driver
 from ..solving.log import Log
-from ..subproblems import Family, Goal, Outcome, OutOfTime, SolveFailed, Unbounded
+from ..subproblems import Family, Goal, Outcome, OutOfTime, SolveFailed
 from ..subproblems.extremes import minimise, settled
 from .tasks import Result, Task
-
 
 
 def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None) -> Result:

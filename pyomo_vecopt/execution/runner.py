@@ -42,7 +42,9 @@ class Runner:
         self.recorded = list(self._finished.values())  # by earlier runs
         self.on_result: Callable[[Result], None] = lambda result: None
 
-    def run(self, tasks: Sequence[Task], results: list[Result | None], in_order: bool = False) -> None:
+    def run(
+        self, tasks: Sequence[Task], results: list[Result | None], in_order: bool = False
+    ) -> None:
         """Fill `results`, so that what is done stays with the caller if the run is cut short.
 
         With `in_order` each task lies beside the one before it, and is best started from there.
@@ -83,7 +85,7 @@ class Runner:
 
     def _one_from_another(self, left: dict[str, Task]) -> Iterator[tuple[str, Result]]:
         """Stops early if, at the pace of its faster solves, the time would not be enough."""
-        last, spent = None, []
+        last, spent = None, list[float]()
         for key in list(left):
             began = time.monotonic()
             if spent and min(spent) * len(left) > self._family.shared.deadline - began:
@@ -94,7 +96,9 @@ class Runner:
             spent.append(time.monotonic() - began)
             yield key, result
 
-    def _on_workers(self, remote: Remote, left: dict[str, Task], keys: list[str]) -> Iterator[tuple[str, Result]]:
+    def _on_workers(
+        self, remote: Remote, left: dict[str, Task], keys: list[str]
+    ) -> Iterator[tuple[str, Result]]:
         """What a worker loses stays in `left`."""
         futures: dict[Future[Result], str] = {}
         late: OutOfTime | None = None

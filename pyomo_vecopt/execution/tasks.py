@@ -77,7 +77,9 @@ class Result(Point):
         return cls(np.zeros(0), np.zeros(0), failure=failure, infeasible=infeasible)
 
     @classmethod
-    def at(cls, family: Family, point: Point, spread: Array | None = None, **members: Any) -> Result:
+    def at(
+        cls, family: Family, point: Point, spread: Array | None = None, **members: Any
+    ) -> Result:
         members.setdefault("weights", np.full(len(point.values), np.nan))
         return cls(point.x, point.values, family.scale_at(point).within(spread).units, **members)
 
@@ -94,7 +96,10 @@ class Result(Point):
             "units": self.units.tolist(),
             "failure": self.failure,
             "infeasible": self.infeasible,
-            "cuts": [[*cut.weights.tolist(), *cut.ceiling.tolist(), float(cut.bound)] for cut in self.cuts],
+            "cuts": [
+                [*cut.weights.tolist(), *cut.ceiling.tolist(), float(cut.bound)]
+                for cut in self.cuts
+            ],
             "stopped": self.stopped,
         }
 
@@ -108,4 +113,6 @@ class Result(Point):
         x, count = problem.from_user_values(own), len(values)
         x[np.isnan(x)] = record["added"]
         cuts = [Cut(row[:count], row[count:-1], row[-1]) for row in np.array(record["cuts"], float)]
-        return cls(x, values, units, weights, record["efficient"], cuts=cuts, stopped=record["stopped"])
+        return cls(
+            x, values, units, weights, record["efficient"], cuts=cuts, stopped=record["stopped"]
+        )

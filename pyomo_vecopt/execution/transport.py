@@ -74,7 +74,9 @@ def algebra_of(problem: Problem, further: Sequence[int] = ()) -> Algebra:
     )
 
 
-def rebuilt(algebra: Algebra, given: Array, names: list[str], variable_names: list[str]) -> tuple[Problem, dict[int, Any]]:
+def rebuilt(
+    algebra: Algebra, given: Array, names: list[str], variable_names: list[str]
+) -> tuple[Problem, dict[int, Any]]:
     """The same problem on a new model, in the same order; and the expression for each node."""
     m = pyo.ConcreteModel()
     m.x, m.rows, m.goals = pyo.VarList(), pyo.ConstraintList(), pyo.ObjectiveList()

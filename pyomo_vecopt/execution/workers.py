@@ -17,8 +17,8 @@ from pyomo.opt import SolverFactory
 from ..cones.cone import Cone, FixedCone
 from ..errors import VecoptError, listing
 from ..problem.analysis import Analysis
-from ..subproblems import Family
 from ..solving.solver import FAMILY_OPTIONS, family_for
+from ..subproblems import Family
 from .execute import execute
 from .tasks import Result, Task
 from .transport import algebra_of, rebuilt
@@ -28,7 +28,11 @@ _local = threading.local()
 
 class Remote:
     def __init__(
-        self, executor: Any, family: Family, options: Mapping[str, Any], method: Mapping[str, Any] | None
+        self,
+        executor: Any,
+        family: Family,
+        options: Mapping[str, Any],
+        method: Mapping[str, Any] | None,
     ) -> None:
         import cloudpickle
 
@@ -44,10 +48,17 @@ class Remote:
         home = SolverFactory.get_class(subsolver).__module__ if named else "pyomo.environ"
         cone = _portable_cone(family, options.get("cone"))
         names = [variable.name for variable in problem.variables]
-        model = algebra_of(problem, [node for row in cone._entries for node in row]), problem.given, problem.names, names
+        model = (
+            algebra_of(problem, [node for row in cone._entries for node in row]),
+            problem.given,
+            problem.names,
+            names,
+        )
         settings = {name: options[name] for name in FAMILY_OPTIONS if name in options}
         try:
-            self._parcel = cloudpickle.dumps((home, model, cone, settings, family.shared.gap, method))
+            self._parcel = cloudpickle.dumps(
+                (home, model, cone, settings, family.shared.gap, method)
+            )
         except Exception as error:
             raise VecoptError(
                 f"The subsolver cannot be sent to other processes ({error}). Give its name instead."

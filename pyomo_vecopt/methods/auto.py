@@ -6,8 +6,6 @@ A long step lands on the efficient set. The final check confirms that, or leads 
 from collections.abc import Iterator
 from itertools import islice
 
-from ..engines import Need
-from ..evidence.efficiency import least_gain
 from ..problem import Point
 from ..subproblems import Outcome
 from ..subproblems.extremes import net_gain
@@ -40,5 +38,10 @@ def iterates(run: Run) -> Iterator[Point]:
 
 
 METHOD = Method(
-    "auto", iterates, ("weights", "reference"), flat_cones=True, variable_orders=True, published=False
+    "auto",
+    iterates,
+    ("weights", "reference"),
+    flat_cones=True,
+    variable_orders=True,
+    published=False,
 )

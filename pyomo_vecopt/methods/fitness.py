@@ -55,5 +55,3 @@ def check_order(method: Method, options: Mapping[str, Any], analysis: Analysis) 
         )
     if weights is not None and not callable(weights) and method.monotone:
         read_weights(weights, analysis.problem, order)
-
-

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engines import Need
 from ..errors import VecoptError
 from ..evidence.feasibility import is_feasible
 from ..problem import Point

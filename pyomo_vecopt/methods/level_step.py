@@ -6,7 +6,6 @@ from dataclasses import replace
 from ..algebra.arrays import Array
 from ..engines import Effort, Need, Status
 from ..subproblems import Goal, Outcome, SolveFailed
-from ..subproblems.goal import with_slack
 from ..subproblems.subproblem import MAGNIFICATION, Subproblem
 from .run import Run
 

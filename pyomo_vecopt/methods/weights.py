@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
-from ..errors import VecoptError, listing, suggest
+from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..problem import Problem
 

@@ -17,8 +17,26 @@ from ..algebra.program import Limits
 from ..algebra.tape import Number, Operation, Row, Tape
 
 _POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
-_OF_PURE_NUMBERS = "exp sin cos tan sinh cosh tanh asin acos atan atanh".split()
-_GUARDED = "log log10 sqrt divide power".split()  # a constant in their argument may be an epsilon
+_OF_PURE_NUMBERS = [
+    "exp",
+    "sin",
+    "cos",
+    "tan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "asin",
+    "acos",
+    "atan",
+    "atanh",
+]
+_GUARDED = [
+    "log",
+    "log10",
+    "sqrt",
+    "divide",
+    "power",
+]  # a constant in their argument may be an epsilon
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
 
 
@@ -116,7 +134,11 @@ def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array
             np.append(np.ones(len(child)), table[3]),
         )
         suggested = np.log2(abs(np.array(list(hints.values()))))
-    return links.where(np.isfinite(links.offset)), (np.array(list(hints), np.intp), suggested), constants
+    return (
+        links.where(np.isfinite(links.offset)),
+        (np.array(list(hints), np.intp), suggested),
+        constants,
+    )
 
 
 def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: Indices) -> Array:

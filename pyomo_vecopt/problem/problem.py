@@ -134,7 +134,9 @@ class Problem:
         stated = np.array([1 / factors.get(id(v), math.nan) for v in self.variables])
         self.sizes = np.where(np.isnan(stated) | self.integer, sizes, stated)
         stated = np.array([1 / factors.get(id(self.stated[k]), math.nan) for k in self.origins])
-        self.row_sizes = np.where(np.isnan(stated), row_sizes(self.node_sizes[self.row_nodes]), stated)
+        self.row_sizes = np.where(
+            np.isnan(stated), row_sizes(self.node_sizes[self.row_nodes]), stated
+        )
 
     @cached_property
     def ranges(self) -> Ranges:

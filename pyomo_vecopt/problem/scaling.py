@@ -84,7 +84,9 @@ class Scaler:
         fallback = np.where(size > _TINY, size, 1.0)
         units = np.where(units > _TINY, np.maximum(units, _LEAST_SHARE * size), fallback)
         # A penalty would dwarf all other slopes, unless its variable is measured in less.
-        steepest = (slopes / np.maximum(units, np.minimum(least[:, 0], 1 / _TINY))[:, None]).max(axis=0)
+        steepest = (slopes / np.maximum(units, np.minimum(least[:, 0], 1 / _TINY))[:, None]).max(
+            axis=0
+        )
         nominal = np.minimum(self.nominal, _STEEPEST / np.maximum(steepest, _TINY))
         return Scale(np.exp2(np.floor(np.log2(np.maximum(abs(x), nominal)))), units)
 

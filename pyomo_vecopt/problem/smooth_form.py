@@ -14,7 +14,6 @@ from ..algebra.evaluator import Evaluator
 from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem, row_sizes, usual_sizes
 
-
 # Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
 # far below any gain that counts, and far above the rounding of the terms.
 _ROUNDING_OFF = 1e-8
@@ -156,4 +155,6 @@ class SmoothForm:
                     piece = sqrt(piece)
                 else:  # unlike the root or the square, this is convex and has bounded slopes
                     piece = (piece + (_ROUNDING_OFF * size) ** 2) / helper
-            self._add(side * (piece - helper) <= 0, Source(-1, 1.0, float(row_sizes(np.array(size)))))
+            self._add(
+                side * (piece - helper) <= 0, Source(-1, 1.0, float(row_sizes(np.array(size))))
+            )

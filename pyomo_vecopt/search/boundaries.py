@@ -50,7 +50,9 @@ def _nearest(search: Search, weights: Array) -> Result:
 def _add_corners(search: Search, samples: Samples, cheap: bool) -> None:
     rows = _scaled_rows(search)
     weights = rows.sum(axis=0) - rows
-    add_minimisers(search, [under_limits(search, _nearest(search, w).x, w) for w in weights], weights, samples)
+    add_minimisers(
+        search, [under_limits(search, _nearest(search, w).x, w) for w in weights], weights, samples
+    )
     sizes = range(2, len(rows) - 1) if cheap else ()
     subsets = itertools.chain.from_iterable(itertools.combinations(rows, size) for size in sizes)
     sums = [np.sum(subset, axis=0) for subset in itertools.islice(subsets, _MOST_SUBSETS)]
@@ -59,7 +61,9 @@ def _add_corners(search: Search, samples: Samples, cheap: bool) -> None:
 
 
 def _optional(search: Search, task: Task) -> Task:
-    return replace(task, settle=True, largest_units=search.archive.ranges).with_effort(Effort.GLANCE)
+    return replace(task, settle=True, largest_units=search.archive.ranges).with_effort(
+        Effort.GLANCE
+    )
 
 
 def _climb(search: Search, samples: Samples) -> None:
@@ -97,14 +101,19 @@ def _add_edges(search: Search) -> None:
     levels, ranges, tasks = search.archive.values @ rows.T, search.row_ranges(), []
     for pair in map(list, pairs):
         scaled = levels[:, pair] / ranges[pair]
-        ends = [search.archive.points[(scaled @ w).argmin()] for w in ([1, _LEAST_SPAN], [_LEAST_SPAN, 1])]
+        ends = [
+            search.archive.points[(scaled @ w).argmin()]
+            for w in ([1, _LEAST_SPAN], [_LEAST_SPAN, 1])
+        ]
         chord = np.array([end.values for end in ends])
         length = np.linalg.norm((rows @ (chord[0] - chord[1]))[pair] / ranges[pair])
-        steps = round(count * min(length, 1.0))
+        steps = round(count * min(float(length), 1.0))
         for share in np.linspace(0, 1, steps + 2)[1:-1]:
             mix = np.array([1 - share, share])
             ray = search.ray(mix @ chord, ends, mix, 1.0)
             on = np.isin(np.arange(len(rows)), pair)
-            ray = replace(ray, ceiling=np.where(on, ray.ceiling, np.inf), direction=ranges * on)
+            ray = replace(
+                ray, ceiling=np.where(on, np.asarray(ray.ceiling), np.inf), direction=ranges * on
+            )
             tasks.append(_optional(search, replace(ray, shares=None, duals=None)))
     search.run(tasks)

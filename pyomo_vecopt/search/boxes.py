@@ -69,13 +69,15 @@ class Boxes:
 
     def _explore(self, bounds: Array) -> None:
         search, margins = self._search, self._grain.margins
-        results = search.insist([self._task(bound) for bound in bounds], "The solve", may_be_empty=True)
+        results = search.insist(
+            [self._task(bound) for bound in bounds], "The solve", may_be_empty=True
+        )
         for bound, result in zip(bounds, results):
             first = np.inf if result.infeasible else bound[0]
             if not result.failure:
                 levels = search.order.rows @ result.values
                 if (levels > bound - margins / 2)[1:].any():
-                    search.fail("The subsolver cannot tell objective values one step apart; scale them down.")
+                    search.fail("The subsolver cannot tell values one step apart; scale them down.")
                 elif result.stopped and np.isfinite(search.allowance):
                     continue
                 elif result.stopped:

@@ -87,7 +87,10 @@ class Curve:
         found = {}
         for index, position in enumerate(self._along(np.array(points))):
             k = int(np.searchsorted(positions, position)) - 1
-            if 0 <= k < len(chain) - 1 and positions[k] + _SAME_PLACE < position < positions[k + 1] - _SAME_PLACE:
+            if (
+                0 <= k < len(chain) - 1
+                and positions[k] + _SAME_PLACE < position < positions[k + 1] - _SAME_PLACE
+            ):
                 found[k] = index
         return found
 
@@ -161,7 +164,9 @@ class Curve:
                 continue
             if miss is not None and self._probes[miss] >= _MOST_PROBES:
                 if arc[k + 1] - arc[k] > arc[-1] / search.count:
-                    search.fail(f"The hole after {search.describe(pair[0].x)} was not shown to be a gap.")
+                    search.fail(
+                        f"The hole after {search.describe(pair[0].x)} was not shown to be a gap."
+                    )
                 continue
             self._probed.add(pair)
             probes += self._piece_ends(pair)
@@ -174,7 +179,10 @@ class Curve:
         creeping = []
         for (task, own, other), result in zip(probes, results):
             row = np.asarray(task.weights)
-            if result.failure or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units:
+            if (
+                result.failure
+                or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units
+            ):
                 through = own.values + _CREEP * (other.values - own.values)
                 creeping.append(search.ray(through, [own], np.ones(1), 0.0))
             elif (

@@ -36,7 +36,10 @@ def feasible_start(search: Search) -> Result:
     for count in (search.restarts, _THOROUGH * (search.restarts > 1)):
         tried += search.run(search.restarted(enter, count))
         for result in tried:
-            if not result.failure and (result.values <= window.ceiling + LEVEL_TOLERANCE * result.units).all():
+            if (
+                not result.failure
+                and (result.values <= window.ceiling + LEVEL_TOLERANCE * result.units).all()
+            ):
                 return result
     nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
     local = ", or try another seed or start: the search is only local" * search.local
@@ -46,9 +49,16 @@ def feasible_start(search: Search) -> Result:
 def _start_for_ends(search: Search) -> Result:
     """The variables' values, feasible or not, where a search for a feasible point costs much."""
     family, guess = search.family, first_guess(search.problem)
-    if search.window.is_open and goes_straight_to_ends(family) and not undefined(family.problem, guess):
+    if (
+        search.window.is_open
+        and goes_straight_to_ends(family)
+        and not undefined(family.problem, guess)
+    ):
         start = Result.at(family, family.problem.point(guess))
-        tasks = [_end_task(search, start, row).with_effort(Effort.FAIR) for row in search.order.dual_corners()]
+        tasks = [
+            _end_task(search, start, row).with_effort(Effort.FAIR)
+            for row in search.order.dual_corners()
+        ]
         if not any(result.failure for result in search.run(tasks, _chained(search))):
             return start
     return feasible_start(search)
@@ -56,14 +66,20 @@ def _start_for_ends(search: Search) -> Result:
 
 def _chained(search: Search) -> bool:
     """Whether an end is a better start for the next than the user's values. A basis is not."""
-    return goes_straight_to_ends(search.family) and not (search.family.linear or search.family.branches)
+    return goes_straight_to_ends(search.family) and not (
+        search.family.linear or search.family.branches
+    )
 
 
 def find_ends(search: Search) -> Samples:
     """Minimise each generator of the dual cone, and make the best of each efficient."""
     if search.has_ends:
         return Samples(search, search.archive.points[0].x)
-    start, corners, before = _start_for_ends(search), search.order.dual_corners(), len(search.failures)
+    start, corners, before = (
+        _start_for_ends(search),
+        search.order.dual_corners(),
+        len(search.failures),
+    )
     samples = Samples(search, start.x)
     add_minimisers(search, [_end_task(search, start, row) for row in corners], corners, samples)
     _sharpen(search, corners)
@@ -99,13 +115,20 @@ def _sharpen(search: Search, corners: Array) -> None:
 def add_minimisers(search: Search, tasks: list[Task], weights: Array, samples: Samples) -> None:
     firsts = search.insist(tasks, "The search for an end", in_order=_chained(search))
     restarts = [
-        [*search.restarted(task, search.restarts), *[replace(task, start=x) for x in samples.best(row)]]
+        [
+            *search.restarted(task, search.restarts),
+            *[replace(task, start=x) for x in samples.best(row)],
+        ]
         for task, row in zip(tasks, weights)
     ]
     again = iter(search.run([task for own in restarts for task in own]))
     follow_ups = []
     for k, row in enumerate(weights):
-        own = [result for result in (firsts[k], *[next(again) for _ in restarts[k]]) if not result.failure]
+        own = [
+            result
+            for result in (firsts[k], *[next(again) for _ in restarts[k]])
+            if not result.failure
+        ]
         if search.restarts > 1 and own and _has_several_minima(own, row) and not len(samples.x):
             more = search.run(search.restarted(tasks[k], _THOROUGH))
             own += [result for result in more if not result.failure]

@@ -37,7 +37,9 @@ def far_corners(search: Search, chosen: list[Result]) -> tuple[Array, Array]:
     return measure(search, inner, points, normals, corners)
 
 
-def _of_curve(search: Search, inner: Array, points: Array, normals: Array, corners: Array) -> tuple[Array, Array]:
+def _of_curve(
+    search: Search, inner: Array, points: Array, normals: Array, corners: Array
+) -> tuple[Array, Array]:
     ranks = np.argsort(points @ corners[0])
     points, normals = points[ranks], normals[ranks]
     chords = np.diff(points, axis=0)
@@ -99,7 +101,9 @@ def _of_surface(
         return float(np.nan_to_num(np.linalg.norm(columns[:-1] @ mix - vertex), nan=np.inf))
 
     most = 50 * columns.shape[1]
-    rough = [distance(v, nnls(columns, np.append(v, _WHOLE_MIX), maxiter=most)[0]) for v in vertices]
+    rough = [
+        distance(v, nnls(columns, np.append(v, _WHOLE_MIX), maxiter=most)[0]) for v in vertices
+    ]
     # SciPy 1.15's nnls can stop short, so a slower method confirms the largest distances.
     worst = 0.0
     for k in np.argsort(rough)[::-1]:

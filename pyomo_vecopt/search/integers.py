@@ -46,7 +46,8 @@ def tightened(search: Search, cover: Callable[[], list[Result]]) -> list[Result]
     """What `cover` chooses, once none of its solves is left stopped."""
     seconds, given_up = search.allowance, set[Result]()
     while True:
-        waiting = [pair for pair in _open(search, chosen := cover()) if pair[1] not in given_up]
+        chosen = cover()
+        waiting = [pair for pair in _open(search, chosen) if pair[1] not in given_up]
         if not waiting:
             return chosen
         left = search.family.shared.deadline - time.monotonic()
@@ -66,10 +67,16 @@ def _open(search: Search, chosen: list[Result]) -> list[tuple[Task, Result]]:
     stopped = [point for point in chosen if point.stopped]
     weights = np.where(np.arange(len(rows)), _TILT, 1.0) / search.order.row_units(ranges) @ rows
     weights = search.balanced(stopped[0].x) if search.order.curved and stopped else weights
-    tasks = [Task(p.x, weights, rows @ p.values, largest_units=ranges, units=ranges) for p in stopped]
+    tasks = [
+        Task(p.x, weights, rows @ p.values, largest_units=ranges, units=ranges) for p in stopped
+    ]
     sizes = np.nan_to_num(search.gaps(stopped, ranges), nan=np.inf).tolist()
-    for task, end in search.loose_ends:
-        slack = [(cut.weights @ end.values - cut.bound) / (abs(cut.weights) @ ranges) for cut in end.cuts if cut.weights.any()]
+    for _, end in search.loose_ends:
+        slack = [
+            (cut.weights @ end.values - cut.bound) / (abs(cut.weights) @ ranges)
+            for cut in end.cuts
+            if cut.weights.any()
+        ]
         sizes.append(min(slack, default=np.inf))
     pairs = [*zip(tasks, stopped), *search.loose_ends]
     return [pairs[k] for k in np.argsort(sizes, kind="stable")[::-1]]
@@ -77,7 +84,9 @@ def _open(search: Search, chosen: list[Result]) -> list[tuple[Task, Result]]:
 
 def _again(search: Search, waiting: list[tuple[Task, Result]], seconds: float) -> set[Result]:
     """Gives the points that no more time will help."""
-    tasks = [replace(task, settle=True, need=replace(task.need, seconds=seconds)) for task, _ in waiting]
+    tasks = [
+        replace(task, settle=True, need=replace(task.need, seconds=seconds)) for task, _ in waiting
+    ]
     before, search.allowance = search.allowance, seconds
     try:
         results = search.insist(tasks, "The solve")

@@ -29,17 +29,23 @@ def _are_joined(search: Search, a: Result, b: Result, halvings: int) -> bool:
     problem, rows, ranges = search.problem, search.order.rows, search.archive.ranges
     swapped = (np.where(problem.integer, p.x, q.x) for p, q in ((a, b), (b, a)))
     same = [problem.point(x) for x in swapped if is_feasible(problem, x)]
-    if not any((abs(p.values - q.values) <= _ON_CHORD * ranges).all() for p in same for q in (a, b)):
+    if not any(
+        (abs(p.values - q.values) <= _ON_CHORD * ranges).all() for p in same for q in (a, b)
+    ):
         return False
     first, second = rows @ a.values, rows @ b.values
     weights = abs(first - second)[::-1] @ rows
     weights = weights / (abs(weights) @ ranges)
     results: list = []
-    task = Task(a.x, weights, np.maximum(first, second), settle=False, largest_units=ranges, units=ranges)
+    task = Task(
+        a.x, weights, np.maximum(first, second), settle=False, largest_units=ranges, units=ranges
+    )
     search.runner.run([search.rationed(task)], results)
     (lowest,) = results
     if lowest.failure or lowest.stopped:
         return False
     if weights @ (a.values - lowest.values) <= _ON_CHORD:
         return True
-    return halvings > 0 and all(_are_joined(search, *link, halvings - 1) for link in ((a, lowest), (lowest, b)))
+    return halvings > 0 and all(
+        _are_joined(search, p, q, halvings - 1) for p, q in ((a, lowest), (lowest, b))
+    )

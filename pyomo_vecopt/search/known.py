@@ -1,7 +1,6 @@
 """Points that were found before: the `known` option, and the points of an older checkpoint."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,12 +24,15 @@ def read_points(search: Search, known: FrontData, variables: list[str]) -> Array
     problem = search.problem
     if known.names != problem.names or (known.signs != problem.signs).any():
         raise VecoptError(
-            f"known has the objectives {listing(known.names)}, and this model {listing(problem.names)}, "
-            "or they differ in order or sense. Give a front of the same model."
+            f"known has the objectives {listing(known.names)}, and this model "
+            f"{listing(problem.names)}, or they differ in order or sense. "
+            "Give a front of the same model."
         )
     column = {name: j for j, name in enumerate(known.variables)}
     if missing := [name for name in variables if name not in column]:
-        raise VecoptError(f"known has no values for {listing(missing)}. Give a front of the same model.")
+        raise VecoptError(
+            f"known has no values for {listing(missing)}. Give a front of the same model."
+        )
     values = known.values[:, [column[name] for name in variables]]
     return np.array([problem.from_user_values(row) for row in values])
 
@@ -59,9 +61,13 @@ def adopt(search: Search, known: FrontData, points: Array, fingerprint: str) -> 
         elif unchanged and (known.complete or not search.family.branches):
             point = problem.point(x)
             # Its gap says that nothing feasible lies that far below it.
-            below = search.order.rows @ (point.values - np.nan_to_num(known.gaps[k], nan=0) * ranges)
+            below = search.order.rows @ (
+                point.values - np.nan_to_num(known.gaps[k], nan=0) * ranges
+            )
             cuts = [Cut(np.zeros(len(ranges)), below, np.inf)] * bool(np.isfinite(known.gaps[k]))
-            result = Result.at(search.family, point, weights=known.weights[k], efficient=True, cuts=cuts)
+            result = Result.at(
+                search.family, point, weights=known.weights[k], efficient=True, cuts=cuts
+            )
             search.take(result)
             search.kept.append(result)
         else:
@@ -83,4 +89,5 @@ def _name(known: FrontData, k: int) -> str:
 
 def _outside(search: Search, x: Array) -> str:
     off = np.flatnonzero(~np.isclose(x, search.problem.within_bounds(x)))
-    return f"It is outside the bounds or domain of {listing(map(search.problem.variable_name, off.tolist()))}."
+    names = listing(map(search.problem.variable_name, off.tolist()))
+    return f"It is outside the bounds or domain of {names}."

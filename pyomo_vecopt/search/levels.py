@@ -39,7 +39,8 @@ def at_levels(search: Search) -> list[Result]:
         else:
             search.fail(
                 f"The level {problem.names[held]} = {level:.8g} cannot be reached: the best "
-                f"{'found ' * (search.local or not search.has_ends)}is {problem.shown(best.values)[held]:.8g}."
+                f"{'found ' * (search.local or not search.has_ends)}"
+                f"is {problem.shown(best.values)[held]:.8g}."
             )
 
     def best_under(ceiling: float) -> Result:
@@ -53,7 +54,11 @@ def at_levels(search: Search) -> list[Result]:
             limits = np.where(np.arange(2) == held, ceiling, math.inf)
             task = Task(best.x, np.eye(2)[1 - held], limits, largest_units=archive.ranges)
             tasks.append(task.starting_at(other if search.family.linear else best))
-    search.insist(tasks, "The solve for a level", in_order=search.family.linear and not search.analysis.integer)
+    search.insist(
+        tasks,
+        "The solve for a level",
+        in_order=search.family.linear and not search.analysis.integer,
+    )
     search.run([again for task in tasks for again in search.restarted(task, search.restarts)])
     chosen = tightened(search, lambda: list(dict.fromkeys(map(best_under, ceilings))))
     inside = set(search.inside())

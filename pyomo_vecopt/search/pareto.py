@@ -84,13 +84,25 @@ def _search(
     constrain: bool,
 ) -> Front:
     """With `constrain`, the limits are constraints; otherwise they only frame the front."""
-    problem = Problem(model, objectives, limits if constrain else {}, keeps_variables="method" in options)
+    problem = Problem(
+        model, objectives, limits if constrain else {}, keeps_variables="method" in options
+    )
     with preserved(model, problem.touched):
         analysis = Analysis(problem, options.get("cone", Orthant()))
         if "method" not in options and (default := default_method(analysis)):
-            return _search(model, objectives, {**options, "method": default}, limits, deadline, constrain)
+            return _search(
+                model, objectives, {**options, "method": default}, limits, deadline, constrain
+            )
         by_vertices = options["points"] == "all" and not analysis.integer
-        if limits and not constrain and (by_vertices or "method" in options or not analysis.order_at(problem.given).is_orthant):
+        if (
+            limits
+            and not constrain
+            and (
+                by_vertices
+                or "method" in options
+                or not analysis.order_at(problem.given).is_orthant
+            )
+        ):
             return _search(model, objectives, options, limits, deadline, constrain=True)
         if (run := method_options(options)) is not None:
             check_order(METHODS[run["method"]], run, analysis)
@@ -100,11 +112,17 @@ def _search(
         return _front(family, options, limits, run, constrain)
 
 
-def _front(family: Family, options: Mapping[str, Any], limits: Limits, run: Any, constrain: bool) -> Front:
+def _front(
+    family: Family, options: Mapping[str, Any], limits: Limits, run: Any, constrain: bool
+) -> Front:
     problem, start = family.problem, current_point(family)
-    recorder = Recorder(problem.model, problem.objectives, problem.user_variables, options.get("report"))
+    recorder = Recorder(
+        problem.model, problem.objectives, problem.user_variables, options.get("report")
+    )
     identity = _identity(family, options, limits, constrain)
-    checkpoint = recorder.checkpoint(options["checkpoint"], identity) if "checkpoint" in options else None
+    checkpoint = (
+        recorder.checkpoint(options["checkpoint"], identity) if "checkpoint" in options else None
+    )
     same = [identity["model"], identity["cone"], identity["limits"], str(family.shared.gap)]
     fingerprint = hashlib.sha256("|".join(same).encode()).hexdigest()
     total = None if options["points"] == "all" or "max_error" in options else options["points"]
@@ -113,7 +131,9 @@ def _front(family: Family, options: Mapping[str, Any], limits: Limits, run: Any,
         if remote is not None and options["workers"] > 1:
             remote.warm_up(options["workers"])
         runner = Runner(family, remote, checkpoint, "constrained " * constrain, run)
-        search = Search(family, runner, Window({} if constrain else limits, problem), options, progress)
+        search = Search(
+            family, runner, Window({} if constrain else limits, problem), options, progress
+        )
         found = explore(search, partial(_adopt, search, checkpoint, recorder, fingerprint))
         progress.show(len(found.points))
     if not found.points and not search.failures:
@@ -140,7 +160,9 @@ def _front(family: Family, options: Mapping[str, Any], limits: Limits, run: Any,
     return front
 
 
-def _adopt(search: Search, checkpoint: Checkpoint | None, recorder: Recorder, fingerprint: str) -> None:
+def _adopt(
+    search: Search, checkpoint: Checkpoint | None, recorder: Recorder, fingerprint: str
+) -> None:
     if search.analysis.integer:  # solves that a clock stopped are not asked for in the same way
         search.plans.add([result.x for result in search.runner.recorded if result.stopped])
     if checkpoint is not None and checkpoint.inherited is not None:
@@ -148,20 +170,32 @@ def _adopt(search: Search, checkpoint: Checkpoint | None, recorder: Recorder, fi
         points = known.read_points(search, old, recorder.variables)
         if not known.has_same_values(search, old, points):
             raise VecoptError(
-                f"The checkpoint '{search.options['checkpoint']}' is from another run, which differs "
-                "in 'model'. It was left as it is. Delete it, or use another path."
+                f"The checkpoint '{search.options['checkpoint']}' is from another run, which "
+                "differs in 'model'. It was left as it is. Delete it, or use another path."
             )
         known.adopt(search, old, points, fingerprint)
     if "known" in search.options:
         given = search.options["known"]._data
-        known.adopt(search, given, known.read_points(search, given, recorder.variables), fingerprint)
+        known.adopt(
+            search, given, known.read_points(search, given, recorder.variables), fingerprint
+        )
 
 
-def _identity(family: Family, options: Mapping[str, Any], limits: Limits, constrain: bool) -> dict[str, str]:
+def _identity(
+    family: Family, options: Mapping[str, Any], limits: Limits, constrain: bool
+) -> dict[str, str]:
     problem, analysis = family.problem, family.analysis
     plain = Problem(problem.model, problem.objectives) if constrain else problem
-    cone = repr(options["cone"]) if analysis.variable_order else str((analysis.order_at(problem.given).rows.round(12) + 0.0).tolist())
-    further = {name: options[name] for name in ("levels", "max_error", "method", *STEP_OPTIONS) if name in options}
+    cone = (
+        repr(options["cone"])
+        if analysis.variable_order
+        else str((analysis.order_at(problem.given).rows.round(12) + 0.0).tolist())
+    )
+    further = {
+        name: options[name]
+        for name in ("levels", "max_error", "method", *STEP_OPTIONS)
+        if name in options
+    }
     if family.shared.gap:
         further["mip_gap"] = family.shared.gap
     if "known" in options:
@@ -174,7 +208,10 @@ def _identity(family: Family, options: Mapping[str, Any], limits: Limits, constr
         "limits": str(sorted(limits.items())),
         "subsolver": family.subsolver.name,
         "subsolver_options": str(sorted(options.get("subsolver_options", {}).items())),
-        **{name: getattr(setting, "__qualname__", str(setting)) for name, setting in further.items()},
+        **{
+            name: getattr(setting, "__qualname__", str(setting))
+            for name, setting in further.items()
+        },
     }
 
 
@@ -183,7 +220,9 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
     gaps = np.zeros(0)
     if points:
         # Levels leave out the ends, which the ranges still come from.
-        spanned = np.array([p.values for p in (*points, *search.inside() * ("levels" in search.options))])
+        spanned = np.array(
+            [p.values for p in (*points, *search.inside() * ("levels" in search.options))]
+        )
         ranges, units = np.ptp(spanned, axis=0), np.max([point.units for point in points], axis=0)
         gaps = search.gaps(points, np.where(ranges > _NO_RANGE * units, ranges, units))
     return {

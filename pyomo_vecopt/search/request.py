@@ -10,7 +10,12 @@ from ..options import FRONT_CONFIG, MOST_POINTS, SOLVE_CONFIG, STEP_OPTIONS, rea
 from ..problem.analysis import Analysis
 
 # Each of these chooses the points in its own way.
-_RIVALS = [("levels", "max_error"), ("method", "levels"), ("method", "max_error"), ("method", "known")]
+_RIVALS = [
+    ("levels", "max_error"),
+    ("method", "levels"),
+    ("method", "max_error"),
+    ("method", "known"),
+]
 
 
 def read_request(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -20,7 +25,9 @@ def read_request(given: Mapping[str, Any]) -> dict[str, Any]:
     elif "max_error" in options and given.get("points") is None:
         options["points"] = MOST_POINTS
     if options["points"] == "all" and (named := {"method", "max_error"}.intersection(options)):
-        raise VecoptError(f"points='all' does not go with {listing(named)}. Give a number of points.")
+        raise VecoptError(
+            f"points='all' does not go with {listing(named)}. Give a number of points."
+        )
     _refuse_rivals(options)
     return options
 
@@ -50,7 +57,9 @@ def method_options(options: Mapping[str, Any]) -> dict[str, Any] | None:
         return None
     _refuse_rivals(options)
     if options["method"] == "lexicographic":
-        raise VecoptError("method='lexicographic' gives one point from any start. Use it in solve().")
+        raise VecoptError(
+            "method='lexicographic' gives one point from any start. Use it in solve()."
+        )
     run = read_options(SOLVE_CONFIG, {**given, "method": options["method"], "start": "current"})
     check_options(METHODS[run["method"]], run)
     return run

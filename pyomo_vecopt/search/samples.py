@@ -9,7 +9,6 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result, Task
-from ..subproblems.start import first_guess
 from .spacing import farthest_first
 from .state import Search
 
@@ -37,7 +36,10 @@ class Samples:
 
     def _draw(self, around: Array) -> None:
         problem, rng = self._search.problem, np.random.default_rng(0)
-        reach, boxed = _REACH * self._search.family.scaler.sizes(around), np.isfinite(problem.upper - problem.lower)
+        reach, boxed = (
+            _REACH * self._search.family.scaler.sizes(around),
+            np.isfinite(problem.upper - problem.lower),
+        )
         low = np.where(boxed, problem.lower, np.maximum(problem.lower, around - reach))
         high = np.where(boxed, problem.upper, np.minimum(problem.upper, around + reach))
         shape = _BATCH, len(around)
@@ -58,7 +60,12 @@ class Samples:
         problem = self._search.problem
         if problem.constraints:
             rows = problem.rows.values_of_many(x)
-            x = x[((problem.row_lower <= rows) & (rows <= problem.row_upper) | problem.constant_rows).all(axis=1)]
+            x = x[
+                (
+                    (problem.row_lower <= rows) & (rows <= problem.row_upper)
+                    | problem.constant_rows
+                ).all(axis=1)
+            ]
         if not len(x):
             return
         values = problem.goals.values_of_many(x)
@@ -92,17 +99,24 @@ class Samples:
         units = search.order.row_units(archive.ranges)
         levels, found = self.values[free] @ rows.T / units, []
         for own in archive.values @ rows.T / units:
-            gains = np.where((levels <= own + _CLEARLY**2).all(axis=1), (own - levels).max(axis=1), 0.0)
+            gains = np.where(
+                (levels <= own + _CLEARLY**2).all(axis=1), (own - levels).max(axis=1), 0.0
+            )
             found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
         if len(chosen) > 2:
             points = KDTree([point.values / archive.ranges for point in chosen])
             spacing = np.median(points.query(points.data, 2)[0][:, 1])
             free = free[search.window.holds(self.values[free], archive.ranges)]
-            distances = KDTree(archive.values / archive.ranges).query(self.values[free] / archive.ranges)[0]
+            distances = KDTree(archive.values / archive.ranges).query(
+                self.values[free] / archive.ranges
+            )[0]
             far = free[distances > _WIDE * spacing]
             scaled = self.values[far] / archive.ranges
             for k in farthest_first(scaled, _MOST_SOLVES, []):
-                if all(np.linalg.norm(scaled[k] - self.values[j] / archive.ranges) > spacing for j in found):
+                if all(
+                    np.linalg.norm(scaled[k] - self.values[j] / archive.ranges) > spacing
+                    for j in found
+                ):
                     found.append(far[k])
         return self._tasks(np.array(found[:_MOST_SOLVES], dtype=int))
 

@@ -36,9 +36,14 @@ def to_accuracy(search: Search) -> list[Result]:
         for corner in corners[chosen[: search.count - len(known)]]:
             distances = np.linalg.norm(scaled - corner, axis=1)
             through = archive.values.min(axis=0) + corner * archive.ranges
-            tasks.append(search.ray(through, [known[distances.argmin()]], np.ones(1), distances.min()))
+            tasks.append(
+                search.ray(through, [known[distances.argmin()]], np.ones(1), distances.min())
+            )
         search.insist(tasks, "The solve")
         if before.issuperset(archive.points):
-            search.fail(f"max_error is finer than the solves: the bound stays at {errors.max() + SOLVER_ERROR:.2g}.")
+            search.fail(
+                f"max_error is finer than the solves: the bound stays at "
+                f"{errors.max() + SOLVER_ERROR:.2g}."
+            )
             break
     return search.spread(search.count)

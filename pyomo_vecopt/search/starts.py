@@ -15,14 +15,18 @@ _SAME = 1e-6  # of a variable's size: runs that end this close have found one po
 def from_starts(search: Search) -> list[Result]:
     family = search.family
     # A model with no feasible point is one error, and not one for each start.
-    search.runner.once("start", lambda: Result.at(family, current_point(family) or restore(family, nearest=False)))
+    search.runner.once(
+        "start", lambda: Result.at(family, current_point(family) or restore(family, nearest=False))
+    )
     try:
         results = search.run([Task(x) for x in _spread_starts(search)])
     finally:
         search.kept = _distinct(search, search.finished)
     for k, result in enumerate(results):
         if result.failure:
-            search.fail(f"The run from start {k} did not end on an efficient point ({result.failure}).")
+            search.fail(
+                f"The run from start {k} did not end on an efficient point ({result.failure})."
+            )
     return search.kept
 
 
@@ -32,7 +36,10 @@ def _spread_starts(search: Search) -> Array:
     """
     problem, count = search.problem, search.count
     x = first_guess(problem)
-    reach, boxed = _REACH * search.family.scaler.sizes(x), np.isfinite(problem.upper - problem.lower)
+    reach, boxed = (
+        _REACH * search.family.scaler.sizes(x),
+        np.isfinite(problem.upper - problem.lower),
+    )
     low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
     high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
     strata = search.rng.random((count, len(x))).argsort(axis=0)

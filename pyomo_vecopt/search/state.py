@@ -38,12 +38,19 @@ _COVERING_POINTS = 20  # with a limit, half the time goes to this many points at
 
 class Search:
     def __init__(
-        self, family: Family, runner: Runner, window: Window, options: Mapping[str, Any], progress: Progress
+        self,
+        family: Family,
+        runner: Runner,
+        window: Window,
+        options: Mapping[str, Any],
+        progress: Progress,
     ) -> None:
         self.family, self.problem, self.runner, self.window = family, family.problem, runner, window
         self.analysis, self.options = family.analysis, options
         self.count = MOST_POINTS if options["points"] == "all" else options["points"]
-        self.order = family.analysis.order_at(self.problem.within_bounds(np.nan_to_num(self.problem.given)))
+        self.order = family.analysis.order_at(
+            self.problem.within_bounds(np.nan_to_num(self.problem.given))
+        )
         self.convex = family.analysis.is_convex(self.order)
         self.local = not family.is_global(self.order)
         self.archive = Archive(self.order, exact=family.analysis.integer and family.linear)
@@ -75,7 +82,9 @@ class Search:
         """Another search of the same model, on the same runner."""
         options = {"seed": int(self.rng.integers(2**32)), "points": count, "workers": 1}
         try:
-            yield Search(self.family, self.runner, Window({}, self.problem), options, self._progress)
+            yield Search(
+                self.family, self.runner, Window({}, self.problem), options, self._progress
+            )
         finally:
             self.runner.on_result = self._count
 
@@ -118,7 +127,9 @@ class Search:
         if self.family.branches and not self.local:
             return gaps(values, self.cuts, self.order, ranges)
         orders = [self.analysis.order_at(point.x) for point in points]
-        return np.array([gaps(p.values[None], p.cuts, o, ranges)[0] for p, o in zip(points, orders)])
+        return np.array(
+            [gaps(p.values[None], p.cuts, o, ranges)[0] for p, o in zip(points, orders)]
+        )
 
     def _largest_gap(self) -> list[float]:
         points = self.archive.points
@@ -126,7 +137,9 @@ class Search:
             return [0.0] * self.family.branches
         return [float(np.nan_to_num(self.gaps(points, self.archive.ranges), nan=1.0).max())]
 
-    def insist(self, tasks: Sequence[Task], what: str, may_be_empty: bool = False, in_order: bool = False) -> list[Result]:
+    def insist(
+        self, tasks: Sequence[Task], what: str, may_be_empty: bool = False, in_order: bool = False
+    ) -> list[Result]:
         """Run, try what fails from other starts, and list what fails again."""
         results = self.run(tasks, in_order)
 
@@ -224,7 +237,9 @@ class Search:
         if not self.order.curved:
             if radial:
                 above = ceiling - (self.archive.values @ self.order.rows.T).min(axis=0)
-                direction = np.where(direction > 0, np.maximum(above, 0) + _BELOW_IDEAL * direction, 0.0)
+                direction = np.where(
+                    direction > 0, np.maximum(above, 0) + _BELOW_IDEAL * direction, 0.0
+                )
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)
@@ -240,7 +255,10 @@ class Search:
         duals = Duals(*(factors @ np.array([duals[k] for _, duals in known]) for k in range(2)))
         shares = factors @ np.array([shares for shares, _ in known])
         return replace(
-            task, shares=shares, duals=duals, need=replace(task.need, distance=max(reach, _LEAST_DISTANCE))
+            task,
+            shares=shares,
+            duals=duals,
+            need=replace(task.need, distance=max(reach, _LEAST_DISTANCE)),
         )
 
     def inside(self) -> list[Result]:

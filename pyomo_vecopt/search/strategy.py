@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import VecoptError
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result
-from ..options import MOST_POINTS
 from ..subproblems import Family, OutOfTime, Unbounded
 from . import sweep
 from .continuous import some_points
@@ -101,7 +100,9 @@ def explore(search: Search, adopt: Callable[[], None]) -> Found:
         kept = nondominated(np.array([point.values for point in chosen]), search.order)
         chosen = [point for point, keep in zip(chosen, kept) if keep]
     by_rows = not search.analysis.variable_order and search.order.solid
-    chosen.sort(key=lambda point: tuple(search.order.rows @ point.values if by_rows else point.values))
+    chosen.sort(
+        key=lambda point: tuple(search.order.rows @ point.values if by_rows else point.values)
+    )
     if search.label is not None:
         return Found(chosen, search.label(chosen))
     if search.analysis.integer or "method" in search.options and not (search.convex and by_rows):

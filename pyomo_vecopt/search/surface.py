@@ -57,7 +57,11 @@ class Surface:
 
     def _well_apart(self, count: int) -> int:
         """How many of the points so far are no closer together than `count` even ones."""
-        scaled = self._search.archive.scaled(np.array([p.values for p in self._search.inside()]).reshape(-1, len(self._search.problem.names)))
+        scaled = self._search.archive.scaled(
+            np.array([p.values for p in self._search.inside()]).reshape(
+                -1, len(self._search.problem.names)
+            )
+        )
         least, kept = count ** (-1 / max(scaled.shape[1] - 1, 1)) / 2, list[int]()
         for k, point in enumerate(scaled):
             if (np.linalg.norm(scaled[kept] - point, axis=1) > least).all():

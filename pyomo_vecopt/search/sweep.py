@@ -9,12 +9,19 @@ import numpy as np
 from ..execution.tasks import Result
 from .state import Search
 
-_LARGE = 1000  # variables: below this, the pivots that halving wastes cost less than a solve's set-up
+_LARGE = (
+    1000  # variables: below this, the pivots that halving wastes cost less than a solve's set-up
+)
 
 
 def fits(search: Search) -> bool:
     plain = len(search.archive.points) == 2 == len(search.order.rows) and search.window.is_open
-    return search.family.linear and len(search.problem.variables) > _LARGE and plain and search.count > 2
+    return (
+        search.family.linear
+        and len(search.problem.variables) > _LARGE
+        and plain
+        and search.count > 2
+    )
 
 
 def sweep(search: Search) -> list[Result]:

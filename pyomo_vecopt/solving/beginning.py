@@ -20,7 +20,9 @@ from ..subproblems.start import first_guess, goes_straight_to_ends
 Keep = Callable[[Point], None]  # told of each feasible point, in case the run is cut short
 
 
-def without_a_feasible_point(family: Family, options: Mapping[str, Any], keep: Keep, ranges: Array | None) -> Point | None:
+def without_a_feasible_point(
+    family: Family, options: Mapping[str, Any], keep: Keep, ranges: Array | None
+) -> Point | None:
     """The free start, straight from the variables' values. None if that does not work."""
     guess = first_guess(family.problem)
     if goes_straight_to_ends(family) and not undefined(family.problem, guess):

@@ -37,7 +37,8 @@ def explain(limits: Limits, family_under: Callable[[Limits], Family]) -> str | N
     sure = family.analysis.convexity.of_constraints or family.subsolver.is_global
     wishes = " and ".join(_words(name, *pair) for name, pair in needed.items())
     return (
-        f"The limits cannot be met: no feasible point {'has' if sure else 'was found, locally, with'} "
+        f"The limits cannot be met: no feasible point "
+        f"{'has' if sure else 'was found, locally, with'} "
         f"{wishes}. Widen {'one of them' if len(needed) > 1 else 'it'}, or give the values as a "
         "reference, which is met as nearly as it can be."
     )
@@ -46,4 +47,6 @@ def explain(limits: Limits, family_under: Callable[[Limits], Family]) -> str | N
 def _words(name: str, low: float, high: float) -> str:
     if math.isfinite(low) and math.isfinite(high):
         return f"{listing([name])} from {low:g} to {high:g}"
-    return f"{listing([name])} " + (f"at least {low:g}" if math.isfinite(low) else f"at most {high:g}")
+    return f"{listing([name])} " + (
+        f"at least {low:g}" if math.isfinite(low) else f"at most {high:g}"
+    )

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,8 @@ from pyomo.opt import TerminationCondition
 from ..algebra.arrays import Array
 from ..algebra.values import set_values
 from ..engines import Solution, Status
-from ..evidence.efficiency import GAP_TOLERANCE
 from ..errors import listing
+from ..evidence.efficiency import GAP_TOLERANCE
 from ..methods import Method, Run
 from ..problem import Point
 from ..subproblems import Family, Outcome, OutOfTime, SolveFailed, Unbounded
@@ -31,7 +30,9 @@ class _Stopped(Exception):
 
 
 class Driver:
-    def __init__(self, family: Family, method: Method, options: Mapping[str, Any], log: Log) -> None:
+    def __init__(
+        self, family: Family, method: Method, options: Mapping[str, Any], log: Log
+    ) -> None:
         self._family, self._method, self._options = family, method, options
         self._log = log
         self.ranges: Array | None = None  # for a reference, if not this problem's own
@@ -79,7 +80,9 @@ class Driver:
         self.run = run = Run(family, self._options, point)
         try:
             if seeks:
-                run.restart_at(free_start(Run(family, self._options, point), self._keep, self.ranges))
+                run.restart_at(
+                    free_start(Run(family, self._options, point), self._keep, self.ranges)
+                )
             self.start = "free" if mode == "free" else self.start
         except (Unbounded, SolveFailed):
             if wished:
@@ -141,7 +144,11 @@ class Driver:
             self._step(run, better, "check")
 
     def _claim(self, run: Run) -> str:
-        scope = "" if self._family.is_global(run.order) else " locally (the model was not proved convex)"
+        scope = (
+            ""
+            if self._family.is_global(run.order)
+            else " locally (the model was not proved convex)"
+        )
         if self.verdict.efficiency == "within_gap":
             return f"The point is efficient{scope} within a gap of {100 * self.verdict.gap:.2g}%."
         return f"The point is efficient{scope}."
@@ -151,7 +158,9 @@ class Driver:
         family = self._family
         if not (family.linear or family.branches or self._method.published):
             change = abs(point.values - self._origin.values)
-            family.spread = np.where(change > GAP_TOLERANCE * family.scaler.at(point).units, change, 0.0)
+            family.spread = np.where(
+                change > GAP_TOLERANCE * family.scaler.at(point).units, change, 0.0
+            )
 
     def _step(self, run: Run, point: Point, kind: str) -> float:
         length = float(np.linalg.norm(point.x - run.x))
@@ -164,13 +173,17 @@ class Driver:
     def _remember(self, length: float) -> Iterate:
         assert self.run is not None
         shown = self._family.problem.shown(self.run.point.values)
-        self.history.append(Iterate(len(self.history), shown, length, self._family.problem.user_values(self.run.x)))
+        self.history.append(
+            Iterate(len(self.history), shown, length, self._family.problem.user_values(self.run.x))
+        )
         return self.history[-1]
 
     def _record(self, length: float, kind: str) -> None:
         assert self.run is not None
         point, family = self.run.point, self._family
-        self.verdict = Verdict(gap=proved_gap(family, point, point) if family.branches else math.nan)
+        self.verdict = Verdict(
+            gap=proved_gap(family, point, point) if family.branches else math.nan
+        )
         iterate = self._remember(length)
         self._log.row(iterate, kind)
         if "callback" in self._options:
@@ -179,7 +192,12 @@ class Driver:
             if isinstance(answer, (bool, np.bool_)) and answer:
                 raise _Stopped
         self._heed_limits()
-        if isinstance(point, Outcome) and point.stopped and point.goal and point.goal.need.seconds == math.inf:
+        if (
+            isinstance(point, Outcome)
+            and point.stopped
+            and point.goal
+            and point.goal.need.seconds == math.inf
+        ):
             raise SolveFailed(point.stopped)
 
     def _heed_limits(self) -> None:

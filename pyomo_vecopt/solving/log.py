@@ -13,7 +13,9 @@ logger = logging.getLogger("pyomo_vecopt")
 
 
 class Log:
-    def __init__(self, names: Sequence[str], method: str, tee: bool, file: TextIO | None = None) -> None:
+    def __init__(
+        self, names: Sequence[str], method: str, tee: bool, file: TextIO | None = None
+    ) -> None:
         self._tee, self._file, self._began = tee, file, time.monotonic()
         self._widths = [max(15, len(name)) for name in names]
         self._write(f"vecprox, method {method}")

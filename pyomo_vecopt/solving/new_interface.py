@@ -18,11 +18,15 @@ _CONDITIONS = {
     Status.FAILED: TerminationCondition.error,
 }
 # Pyomo 6.10 has it under the longer name.
-_Base: Any = getattr(solution_loader, "SolutionLoader", None) or vars(solution_loader)["SolutionLoaderBase"]
+_Base: Any = (
+    getattr(solution_loader, "SolutionLoader", None) or vars(solution_loader)["SolutionLoaderBase"]
+)
 
 
 class _Loader(_Base):
-    def __init__(self, model: Any, variables: list[Any], rows: list[Any], solution: Solution, sense: int) -> None:
+    def __init__(
+        self, model: Any, variables: list[Any], rows: list[Any], solution: Solution, sense: int
+    ) -> None:
         self._pyomo_model, self._variables, self._rows = model, variables, rows
         self._x = solution.x
         self._duals = solution.duals and solution.duals.times(-sense)
@@ -36,7 +40,9 @@ class _Loader(_Base):
     get_primals = get_vars
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
-        return dict(_by_component(self._rows, self._duals and self._duals.constraints, cons_to_load))
+        return dict(
+            _by_component(self._rows, self._duals and self._duals.constraints, cons_to_load)
+        )
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         return _by_component(self._variables, self._duals and self._duals.bounds, vars_to_load)

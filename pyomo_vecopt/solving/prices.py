@@ -16,7 +16,12 @@ def suffix_entries(problem: Problem, verdict: Verdict) -> dict[str, list[tuple[A
     suffix, outcome = problem.model.component("dual"), verdict.priced
     if not (isinstance(suffix, Suffix) and suffix.active and suffix.import_enabled()):
         return {}
-    if outcome is None or outcome.multipliers is None or outcome.goal is None or verdict.weights is None:
+    if (
+        outcome is None
+        or outcome.multipliers is None
+        or outcome.goal is None
+        or verdict.weights is None
+    ):
         return {"dual": []}  # prices from an earlier solve would mislead
     length = verdict.weights @ (outcome.multipliers @ outcome.goal.order.rows)
     multipliers = np.zeros(len(problem.stated))

@@ -2,41 +2,40 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from pyomo.opt import TerminationCondition
 
-from ..algebra.values import preserved
-from ..cones import Order, Orthant
-from ..errors import VecoptError, listing
-from ..methods import METHODS, Method
-from ..methods.weights import read_weights
-from ..options import SOLVE_CONFIG, read_options
-from ..problem import Problem
-from ..problem.analysis import Analysis
-from ..subproblems import Family
-from contextlib import suppress
 from ..algebra.arrays import Array
 from ..algebra.components import require_concrete
+from ..algebra.values import preserved
+from ..cones import Orthant
+from ..errors import VecoptError, listing
+from ..methods import METHODS
 from ..methods.fitness import check_options, check_order
-from ..options import by_objective
+from ..options import SOLVE_CONFIG, by_objective, read_options
+from ..problem import Problem
+from ..problem.analysis import Analysis
 from ..problem.limits import Limits, read_limits
 from ..problem.objectives import find_objectives
-from ..subproblems import OutOfTime, SolveFailed, Unbounded
+from ..subproblems import Family, OutOfTime, SolveFailed, Unbounded
 from ..subproblems.compromise import payoff
 from ..subproblems.start import Infeasible, current_point, restore
 from .conflicts import explain
+from .driver import Driver, Ending
 from .log import Log, opened
 from .prices import suffix_entries
-from .driver import Driver, Ending
 from .results import Results, deliver, describe
 
 FAMILY_OPTIONS = "subsolver", "subsolver_options", "mip_gap"
 
 
-def family_for(analysis: Analysis, options: Mapping[str, Any], deadline: float, run: Mapping[str, Any] | None) -> Family:
+def family_for(
+    analysis: Analysis, options: Mapping[str, Any], deadline: float, run: Mapping[str, Any] | None
+) -> Family:
     """`run` holds the options of the method whose steps are to be solved, if there is one."""
     method = None if run is None else METHODS[run["method"]]
     subsolver, subsolver_options, gap = map(options.get, FAMILY_OPTIONS)
@@ -89,7 +88,14 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
             values, prices = problem.user_values(run.x), suffix_entries(problem, driver.verdict)
     if run is not None:
         usable = interrupt is None and ending[0] != TerminationCondition.unbounded
-        deliver(model, results, problem.user_variables, values, prices, usable and options["load_solutions"])
+        deliver(
+            model,
+            results,
+            problem.user_variables,
+            values,
+            prices,
+            usable and options["load_solutions"],
+        )
     if interrupt is not None:
         interrupt.results = results  # type: ignore[attr-defined]
         raise interrupt

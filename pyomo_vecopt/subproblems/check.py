@@ -36,7 +36,9 @@ class Verdict:
     priced: Outcome | None = None  # the solve whose multipliers gave the weights
 
 
-def check(family: Family, point: Point, order: Order, ceiling: Array, warm: Outcome | None) -> Verdict:
+def check(
+    family: Family, point: Point, order: Order, ceiling: Array, warm: Outcome | None
+) -> Verdict:
     """`ceiling` is the point's level in the order's rows, or a hair below it."""
     scale = family.scale_at(point)
     ceiling = np.where(order.inward > 0, ceiling, family.with_slack(ceiling, order, scale))
@@ -51,7 +53,9 @@ def check(family: Family, point: Point, order: Order, ceiling: Array, warm: Outc
     # inflection shows from one side only.
     for side in (1, -1)[: 1 + (len(point.x) <= _SMALL_MODEL)]:
         nudge = family.scaler.nudge(point.x, side * _BESIDE)
-        verdict = _check(family, point, replace(goal, start=family.problem.within_bounds(point.x + nudge)))
+        verdict = _check(
+            family, point, replace(goal, start=family.problem.within_bounds(point.x + nudge))
+        )
         if verdict.failure is not None:
             there = _check(family, point, goal)
             if there.efficiency != "unknown" and there.better is None:
@@ -113,7 +117,9 @@ def _check(family: Family, point: Point, goal: Goal) -> Verdict:
             bound = free_gain_bound(order, verdict.gap, common.multipliers * goal.row_units)
             if bound <= tolerance:
                 return replace(verdict, efficiency="efficient", gap=bound)
-        if common.t > (0 if family.linear else SLACK):  # the point leans on the feasibility tolerance
+        if common.t > (
+            0 if family.linear else SLACK
+        ):  # the point leans on the feasibility tolerance
             ceiling = ceiling + common.t * goal.row_units * order.inward
         gain, found = free_gain(family, point, order, ceiling, goal.start, common)
     except SolveFailed as failure:

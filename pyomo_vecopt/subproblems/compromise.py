@@ -30,7 +30,9 @@ class Payoff(NamedTuple):
     conflicting: Array
 
 
-def payoff(family: Family, start: Point, found: Callable[[Point], None] = lambda end: None) -> Payoff:
+def payoff(
+    family: Family, start: Point, found: Callable[[Point], None] = lambda end: None
+) -> Payoff:
     """Each end is sought from the last, and is `found` as soon as there is one."""
     order, ends = orthant(len(family.problem.names)), []
     for row in order.rows:
@@ -43,7 +45,9 @@ def payoff(family: Family, start: Point, found: Callable[[Point], None] = lambda
     ranges = np.ptp(table, axis=0)
     units = np.min([family.scale_at(end).units for end in ends], axis=0)
     conflicting = ranges > _LEAST_RANGE * family.least_gain * units
-    return Payoff(ends, table.min(axis=0), np.where(conflicting, ranges, _NO_RANGE * units), conflicting)
+    return Payoff(
+        ends, table.min(axis=0), np.where(conflicting, ranges, _NO_RANGE * units), conflicting
+    )
 
 
 def nearest_to(family: Family, reference: Array, ranges: Array, near: Sequence[Point]) -> Point:

@@ -7,7 +7,6 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need, Status
-from ..errors import listing
 from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
@@ -17,7 +16,6 @@ from .goal import (
     Outcome,
     SolveFailed,
     Unbounded,
-    with_slack,
 )
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
@@ -49,7 +47,10 @@ def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
         if family.branches:
             repeats = goal.unit > _SAME_SCALE**2 * again.unit and gaining and not outcome.stopped
         elif exact:
-            repeats = outcome.shortfall > family.least_gain * again.unit and goal.unit > _SAME_SCALE * again.unit
+            repeats = (
+                outcome.shortfall > family.least_gain * again.unit
+                and goal.unit > _SAME_SCALE * again.unit
+            )
         else:
             grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
             repeats = grown and gaining or goal.unit >= _SAME_SCALE * again.unit
@@ -135,7 +136,9 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     return max(float(gain), 0.0)
 
 
-def efficient_end(family: Family, start: Point, order: Order, weights: Array, need: Need) -> Outcome:
+def efficient_end(
+    family: Family, start: Point, order: Order, weights: Array, need: Need
+) -> Outcome:
     """A minimiser of weights . F that is efficient, closely enough to measure ranges by."""
     end = minimise(family, Goal(start.x, order, family.scale_at(start), weights, need=need), start)
     if end.stopped or not family.linear and _stays_when_tilted(family, end, order):
@@ -143,14 +146,18 @@ def efficient_end(family: Family, start: Point, order: Order, weights: Array, ne
     return settled(family, end, order, replace(need, any_solution=True))[0]
 
 
-def settled(family: Family, outcome: Outcome, order: Order, need: Need = _ANY, spread: Array | None = None) -> tuple[Outcome, Outcome]:
+def settled(
+    family: Family, outcome: Outcome, order: Order, need: Need = _ANY, spread: Array | None = None
+) -> tuple[Outcome, Outcome]:
     """The outcome itself if nothing can be gained at no cost, or else where the gain leads; and
     the last solve, which shows that.
     """
     origin = outcome
     for _ in range(_MOST_RESCALINGS):
         before, level = family.scale_at(outcome), order.rows @ outcome.values
-        gain, found = free_gain(family, outcome, order, level, warm=outcome, need=need, spread=spread)
+        gain, found = free_gain(
+            family, outcome, order, level, warm=outcome, need=need, spread=spread
+        )
         if gain <= family.least_gain:
             break
         family.refuse_runaway(origin, found)
@@ -160,7 +167,9 @@ def settled(family: Family, outcome: Outcome, order: Order, need: Need = _ANY, s
         if family.branches:
             again = shrunk > _SAME_SCALE**2 and not found.stopped
         else:
-            again = shrunk >= _SAME_SCALE and not (family.linear and found.shortfall * shrunk <= family.least_gain)
+            again = shrunk >= _SAME_SCALE and not (
+                family.linear and found.shortfall * shrunk <= family.least_gain
+            )
         if not (grown or again):
             break
     return outcome, found

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..evidence.efficiency import least_gain
 from ..cones import Order
 from ..engines.choice import EMBEDDED, PYSCIPOPT, Subsolver, for_external_functions
 from ..errors import VecoptError, listing
+from ..evidence.efficiency import least_gain
 from ..evidence.unboundedness import Runaway
 from ..problem import Point
 from ..problem.analysis import Analysis
@@ -50,7 +50,9 @@ class Family:
         self._scaled: tuple[Point, Scale] | None = None
         self.linear = analysis.linear and not quadratic
         self._chosen = subsolver is not None
-        self.subsolver = Subsolver(subsolver if self._chosen else self._default(quadratic), options or {})
+        self.subsolver = Subsolver(
+            subsolver if self._chosen else self._default(quadratic), options or {}
+        )
         if not self.subsolver.integers:
             self.linear = False
             self._refuse_integers(quadratic)
@@ -72,9 +74,9 @@ class Family:
             return EMBEDDED
         if importlib.util.find_spec("pyscipopt") is None:
             raise VecoptError(
-                f"{self._integer_names()} must be integer, and the subproblems are not linear. That "
-                "needs SCIP: run 'pip install pyscipopt', or install pyomo-vecopt with its 'minlp' "
-                "extra. Or pass a mixed-integer nonlinear solver as subsolver=."
+                f"{self._integer_names()} must be integer, and the subproblems are not linear. "
+                "That needs SCIP: run 'pip install pyscipopt', or install pyomo-vecopt with its "
+                "'minlp' extra. Or pass a mixed-integer nonlinear solver as subsolver=."
             )
         return PYSCIPOPT
 
@@ -93,7 +95,9 @@ class Family:
         return found
 
     def _integer_names(self) -> str:
-        return listing(map(self.problem.variable_name, np.flatnonzero(self.problem.integer).tolist()))
+        return listing(
+            map(self.problem.variable_name, np.flatnonzero(self.problem.integer).tolist())
+        )
 
     def is_global(self, order: Order) -> bool:
         return self.linear or self.subsolver.is_global or self.analysis.is_convex(order)

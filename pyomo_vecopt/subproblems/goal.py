@@ -104,5 +104,7 @@ class Unbounded(Exception):
 
 
 def with_slack(ceiling: Array, order: Order, scale: Scale, linear: bool = False) -> Array:
-    slack = (_LINEAR_SLACK if linear else SLACK) * order.row_units(scale.units) + _ROUNDING * abs(ceiling)
+    slack = (_LINEAR_SLACK if linear else SLACK) * order.row_units(scale.units) + _ROUNDING * abs(
+        ceiling
+    )
     return ceiling + slack * (order.inward if order.curved else 1.0)

@@ -4,21 +4,19 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-from pyomo.core import ConcreteModel, Reference, Suffix
+from pyomo.core import ConcreteModel, Reference
 
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 from ..cones.order import orthant
 from ..engines import Need, Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
-from ..evidence.optimality import Linearised
 from ..errors import VecoptError
 from ..evidence.diagnosis import most_violated, undefined
-from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import FEASIBLE, STRICT, is_feasible, violations
+from ..evidence.optimality import Linearised
 from ..problem import Point, Problem
 from ..problem.scaling import Scale
-from .extremes import efficient_end, minimise
 from .family import Family
 from .goal import Goal, OutOfTime, SolveFailed
 from .proximal import LinearRestoration, Restoration
@@ -56,7 +54,12 @@ def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
     if _is_contradictory(problem):
         culprits = most_violated(problem, anywhere, problem.constant_rows)
         raise Infeasible(f"The model is infeasible. {culprits} Relax them, or unfix a variable.")
-    guesses = list(islice(_guesses(family, first_guess(problem) if guess is None else guess), 1 if family.linear else None))
+    guesses = list(
+        islice(
+            _guesses(family, first_guess(problem) if guess is None else guess),
+            1 if family.linear else None,
+        )
+    )
     faults = [undefined(problem, x) for x in guesses]
     failures: list[Solution] = []
     solves = 0

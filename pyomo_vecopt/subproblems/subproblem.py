@@ -15,21 +15,23 @@ from ..algebra.reader import paused_collector
 from ..cones import Order
 from ..engines import Duals, Request, Solution, Status
 from ..engines.choice import Subsolver
-from ..evidence.feasibility import STRICT, is_feasible, is_under
 from ..evidence.answers import examine
 from ..evidence.bounds import Cut
 from ..evidence.efficiency import GAP_TOLERANCE
+from ..evidence.feasibility import STRICT, is_feasible, is_under
 from ..evidence.optimality import Linearised
-from ..problem.smooth_form import Style
 from ..problem.analysis import Analysis
 from ..problem.scaling import Scaler
+from ..problem.smooth_form import Style
 from .goal import Goal, Outcome, OutOfTime, SolveFailed
 
 logger = logging.getLogger(__name__)
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_LEAST_T = -1e3  # in units: a gain large enough, which keeps the check of an unbounded model bounded
+_LEAST_T = (
+    -1e3
+)  # in units: a gain large enough, which keeps the check of an unbounded model bounded
 _BESIDE = 1e-3  # of each variable's size: how far off a second start lies
 _MOST_SHARE = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
 _RAY_TOLERANCE = 100.0  # a ray's ceiling is only an aim, so it need not hold as tightly as a level
@@ -139,12 +141,16 @@ class Subproblem:
             if solution.status is Status.TIME_LIMIT and request.seconds_left() <= CLOCK_ERROR:
                 raise OutOfTime
             if solution.status is Status.SOLVED:
-                solution = replace(solution, status=Status.FAILED, message=f"{solution.message}, but {answer}")
+                solution = replace(
+                    solution, status=Status.FAILED, message=f"{solution.message}, but {answer}"
+                )
             logger.debug("%s: %s", self.name, solution.message)
             failures.append(solution)
             if self._is_final(goal, solution):
                 break
-        raise SolveFailed(next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution))
+        raise SolveFailed(
+            next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution)
+        )
 
     def endless_descent(self) -> Array | None:
         """A direction in which the goal that was last set improves for ever, if it is linear."""
@@ -165,7 +171,11 @@ class Subproblem:
     def _is_final(self, goal: Goal, solution: Solution) -> bool:
         """Whether a verdict is worth more than another try. The caller still has to confirm it."""
         if solution.status is Status.INFEASIBLE:
-            return not solution.was_warm and self.program.degree > 1 and not self._admits(goal, goal.start)
+            return (
+                not solution.was_warm
+                and self.program.degree > 1
+                and not self._admits(goal, goal.start)
+            )
         return solution.status is Status.DIVERGED and not solution.was_warm
 
     def _judged(self, goal: Goal, solution: Solution) -> Outcome | str:
@@ -189,7 +199,9 @@ class Subproblem:
             if self._refutes(goal, outcome):
                 return "its bound is worse than a known point"
             outcome.stopped = None if solution.status is Status.SOLVED else solution
-            outcome.others = [self.problem.within_bounds(x[: len(goal.start)]) for x in solution.others]
+            outcome.others = [
+                self.problem.within_bounds(x[: len(goal.start)]) for x in solution.others
+            ]
         if duals is not None:
             outcome.duals = duals.times(per_t)
             if self._level_rows:
@@ -220,7 +232,9 @@ class Subproblem:
         helpers = self.form.helper_values(goal.start)
         own = np.concatenate([helpers, own, self.prepare(goal, MAGNIFICATION / goal.unit)])
         sizes = self.program.sizes[len(goal.start) :].copy()
-        sizes[: len(helpers)] = np.exp2(np.floor(np.log2(np.maximum(abs(helpers), self.form.helper_sizes))))
+        sizes[: len(helpers)] = np.exp2(
+            np.floor(np.log2(np.maximum(abs(helpers), self.form.helper_sizes)))
+        )
         self.model.constant.value = self._constant(goal) if self._shared.gap else 0.0
         start = np.append(goal.start, own)
 
@@ -296,7 +310,9 @@ class Subproblem:
             factor = wanted @ goal.row_units / present
         else:
             most = _MOST_SHARE * abs(wanted) @ goal.row_units / present
-            factor = min(most, (wanted / np.maximum(shares, np.finfo(float).tiny + wanted / most)).max())
+            factor = min(
+                most, (wanted / np.maximum(shares, np.finfo(float).tiny + wanted / most)).max()
+            )
         duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))
         kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
         for new, old, count in zip(duals, last.duals, kept):

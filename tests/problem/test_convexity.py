@@ -12,7 +12,6 @@ from support import make, solve
 import pyomo_vecopt as vo
 from pyomo_vecopt.problem import Problem
 from pyomo_vecopt.problem.convexity import Convexity
-from pyomo_vecopt.problem.ranges import Ranges
 
 FREE, POSITIVE = (None, None), (0.1, None)
 

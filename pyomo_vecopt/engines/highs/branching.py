@@ -49,9 +49,16 @@ class Branching:
             return found
         rough, plan = found.x, self._made_whole(found.x, limits, request)
         leaks = abs(rough - np.round(rough)) * self._integer
-        noise = _ROUNDING * abs(self._costs * rough).max() + request.need.gap * abs(self._value(rough))
+        noise = _ROUNDING * abs(self._costs * rough).max() + request.need.gap * abs(
+            self._value(rough)
+        )
         sound = self._value(plan) <= self._value(rough) + noise
-        if sound or not leaks.any() or found.status is not Status.SOLVED or self._repairs >= _MOST_REPAIRS:
+        if (
+            sound
+            or not leaks.any()
+            or found.status is not Status.SOLVED
+            or self._repairs >= _MOST_REPAIRS
+        ):
             return replace(found, x=rough if plan is None else plan)
         j = int((leaks * self._matrices.largest_entries()).argmax())
         whole = np.round(rough[j])
@@ -73,7 +80,9 @@ class Branching:
 
         def enough(progress: Any) -> bool:
             has_gap = math.isfinite(progress.mip_primal_bound - progress.mip_dual_bound)
-            return time.monotonic() > (self._due if has_gap else last_call) and math.isfinite(progress.mip_primal_bound)
+            return time.monotonic() > (self._due if has_gap else last_call) and math.isfinite(
+                progress.mip_primal_bound
+            )
 
         found = session.run(request.seconds_left(), enough)
         saved = session.highs.getSavedMipSolutions()[-_MOST_OTHERS:]

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...algebra.arrays import Array
 from ...algebra.program import Program
 from ..base import Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..pyomo.engine import PyomoEngine
@@ -60,7 +59,10 @@ class Highs(Engine):
         self._method: Simplex | Branching
         if integers:
             own = {**INTEGER, **(SMALL_MODEL_HIGHS if integers <= FEW_INTEGERS else {})}
-            sessions = matrices.session(True, own, self.options), matrices.session(False, LINEAR, {})
+            sessions = (
+                matrices.session(True, own, self.options),
+                matrices.session(False, LINEAR, {}),
+            )
             self._method = Branching(matrices, self.program.integer, *sessions)
         else:
             self._method = Simplex(matrices, matrices.session(False, LINEAR, self.options))
@@ -70,7 +72,11 @@ class Highs(Engine):
     def _solve(self, matrices: Matrices, request: Request, rank: float, retry: dict) -> Solution:
         """`rank` is the quantile of the costs that is to be of a usual size."""
         costs = abs(matrices.costs[matrices.costs != 0])
-        typical = max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS) if len(costs) else 1.0
+        typical = (
+            max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS)
+            if len(costs)
+            else 1.0
+        )
         factor = 2.0 ** round(math.log2(np.clip(typical, *_USUAL_COSTS) / typical))
         scaled = replace(
             request,
@@ -80,7 +86,10 @@ class Highs(Engine):
         settings = {name: setting for name, setting in retry.items() if name not in self.options}
         found = self._method.solve(scaled, factor, settings)
         if found.x is not None:
-            found.x, found.others = found.x * matrices.sizes, [x * matrices.sizes for x in found.others]
+            found.x, found.others = (
+                found.x * matrices.sizes,
+                [x * matrices.sizes for x in found.others],
+            )
         if found.bound is not None:
             found.bound /= factor
         if found.duals is not None:

@@ -61,7 +61,7 @@ class Matrices:
         )
         with np.errstate(all="ignore"):
             ratio = new_total / old_total
-        usable = (1 / _MOST_DRIFT < ratio) & (ratio < _MOST_DRIFT)
+        usable = (ratio > 1 / _MOST_DRIFT) & (ratio < _MOST_DRIFT)
         self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
         new = self._scaled(raw).entries
         differs = (abs(new - old.entries) > _SAME * abs(new)) & ~self._idle[raw.row]

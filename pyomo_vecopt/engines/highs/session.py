@@ -61,7 +61,9 @@ class Session:
         kinds = np.zeros(columns, np.int32) if integer is None else integer.astype(np.int32)
         by_row, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
         shape = columns, count, len(rows.entries), by_row, minimise, 0.0
-        _checked(self.highs.passModel(*shape, np.zeros(columns), *limits, *rows.packed(0, count), kinds))
+        _checked(
+            self.highs.passModel(*shape, np.zeros(columns), *limits, *rows.packed(0, count), kinds)
+        )
 
     def configure(self, options: Mapping[str, Any], required: bool = False) -> None:
         """Options of our own may be unknown to an older HiGHS. The user's are `required`."""
@@ -158,7 +160,9 @@ class Session:
             iterations=max(info.simplex_iteration_count, 0),
         )
         if self.branches:
-            solution.bound = info.mip_dual_bound if solution.status is not Status.FAILED else -math.inf
+            solution.bound = (
+                info.mip_dual_bound if solution.status is not Status.FAILED else -math.inf
+            )
             if info.primal_solution_status == _FEASIBLE_POINT:
                 solution.x = np.array(found.col_value)
         elif found.value_valid and solution.status in (Status.SOLVED, Status.FAILED):

@@ -46,7 +46,9 @@ class CompiledModel:
         degrees = np.array([tape.degree[node] for node in rows], dtype=int)
         self._constant_rows = degrees == 0
         factors = scaling_factors(program.model)
-        self._row_scales = np.array([factors.get(id(c), 1.0) for c in self.constraints]) / program.row_sizes
+        self._row_scales = (
+            np.array([factors.get(id(c), 1.0) for c in self.constraints]) / program.row_sizes
+        )
         self._sizes = np.array([1 / factors.get(id(v), 1.0) for v in self.variables])
         self._goal_scale = factors.get(id(self.objective), 1.0)
 

@@ -15,9 +15,9 @@ from typing import Any
 from pyomo.core import Var
 from pyomo.opt import SolverFactory
 
+from ...algebra.program import Program
 from ...errors import VecoptError
 from ..base import GET_IPOPT, Request, Solution
-from ...algebra.program import Program
 from ..pyomo.engine import PyomoEngine
 from .settings import AMPL_ONLY, Options, idle_variables, refused, tries
 
@@ -65,7 +65,9 @@ class IpoptProgram(IpoptLike):
         """Before 3.14 the command line refuses many options that a file may hold."""
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "ipopt.opt")
-            lines = [f'{name} "{value}"\n' for name, value in settings.items() if name not in AMPL_ONLY]
+            lines = [
+                f'{name} "{value}"\n' for name, value in settings.items() if name not in AMPL_ONLY
+            ]
             file.write_text("".join(lines))
             direct = {name: value for name, value in settings.items() if name in AMPL_ONLY}
             solution = super().solve_with(request, {**direct, "option_file_name": str(file)})

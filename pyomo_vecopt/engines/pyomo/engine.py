@@ -93,7 +93,9 @@ class PyomoEngine(Engine):
         if family.gap and self._branches:
             settings[family.gap] = request.need.gap
         if family is FAMILIES["highs"]:
-            settings.update(SMALL_MODEL_HIGHS if 0 < integers <= FEW_INTEGERS else {}, presolve="choose")
+            settings.update(
+                SMALL_MODEL_HIGHS if 0 < integers <= FEW_INTEGERS else {}, presolve="choose"
+            )
         elif family is FAMILIES["scip"]:
             linear = self.program.degree <= 1
             settings["numerics/feastol"] = SCIP_TOLERANCE[linear]
@@ -102,7 +104,11 @@ class PyomoEngine(Engine):
         if self._branches:
             allowed = min(allowed, time.monotonic() + max(request.need.seconds, _SHORTEST_LIMIT))
         solution = self.solve_with(replace(request, deadline=allowed), {**settings, **self.options})
-        if solution.x is None and solution.status is Status.TIME_LIMIT and allowed < request.deadline:
+        if (
+            solution.x is None
+            and solution.status is Status.TIME_LIMIT
+            and allowed < request.deadline
+        ):
             solution = self.solve_with(request, {**settings, **self.options})
         yield solution
         if request.elsewhere and request.need.effort is Effort.FULL:
@@ -115,7 +121,10 @@ class PyomoEngine(Engine):
         began, program = time.perf_counter(), self.program
         # HiGHS greets the console before APPSI has set any option.
         greets = self._family is FAMILIES["highs"] and not self.options.get("output_flag")
-        with alone_and_quiet() as errors, capture_output(capture_fd=True) if greets else nullcontext():
+        with (
+            alone_and_quiet() as errors,
+            capture_output(capture_fd=True) if greets else nullcontext(),
+        ):
             set_values(program.variables, request.start)
             try:
                 ending = self._interface.run(settings, max(request.seconds_left(), 0.0), self.tee)
@@ -135,7 +144,9 @@ class PyomoEngine(Engine):
 
     def _solution(self, ending: Ending, request: Request) -> Solution:
         program = self.program
-        status = next((s for s, names in _STATUS.items() if ending.name in names.split()), Status.FAILED)
+        status = next(
+            (s for s, names in _STATUS.items() if ending.name in names.split()), Status.FAILED
+        )
         status = next((s for words, s in _IN_MESSAGE.items() if words in ending.message), status)
         if status is not Status.SOLVED and request.seconds_left() <= 0:
             status = Status.TIME_LIMIT

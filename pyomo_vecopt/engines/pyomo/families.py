@@ -21,7 +21,11 @@ class Family(NamedTuple):
 
 FAMILIES = {
     "highs": Family("mip_rel_gap", {**INTEGER, "output_flag": False}, {"presolve": "off"}),
-    "gurobi": Family("MIPGap", {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9, "OptimalityTol": 1e-9}, {"NumericFocus": 3}),
+    "gurobi": Family(
+        "MIPGap",
+        {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9, "OptimalityTol": 1e-9},
+        {"NumericFocus": 3},
+    ),
     "cplex": Family("mip_tolerances_mipgap", {"mip_tolerances_integrality": 1e-9}),
     "xpress": Family("miprelstop"),
     "cbc": Family("ratioGap"),
@@ -31,8 +35,15 @@ FAMILIES = {
     "couenne": Family(is_global=True),
 }
 # These keep their model between solves, where the plain name would write it to a file each time.
-PERSISTENT = {"gurobi": "gurobi_persistent", "cplex": "cplex_persistent", "xpress": "xpress_persistent", "cbc": "appsi_cbc"}
-_RELATIVE_GAP = re.compile(r"(mip_?rel_?(gap|stop)|(mip.tolerances.)?mip_?gap|ratio(gap)?|limits/gap|epsr)", re.I)
+PERSISTENT = {
+    "gurobi": "gurobi_persistent",
+    "cplex": "cplex_persistent",
+    "xpress": "xpress_persistent",
+    "cbc": "appsi_cbc",
+}
+_RELATIVE_GAP = re.compile(
+    r"(mip_?rel_?(gap|stop)|(mip.tolerances.)?mip_?gap|ratio(gap)?|limits/gap|epsr)", re.I
+)
 
 
 def family_of(name: str) -> Family:

@@ -11,7 +11,10 @@ from ...algebra.program import Program
 
 # All that a persistent interface would look for again, but for the Params' values
 _RESCANS = dict.fromkeys(
-    [f"check_for_new_{what}" for what in ("objective", "or_removed_constraints", "or_removed_vars", "or_removed_params")]
+    [
+        f"check_for_new_{what}"
+        for what in ("objective", "or_removed_constraints", "or_removed_vars", "or_removed_params")
+    ]
     + [f"update_{what}" for what in ("constraints", "vars", "named_expressions", "objective")],
     False,
 )
@@ -123,7 +126,11 @@ class Appsi(Interface):
     def run(self, options: dict[str, Any], seconds: float, tee: bool) -> Ending:
         solver = self.solver
         held: Any = next((getattr(solver, n) for n in dir(solver) if n.endswith("_options")), {})
-        settings = {"load_solution": False, "time_limit": seconds if math.isfinite(seconds) else None, "mip_gap": None}
+        settings = {
+            "load_solution": False,
+            "time_limit": seconds if math.isfinite(seconds) else None,
+            "mip_gap": None,
+        }
         before = dict(held)
         held.update(options)
         try:
