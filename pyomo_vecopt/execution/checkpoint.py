@@ -21,6 +21,7 @@ class Checkpoint:
     Nothing is written before the first record, so a call that fails before it solves anything
     leaves no file that would refuse the corrected call, and an older file as it was. The first
     write replaces the file atomically, without any torn last line; the others only append.
+    A finished search leaves one JSON document, like a saved front, for other programs to read.
 
     `inherited` holds the points of a version 1 checkpoint. Its solves cannot be matched with
     today's tasks, nor its model's digest with today's, so the caller must check those points.
@@ -42,20 +43,19 @@ class Checkpoint:
         self.inherited: FrontValue | None = None
         self._header = contents.header(names, signs, variables, layout, self.identity)
         self._report = report
-        self._old: Contents | None = None
         target = files.as_path(path).absolute()
         if os.path.exists(target):
             found = storage.read(path)
             _check_same_run(path, found, self._header)
-            if found.version == 1:
-                self._old = found
-            else:
-                self.finished, self._old = found.records, found.inherited
-            if self._old is not None:
-                self.inherited = FrontValue._from_contents(self._old, path)
+            old = found if found.version == 1 else found.inherited
+            self.finished = {} if found.version == 1 else found.records
+            if old is not None:
+                self.inherited = FrontValue._from_contents(old, path)
+                reported = [report(x) for x in old.inherited_values(list(variables))]
+                self._header["inherited"] = old.as_inheritance(reported)
         files.check_writable(path)
         files.remove_leftovers(target)
-        self._journal = journal.Journal(target)
+        self._path, self._journal = target, journal.Journal(target)
 
     def record(self, key: str, record: dict[str, Any]) -> None:
         """Add a solve. A final front stored earlier is now out of date."""
@@ -66,16 +66,14 @@ class Checkpoint:
             self._journal.rewrite(self._entries())
 
     def finish(self, front: FrontValue) -> None:
-        """Store the final front after the records."""
-        entry = encode({"front": contents.front_members(front._data)})
-        if not self._journal.append(entry, flush=True):
-            self._journal.rewrite([*self._entries(), entry])
+        """Store the final front beside the records."""
+        records = [encode({"key": key, "record": one}) for key, one in self.finished.items()]
+        storage.write(self._path, self._header, records, front._data)
+        self._journal = journal.Journal(self._path)
 
     def _entries(self) -> Iterator[bytes]:
         """Reported values are worked out again: `report` may differ from the earlier call's."""
-        old = self._old
-        points: Any = [] if old is None else old.inherited_values(self._header["variables"])
-        yield journal.header_entry(self._header, old, [self._report(x) for x in points])
+        yield encode({"header": self._header})
         for key, record in self.finished.items():
             yield self._entry(key, encode(record))
 

@@ -34,12 +34,26 @@ class Contents:
     records: dict[str, dict[str, Any]]
     front: dict[str, Any] | None
     reported: dict[str, list[float]] = field(default_factory=dict)  # by the key of a record
-    inherited: Contents | None = None  # the version 1 checkpoint that this one took over from
-    inherited_reported: list[list[float]] = field(default_factory=list)  # at its front's points
 
     @property
     def is_checkpoint(self) -> bool:
         return self.header["identity"] is not None
+
+    @property
+    def inherited(self) -> Contents | None:
+        """The version 1 checkpoint that this one took over from."""
+        old = self.header.get("inherited")
+        return None if old is None else from_document(old | {"version": 1})
+
+    def as_inheritance(self, reported: list[list[float]]) -> dict[str, Any]:
+        """The header's member 'inherited'. `reported` is at this front's points."""
+        records = [{"key": key, "record": record} for key, record in self.records.items()]
+        return {
+            "header": self.header,
+            "records": records,
+            "front": self.front,
+            "reported": reported,
+        }
 
     def front_arguments(self) -> dict[str, Any]:
         """The keywords for `Front`."""
@@ -75,11 +89,17 @@ class Contents:
                 }
 
     def _taken_over(self) -> Iterable[dict[str, Any]]:
-        if self.inherited is not None:
-            old = self.inherited.front_arguments()
-            values = self.inherited.inherited_values(self.header["variables"])
-            for row in zip(values, old["objectives"], old["weights"], self.inherited_reported):
+        if (inherited := self.inherited) is not None:
+            old, reported = inherited.front_arguments(), self.header["inherited"]["reported"]
+            values = inherited.inherited_values(self.header["variables"])
+            for row in zip(values, old["objectives"], old["weights"], reported):
                 yield {"gaps": None, **dict(zip((*POINT_FIELDS, "reported"), row))}
+
+
+def from_document(document: dict[str, Any]) -> Contents:
+    records = {entry["key"]: entry["record"] for entry in document["records"]}
+    head = checked_header(document["header"])
+    return Contents(document["version"], head, records, document["front"])
 
 
 def is_point(record: dict[str, Any]) -> bool:

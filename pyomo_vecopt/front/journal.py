@@ -1,4 +1,4 @@
-"""A checkpoint's file: lines of JSON that are only ever added to (docs/file-format.md)."""
+"""A running checkpoint's file: lines of JSON that are only ever added to (docs/file-format.md)."""
 
 import hashlib
 import os
@@ -33,7 +33,7 @@ class Journal:
         write_atomically(self._path, lines)
         self._size, self._flushed = sum(map(len, lines)), time.monotonic()
 
-    def append(self, entry: bytes, flush: bool = False) -> bool:
+    def append(self, entry: bytes) -> bool:
         """False, with nothing written, unless the file is as this object left it."""
         size, self._size = self._size, None  # until the line is whole
         if size is None or not self._path.is_file():
@@ -42,7 +42,7 @@ class Journal:
             if file.seek(0, os.SEEK_END) != size:
                 return False
             size += file.write(self._line(entry))
-            if flush or time.monotonic() - self._flushed >= SECONDS_BETWEEN_FLUSHES:
+            if time.monotonic() - self._flushed >= SECONDS_BETWEEN_FLUSHES:
                 file.flush()
                 os.fsync(file.fileno())
                 self._flushed = time.monotonic()
@@ -60,16 +60,6 @@ def _checksum(previous: bytes, entry: bytes) -> bytes:
 
 def _opening(checksum: bytes) -> bytes:
     return b'{"checksum":"' + checksum + b'",'
-
-
-def header_entry(
-    header: dict[str, Any], inherited: Contents | None, reported: list[list[float]]
-) -> bytes:
-    if inherited is None:
-        return encode({"header": header})
-    records = [{"key": key, "record": record} for key, record in inherited.records.items()]
-    old = {"header": inherited.header, "records": records, "front": inherited.front}
-    return encode({"header": header, "inherited": old | {"reported": reported}})
 
 
 def solve_entry(key: str, record: bytes, reported: list[float]) -> bytes:
@@ -92,18 +82,10 @@ def parse(text: bytes) -> Contents:
     first = next(entries, None)
     if first is None:
         raise Damage("it is cut short")
-    records, reported, front = {}, {}, None
-    for entry in entries:
-        front = entry.get("front")  # a later solve puts a final front out of date
-        if front is None:
-            records[entry["key"]] = entry["record"]
-            reported[entry["key"]] = entry.get("reported", [])
-    header, old = checked_header(first["header"]), first.get("inherited")
-    if old is None:
-        return Contents(VERSION, header, records, front, reported)
-    old_records = {entry["key"]: entry["record"] for entry in old["records"]}
-    inherited = Contents(1, checked_header(old["header"]), old_records, old["front"])
-    return Contents(VERSION, header, records, front, reported, inherited, old["reported"])
+    solves = {entry["key"]: entry for entry in entries}
+    records = {key: entry["record"] for key, entry in solves.items()}
+    reported = {key: entry.get("reported", []) for key, entry in solves.items()}
+    return Contents(VERSION, checked_header(first["header"]), records, None, reported)
 
 
 def _entries(text: bytes) -> Iterator[dict[str, Any]]:

@@ -7,21 +7,28 @@ from typing import Any
 
 from ..errors import VecoptError
 from . import journal
-from .contents import FORMAT, VERSION, Contents, Damage, checked_header, front_members, header
+from .contents import FORMAT, VERSION, Contents, Damage, from_document, front_members, header
 from .data import FrontData
 from .encoding import decode, encode
 from .files import FilePath, as_path, reporting, write_atomically
 
 OPENING = 200  # bytes: a file of ours names its format within these, however it is indented
-_BEFORE_FRONT = b',\n"records":[],\n"front":'
+_BEFORE_FRONT = b'],\n"front":'
 
 
 def save_front(front: FrontData, path: FilePath) -> None:
     check_replaceable(path)
-    head = encode(header(front.names, front.signs, front.variables, front.layout, identity=None))
-    last = encode(front_members(front))
-    start = f'{{"format":"{FORMAT}","version":{VERSION},\n"checksum":"{_checksum([head, last])}"'
-    write_atomically(path, [start.encode(), b',\n"header":', head, _BEFORE_FRONT, last, b"}\n"])
+    head = header(front.names, front.signs, front.variables, front.layout, identity=None)
+    write(path, head, [], front)
+
+
+def write(path: FilePath, head: dict[str, Any], records: list[bytes], front: FrontData) -> None:
+    """`records` are encoded already."""
+    first, last = encode(head), encode(front_members(front))
+    checksum = _checksum([first, *records, last])
+    start = f'{{"format":"{FORMAT}","version":{VERSION},\n"checksum":"{checksum}",\n"header":'
+    middle = [b',\n"records":[', b",\n".join(records), _BEFORE_FRONT]
+    write_atomically(path, [start.encode(), first, *middle, last, b"}\n"])
 
 
 def _checksum(parts: Iterable[bytes]) -> str:
@@ -91,8 +98,7 @@ def _parse(document: dict[str, Any], text: bytes) -> Contents:
     # Encoding a large front takes longer than reading it, and is needed only if it was reformatted.
     if not matches(text.rpartition(_BEFORE_FRONT)[2].rstrip()[:-1]) and not matches(encode(front)):
         raise Damage("its checksum does not match its contents")
-    by_key = {entry["key"]: entry["record"] for entry in records}
-    return Contents(document["version"], checked_header(head), by_key, front)
+    return from_document(document)
 
 
 def damaged(path: FilePath, reason: str) -> VecoptError:

@@ -24,7 +24,8 @@ def as_html(self: FrontValue) -> str:
     front, rows = self._data, summary.sample(self._data)
     columns = summary.columns(front, rows)
     columns[0][1:] = [
-        f"{row} (knee)" if row == summary.marked_knee(front) else str(row) for row in rows
+        f"{row}\N{NO-BREAK SPACE}(knee)" if row == summary.marked_knee(front) else str(row)
+        for row in rows
     ]
     table = _table(columns) if rows else ""
     picture = _picture(lambda: scene_figure(Scene(front), on_screen=False)) if rows else ""
@@ -36,10 +37,9 @@ def results_as_html(
 ) -> str:
     """`course` is as `plot_convergence` takes it."""
     names, signs, history, _ = course
-    pairs = np.array(
-        [history[0] if len(history) else np.nan * signs, [*results.objectives.values()]]
-    )
-    first, last = zip(*map(numbers, pairs.T))
+    ends = [history[0] if len(history) else np.nan * signs, [*results.objectives.values()]]
+    # Each by itself: an objective that stayed put would get digits enough to show the noise.
+    first, last = ([numbers(np.array([value]))[0] for value in end] for end in ends)
     columns = [["objective", *map(heading, names, signs, units or [""] * len(names))]]
     columns += [["first iterate", *first]] * (len(history) > 1) + [["value", *last]]
     weights = np.array(list(results.weights.values()))

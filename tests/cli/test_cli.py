@@ -215,7 +215,7 @@ def test_front_passes_on_what_to_seek_and_report(search):
     flags = (
         "--mip-gap 0.01 --levels f[1]=1,-2.5,1e3 --known known.json --max-error 1e-3 "
         "--report x --report y[1,a] z --method inertial --weights 1 2 --step 0.5 --tol 1e-4 "
-        "--max-iter 7"
+        "--max-iter 7 --inertia fista --lipschitz 2 --inexact 0.1 --distance burg"
     )
     assert main(["front", "concrete.py", *flags.split()]) == 0
     assert len(search.options.pop("known")) == 3
@@ -229,6 +229,10 @@ def test_front_passes_on_what_to_seek_and_report(search):
         "step": 0.5,
         "tol": 1e-4,
         "max_iter": 7,
+        "inertia": "fista",
+        "lipschitz": 2,
+        "inexact": 0.1,
+        "distance": "burg",
     }
 
 

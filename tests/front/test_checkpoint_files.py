@@ -105,11 +105,9 @@ def test_a_record_only_adds_a_line_and_waits_for_no_disk(path, monkeypatch):
         run.record(str(count), point(count))
         assert path.read_bytes().removeprefix(before).count(b"\n") == 1
     assert not flushes
-    run.finish(FINAL)
-    assert len(flushes) == 1
     monkeypatch.setattr(journal, "SECONDS_BETWEEN_FLUSHES", 0)
     run.record("slow", point(50))
-    assert len(flushes) == 2
+    assert len(flushes) == 1
     assert all(
         json.loads(line, parse_constant=pytest.fail) for line in path.read_text().split("\n")[:-1]
     )
@@ -120,7 +118,7 @@ def test_a_write_cut_at_any_byte_loses_only_itself(path):
     first = path.stat().st_size
     run.record("1", point(1))
     second = path.stat().st_size
-    run.finish(FINAL)
+    run.record("last", point(0.5))
     whole = path.read_bytes()
     for size in range(first, len(whole) - 1):
         path.write_bytes(whole[:size])
@@ -169,6 +167,16 @@ def test_other_line_ends_are_not_damage(path):
     path.write_bytes(path.read_text().replace("\n", "\r\n").encode("utf-8-sig"))
     assert list(with_points(path, 2).finished) == ["0", "1", "2"]
     assert len(Front.open(path)) == 3
+
+
+def test_a_finished_checkpoint_is_one_json_document_and_can_go_on(path):
+    run = with_points(path, 0, 1)
+    run.finish(FINAL)
+    saved = json.loads(path.read_text())
+    assert saved["records"] == [{"key": str(x), "record": point(x)} for x in (0, 1)]
+    assert saved["front"]["objectives"] == FINAL.objectives.tolist()
+    run.record("2", point(2))
+    assert list(checkpoint(path).finished) == ["0", "1", "2"]
 
 
 def test_resuming_a_finished_checkpoint_does_not_grow_it(path):
@@ -237,7 +245,7 @@ def test_taking_over_from_version_1(path, name, kind):
     assert rows.count(False) == 1
     assert upgraded.objectives[rows].tolist() == old.objectives.tolist()
     assert upgraded.values("x")[rows].tolist() == old.values("x").tolist()
-    kept = json.loads(path.read_text().splitlines()[1])["inherited"]
+    kept = json.loads(path.read_text().splitlines()[1])["header"]["inherited"]
     assert kept["records"] == json.loads(original)["records"]
 
     for _ in range(2):
