@@ -12,8 +12,7 @@ PYTHON ?= python3
 	touch $@
 
 demo: .venv-demo/ready
-	.venv-demo/bin/vecprox solve models/portfolio.py --tee
-	.venv-demo/bin/vecprox front models/portfolio.py --points 30 --out demo
+	.venv-demo/bin/python -m docs.demo
 
 test: .venv/ready
 	.venv/bin/python -m pytest -n auto --dist worksteal -ra
