@@ -12,14 +12,13 @@ from support import make, solve
 import pyomo_vecopt as vo
 from pyomo_vecopt.problem import Problem
 from pyomo_vecopt.problem.convexity import Convexity
-from pyomo_vecopt.problem.ranges import Ranges
 
 FREE, POSITIVE = (None, None), (0.1, None)
 
 
 def is_proved(m, cone=None):
     problem = Problem(m)
-    return Convexity(problem, Ranges(problem)).under((cone or vo.Orthant())._order(problem.names))
+    return Convexity(problem, problem.ranges).under((cone or vo.Orthant())._order(problem.names))
 
 
 @pytest.mark.parametrize(
