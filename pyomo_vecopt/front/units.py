@@ -56,6 +56,8 @@ class _Reader:
         return self._operation(node, [self._read(argument) for argument in node.args])
 
     def _leaf(self, node: Any) -> str:
+        if node.is_logical_type():  # asking Pyomo about an indicator_var logs a deprecation
+            return NONE
         # A Var or Param has its component's units, and a unit is its own.
         owner = node.parent_component() if node.is_component_type() else node
         if id(owner) not in self._known:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.arrays import Array
 from ..errors import listing
-from ..front.data import FrontData, Series
+from ..front.data import ROUNDING, FrontData, Series
 from ..front.front import FrontValue
 from .labels import NOTABLE_GAP, gap_text, heading, numbers, shorten
 
@@ -54,7 +55,8 @@ def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
     """Each is a heading and a cell for each row."""
     named: list[Any] = list(zip(front.names, front.signs, front.units, front.objectives.T))
     for series in _shown_report(front):
-        named += [(name, None, series.units, c) for name, c in zip(series.members, series.values.T)]
+        values = _without_noise(series.values)
+        named += [(name, None, series.units, c) for name, c in zip(series.members, values.T)]
     found = [["point", *map(str, rows)]] + [
         [heading(shorten(name, NAME_WIDTH), sign, units), *numbers(column[list(rows)])]
         for name, sign, units, column in named
@@ -62,6 +64,12 @@ def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
     if has_gaps(front):
         found.append(["gap", *(gap_text(front.gaps[i]) for i in rows)])
     return found
+
+
+def _without_noise(values: Array) -> Array:
+    """What a solver leaves of a zero, such as 1e-15 beside 80, is shown as 0."""
+    size = np.abs(values[np.isfinite(values)]).max(initial=0)
+    return np.where(np.abs(values) < ROUNDING * size, 0.0, values)
 
 
 def _shown_report(front: FrontData) -> list[Series]:

@@ -72,7 +72,7 @@ def test_a_front_by_a_published_method():
     assert len(x) > 1 and x == pytest.approx(x.clip(0, 2), abs=1e-3)
 
 
-def test_a_mip_gap_bounds_the_gaps_of_a_front():
+def test_a_front_with_a_mip_gap_states_its_gaps():
     command = ["front", str(ROOT / "models/knapsack.py"), "--points=4", "--mip-gap=0.01"]
     assert main([*command, "--out", "found"]) == 0
     assert np.isfinite(Front.open("found/front.json").gaps).all()

@@ -272,6 +272,11 @@ def test_units_are_shown_only_where_they_agree(powered, expression, expected):
     assert units_of([powered.f]) == expected
 
 
+def test_indicator_variables_have_no_units_and_log_nothing(powered, caplog):
+    powered.on = Disjunct()
+    assert units_of([powered.on.indicator_var]) == "" and not caplog.records
+
+
 def test_pint_is_asked_once_for_each_kind_of_term(powered, monkeypatch):
     m, asked, real = powered, [], pyo.units.get_units
     m.q = pyo.Var(range(5000), units=pyo.units.MW)

@@ -1,7 +1,15 @@
 """A front as text, CSV and DataFrame."""
 
 import numpy as np
-from fronts import make_front, parabola_front, parabola_model, read_csv, study_front
+from fronts import (
+    make_front,
+    parabola_front,
+    parabola_model,
+    read_csv,
+    recorded_front,
+    study_front,
+    study_model,
+)
 
 
 def test_csv_holds_exact_numbers_and_accents(tmp_path):
@@ -47,3 +55,9 @@ def test_the_printed_table_has_what_is_reported_and_the_gaps():
     assert lines[1].split()[-2:] == ["total", "gap"]
     assert lines[3].split() == ["1", "425000", "562.5", "107", "1.3%"]
     assert lines[-1] == "(also reported: 'store.level')"
+
+
+def test_the_printed_table_shows_a_reported_rounding_error_as_zero():
+    m = study_model()
+    front = recorded_front(m, [m.size["gas"], m.size["wind"]], [[2e-15, 80]], report=m.size)
+    assert repr(front).splitlines()[2].split()[3:6] == ["80", "0", "7"]
