@@ -60,6 +60,10 @@ class Runner:
         finally:
             results[:] = [done.get(key) for key in keys]
 
+    def stay_here(self) -> None:
+        """From now on, solve in this process."""
+        self._remote = None
+
     def once(self, key: str, compute: Callable[[], Result]) -> Result:
         key = self._prefix + key
         return self._finished.get(key) or self._keep(key, compute())
@@ -84,16 +88,11 @@ class Runner:
                 yield key, execute(self._family, left[key], self._method)
 
     def _one_from_another(self, left: dict[str, Task]) -> Iterator[tuple[str, Result]]:
-        """Stops early if, at the pace of its faster solves, the time would not be enough."""
-        last, spent = None, list[float]()
+        last = None
         for key in list(left):
-            began = time.monotonic()
-            if spent and min(spent) * len(left) > self._family.shared.deadline - began:
-                return
             task = left.pop(key)
             result = execute(self._family, task if last is None else task.starting_at(last))
             last = last if result.failure else result
-            spent.append(time.monotonic() - began)
             yield key, result
 
     def _on_workers(

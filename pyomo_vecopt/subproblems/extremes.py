@@ -23,6 +23,8 @@ _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their mean
 _MOST_PRICE = 5e-5  # in units: the most that the slack above a smooth end can buy
 _TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
+_LARGE = 1000  # variables: from here on, the degenerate pivots of a level set take long
+_TILTED_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
 _ANY = Need(any_solution=True)
 
 
@@ -152,11 +154,15 @@ def settled(
     """The outcome itself if nothing can be gained at no cost, or else where the gain leads; and
     the last solve, which shows that.
     """
-    origin = outcome
+    origin, cold = outcome, False
+    if family.linear and not family.branches and len(outcome.x) > _LARGE:
+        if (tilted := _efficient_vertex(family, outcome, order)) is not None:
+            return tilted, tilted
+        cold = True  # its face is wide, and presolve makes more of that than a basis does
     for _ in range(_MOST_RESCALINGS):
         before, level = family.scale_at(outcome), order.rows @ outcome.values
         gain, found = free_gain(
-            family, outcome, order, level, warm=outcome, need=need, spread=spread
+            family, outcome, order, level, warm=None if cold else outcome, need=need, spread=spread
         )
         if gain <= family.least_gain:
             break
@@ -175,29 +181,38 @@ def settled(
     return outcome, found
 
 
-def _stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
-    """Whether it is still the minimiser once every row has a little weight.
+def _tilted(family: Family, outcome: Outcome, order: Order, effort: Effort) -> tuple[Outcome, Array, Array] | None:
+    """The minimiser once every row has a little weight; the outcome's own weights; and the rest.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
-    It is less exact than the level set, so no claim of efficiency rests on it.
     """
-    if outcome.shares is None:
-        return False
+    if outcome.shares is None or not outcome.shares.any():
+        return None
     scale = family.scale_at(outcome)
     row_units = order.row_units(scale.units)
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
-    goal = Goal(
-        outcome.x,
-        order,
-        scale,
-        own + _TILT * every,
-        warm=outcome,
-        need=Need(Effort.FAIR, distance=_TILT),
-    )
+    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome)
+    goal.need = Need(effort, distance=_TILT)
     try:
-        change = family.general(order).solve(goal).values - outcome.values
+        return family.general(order).solve(goal), own, every
     except SolveFailed:
+        return None
+
+
+def _stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
+    """This is less exact than the level set, so no claim of efficiency rests on it."""
+    if (found := _tilted(family, outcome, order, Effort.FAIR)) is None:
         return False
+    change, own, every = found[0].values - outcome.values, *found[1:]
     price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
     return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
+
+
+def _efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome | None:
+    """A point that is no worse, and that its dual bound under positive weights shows efficient."""
+    if (found := _tilted(family, outcome, order, Effort.GLANCE)) is None:
+        return None
+    tilted, units = found[0], order.row_units(family.scale_at(outcome).units)
+    no_worse = is_under(tilted.values, order.rows @ outcome.values, order, units)
+    return tilted if no_worse and tilted.shortfall <= _TILT * _TILTED_GAIN else None

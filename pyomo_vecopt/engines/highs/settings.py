@@ -14,6 +14,7 @@ LINEAR = {
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
     "simplex_strategy": 0,  # primal where the last basis is still feasible, else dual
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost a solve a row to restart
 }
 INTEGER = {"mip_abs_gap": TOLERANCE, "mip_feasibility_tolerance": TOLERANCE}
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ...algebra.arrays import Array
-from ..base import Request, Solution, Status
+from ..base import Effort, Request, Solution, Status
 from .matrices import Matrices
 from .session import Session
 
 _MOST_BASES = 32  # each is kept with its point, and compared with every start
+_FEW_PIVOTS, _GLANCE = 500, 0.02  # and for each row: what an optional solve may take
 
 
 class Simplex:
@@ -29,6 +30,9 @@ class Simplex:
             nearest = int(np.argmin([abs(x - request.start).sum() for x, _ in self._bases]))
             if nearest < len(self._bases) - 1 or not self._at_last:
                 session.start_from(self._bases[nearest][1])
+        if request.need.effort is Effort.GLANCE:
+            pivots = _FEW_PIVOTS + int(_GLANCE * len(matrices.row_sizes))
+            retry = {**retry, "simplex_iteration_limit": pivots}
         with session.trying(retry):
             solution = session.run(request.seconds_left())
         self._at_last = solution.status is Status.SOLVED and solution.vertex
