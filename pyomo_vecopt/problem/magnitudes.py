@@ -37,6 +37,7 @@ _GUARDED = [
     "divide",
     "power",
 ]  # a constant in their argument may be an epsilon
+_CANCELS = 1e-9  # of the largest coefficient: what rounding leaves of a sum that is 0
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
 
 
@@ -130,7 +131,7 @@ def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array
         links = Links(
             np.append(parent, table[0].astype(np.intp)),
             np.append(child, table[1].astype(np.intp)),
-            np.log2(abs(np.append(factor, table[2]))),
+            np.log2(abs(np.append(_without_differences(parent, factor), table[2]))),
             np.append(np.ones(len(child)), table[3]),
         )
         suggested = np.log2(abs(np.array(list(hints.values()))))
@@ -139,6 +140,32 @@ def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array
         (np.array(list(hints), np.intp), suggested),
         constants,
     )
+
+
+def _without_differences(parent: Indices, factor: Array) -> Array:
+    """The coefficients as sizes see them: terms that cancel are larger than their sum.
+
+    In `rate == (x[1] - x[0]) / step`, the difference may be as small as x over the number of such
+    rows. Within that play, all the row's variables are taken to be of one size.
+    """
+    if not len(parent):
+        return factor
+    first = np.append(True, parent[1:] != parent[:-1])
+    starts, row, size = np.flatnonzero(first), np.cumsum(first) - 1, abs(factor)
+
+    def of_row(combine: np.ufunc, numbers: Array) -> Array:
+        return combine.reduceat(numbers, starts)[row]
+
+    largest = of_row(np.maximum, size)
+    top = size == largest
+    # Either the largest terms cancel, as in Euler's rule, or all but one, as in collocation.
+    paired = of_row(np.add, factor * top) == 0
+    odd = (abs(factor - of_row(np.add, factor)) <= _CANCELS * largest) & ~top
+    cancels = np.where(paired, top, of_row(np.logical_or, odd) & ~odd)
+    rest = of_row(np.maximum, size * ~cancels)
+    cancels &= rest > 0
+    count = max(np.logical_or.reduceat(cancels, starts).sum(), 1)
+    return np.where(cancels, np.clip(rest, largest / count, largest), factor)
 
 
 def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: Indices) -> Array:

@@ -167,9 +167,7 @@ def settled(
         if family.branches:
             again = shrunk > _SAME_SCALE**2 and not found.stopped
         else:
-            again = shrunk >= _SAME_SCALE and not (
-                family.linear and found.shortfall * shrunk <= family.least_gain
-            )
+            again = shrunk >= _SAME_SCALE and found.shortfall * shrunk > family.least_gain
         if not (grown or again):
             break
     return outcome, found
