@@ -20,6 +20,10 @@ from ..engines.highs.settings import LINEAR
 # method leaves no slope at all, so there any that is left is taken far more seriously.
 _REACH, _VERTEX_REACH = 4.0, 1e4
 _CANCELLED = 1e-9  # a slope this small beside its own terms is what rounding leaves of them
+# Where the feasible set has hardly an interior, multipliers are huge and magnify rounding.
+_ON_LIMIT = 1e-11  # beside its terms, a row this near its limit is on it
+_LAST_DIGIT = 1e-15  # beside its terms, a slope this small cannot be told from 0
+_MOST_NOISE = 1e-3  # of the objective's terms: rounding that is worth more could hide a real slope
 _DESCENT = 1e-7  # the least fall along a ray, beside the terms of that fall, that is no rounding
 
 
@@ -53,7 +57,11 @@ class Linearised:
             limit = np.where(multipliers > 0, row_upper, row_lower)
             y = np.where(np.isfinite(limit), multipliers, 0.0)
             # A row that is broken counts too, as the point may owe its value to that.
-            slack = abs(y * np.where(y != 0, limit - self._bodies, 0.0)).sum()
+            summed = np.bincount(rows.row, abs(rows.entries * x[rows.column]), len(y))
+            apart = abs(np.where(y != 0, limit - self._bodies, 0.0))
+            slack = abs(y) @ np.where(
+                apart <= _ON_LIMIT * np.nan_to_num(summed, posinf=0), 0, apart
+            )
             pulls = np.where(y[rows.row] != 0, y[rows.row] * rows.entries, 0.0)
             slope = np.bincount(rows.column, pulls, len(x)) + self._gradient
             terms = np.bincount(rows.column, abs(pulls), len(x)) + abs(self._gradient)
@@ -61,6 +69,10 @@ class Linearised:
                 abs(slope) > _CANCELLED * terms, _VERTEX_REACH if vertex else _REACH, 1.0
             )
             room = np.minimum(np.where(slope > 0, x - lower, upper - x), reach * self._sizes)
+            lost = (abs(slope) <= _LAST_DIGIT * terms) & (
+                abs(slope) * room <= _MOST_NOISE * self.largest_term
+            )
+            room = np.where(lost, np.minimum(room, abs(x)), room)
             total = slack + np.where((room > 0) & (lower < upper), abs(slope) * room, 0.0).sum()
         return float(total) if math.isfinite(total) else math.inf
 

@@ -17,6 +17,7 @@ from .problem import Problem, row_sizes, usual_sizes
 # Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
 # far below any gain that counts, and far above the rounding of the terms.
 _ROUNDING_OFF = 1e-8
+_TIP = 100 * _ROUNDING_OFF
 
 
 class Style(NamedTuple):
@@ -87,6 +88,14 @@ class SmoothForm:
 
     def helper_values(self, x: Array) -> Array:
         return np.nan_to_num(self._tight.values(x)) if self.helpers else np.zeros(0)
+
+    def is_at_a_tip(self, x: Array) -> bool:
+        """Whether a norm is so near 0 at x that the rounding off shows."""
+        norms = [k for k in self._helpers if self.problem.tape.nodes[k][0] == "norm"]
+        if not norms:
+            return False
+        values = dict(zip(self._helpers, self.helper_values(x)))
+        return any(values[k] < _TIP * self.problem.node_sizes[k] for k in norms)
 
     @cached_property
     def _tight(self) -> Evaluator:

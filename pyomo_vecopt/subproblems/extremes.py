@@ -1,5 +1,7 @@
 """Minimising a weighted sum to the end, and the gain that is still to be had at no cost."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,16 +13,12 @@ from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
 from .family import Family
-from .goal import (
-    Goal,
-    Outcome,
-    SolveFailed,
-    Unbounded,
-)
+from .goal import SLACK, Goal, Outcome, SolveFailed, Unbounded
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
-_MOST_PRICE = 5e-5  # in units: the most that the slack above a smooth end can buy
+_MOST_PRICE = 5e-4  # in units: the most that the slack above a smooth end can buy
+_WIDE_SLACK = 1e-7  # in units: clear of a norm's rounded tip, and a hundredth of the promise
 _TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
 _ANY = Need(any_solution=True)
@@ -117,6 +115,16 @@ def free_gain(
     weights = (order.inward / row_units) @ order.rows
     goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
     goal.ceiling, goal.need = family.with_slack(ceiling, order, scale), need
+    if family.linear or family.branches:
+        outcome = solve_or_diverge(family, goal, point)
+        return net_gain(goal, point, outcome, ceiling), outcome
+    if not family.general(order).form.is_at_a_tip(point.x):
+        with suppress(SolveFailed):
+            brief = replace(goal, need=replace(need, effort=min(need.effort, Effort.FAIR)))
+            outcome = solve_or_diverge(family, brief, point)
+            return net_gain(goal, point, outcome, ceiling), outcome
+    # The level set is too thin for a barrier method. What more room buys is taken off the gain.
+    goal.ceiling = goal.ceiling + _WIDE_SLACK * row_units * (order.inward if order.curved else 1.0)
     outcome = solve_or_diverge(family, goal, point)
     return net_gain(goal, point, outcome, ceiling), outcome
 
@@ -132,7 +140,8 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     gain = (order.inward / goal.row_units) @ order.rows @ (point.values - outcome.values)
     if outcome.multipliers is not None:
         price = float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
-        gain -= price + min(price, _MOST_PRICE)
+        slack = max(((goal.ceiling - ceiling) / goal.row_units).max(), SLACK)
+        gain -= price + min(price, _MOST_PRICE * math.sqrt(slack / SLACK))
     return max(float(gain), 0.0)
 
 
