@@ -50,6 +50,20 @@ class Evaluator:
         dense[output, variable] = entries
         return dense
 
+    def curvatures(self, x: Array, weights: Array) -> tuple[Indices, Indices, Array]:
+        """The upper triangle of the weighted sum's Hessian: row, column and value."""
+        call, row, column = self._curvatures
+        return row, column, call(x, self._p, weights)[0]
+
+    @cached_property
+    def _curvatures(self) -> tuple[Call, Indices, Indices]:
+        with SYMBOLIC:
+            graph, weights = self._graph, ca.MX.sym("weights", self._shape[0])
+            hessian = graph.hessian(weights)
+            row, column = np.array(hessian.sparsity().get_triplet(), dtype=np.intp)
+            function = ca.Function("curvatures", [graph.x, graph.p, weights], [hessian])
+            return Call(function), row, column
+
     @cached_property
     def _slopes(self) -> tuple[Call, Indices, Indices]:
         with SYMBOLIC:
