@@ -48,11 +48,15 @@ class Algebra(NamedTuple):
     def digest(self) -> str:
         """The same for the same model, whatever values its variables hold."""
         digest = hashlib.sha256(repr(self[1:4]).encode())
+        numbers: list[float] = []
         for index, node in self.nodes.items():
             if isinstance(node, Operation):
                 digest.update(repr((index, *node)).encode())
-            else:
-                digest.update(np.hstack([index, *node], dtype="<f8").tobytes())
+                continue
+            numbers += (index, node[0])
+            for part in node[1:]:
+                numbers += (len(part), *part)
+        digest.update(np.array(numbers, dtype="<f8").tobytes())
         for table in self[4:-1]:
             digest.update(np.nan_to_num(table).astype("<f8").tobytes())
         return digest.hexdigest()

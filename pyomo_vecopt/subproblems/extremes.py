@@ -188,7 +188,9 @@ def settled(
     return outcome, found
 
 
-def _tilted(family: Family, outcome: Outcome, order: Order, effort: Effort) -> tuple[Outcome, Array, Array] | None:
+def _tilted(
+    family: Family, outcome: Outcome, order: Order, effort: Effort
+) -> tuple[Outcome, Array, Array] | None:
     """The minimiser once every row has a little weight; the outcome's own weights; and the rest.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.
@@ -197,6 +199,8 @@ def _tilted(family: Family, outcome: Outcome, order: Order, effort: Effort) -> t
         return None
     scale = family.scale_at(outcome)
     row_units = order.row_units(scale.units)
+    if family.linear:  # a sum of many small terms has a range far beyond its unit
+        row_units = np.maximum(row_units, order.row_units(abs(outcome.values)))
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
     goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome)

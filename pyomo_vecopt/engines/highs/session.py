@@ -54,6 +54,7 @@ class Session:
         self.highs = highspy.Highs()
         self.branches = integer is not None
         self._given: dict[str, Any] = {}
+        self.required: set[str] = set()  # the options that the user gave
         self.configure(ALWAYS)
         columns, count = len(limits.lower), len(limits.row_lower)
         self.limits = limits = Limits._make(np.array(part) for part in limits)
@@ -67,6 +68,7 @@ class Session:
 
     def configure(self, options: Mapping[str, Any], required: bool = False) -> None:
         """Options of our own may be unknown to an older HiGHS. The user's are `required`."""
+        self.required.update(options if required else ())
         for name, setting in options.items():
             if self._given.get(name, self) != setting:
                 self._given[name] = setting
