@@ -33,6 +33,8 @@ def examine(program: Program, solution: Solution, unit: float, deadline: float) 
     duals = solution.duals
     if duals is not None:
         shortfall = point.shortfall(duals.constraints, solution.vertex)
+        if shortfall > allowed and solution.status not in _STOPPED:
+            shortfall = point.curved_shortfall(duals.constraints)
         if shortfall <= allowed:
             return Finding(point.value, shortfall, duals)
     if solution.status in _STOPPED or solution.vertex or (duals := point.fitted_duals()) is None:

@@ -15,6 +15,7 @@ from ..algebra.program import Limits, Program
 from ..engines import Duals, Solution, Status
 from ..engines.highs.session import Refused, Rows, Session
 from ..engines.highs.settings import LINEAR
+from .newton import newton_step
 
 # How far a variable with no near bound is taken to be free to move, in its own sizes. A simplex
 # method leaves no slope at all, so there any that is left is taken far more seriously.
@@ -51,30 +52,66 @@ class Linearised:
 
     def shortfall(self, multipliers: Array, vertex: bool = False) -> float:
         """The most by which the objective could be lower. Infinite if these show nothing."""
-        lower, upper, row_lower, row_upper = self.limits
-        rows, x = self._rows, self.x
         with np.errstate(all="ignore"):
-            limit = np.where(multipliers > 0, row_upper, row_lower)
-            y = np.where(np.isfinite(limit), multipliers, 0.0)
-            # A row that is broken counts too, as the point may owe its value to that.
-            summed = np.bincount(rows.row, abs(rows.entries * x[rows.column]), len(y))
-            apart = abs(np.where(y != 0, limit - self._bodies, 0.0))
-            slack = abs(y) @ np.where(
-                apart <= _ON_LIMIT * np.nan_to_num(summed, posinf=0), 0, apart
-            )
-            pulls = np.where(y[rows.row] != 0, y[rows.row] * rows.entries, 0.0)
-            slope = np.bincount(rows.column, pulls, len(x)) + self._gradient
-            terms = np.bincount(rows.column, abs(pulls), len(x)) + abs(self._gradient)
-            reach = np.where(
-                abs(slope) > _CANCELLED * terms, _VERTEX_REACH if vertex else _REACH, 1.0
-            )
-            room = np.minimum(np.where(slope > 0, x - lower, upper - x), reach * self._sizes)
-            lost = (abs(slope) <= _LAST_DIGIT * terms) & (
-                abs(slope) * room <= _MOST_NOISE * self.largest_term
-            )
-            room = np.where(lost, np.minimum(room, abs(x)), room)
-            total = slack + np.where((room > 0) & (lower < upper), abs(slope) * room, 0.0).sum()
+            y, slack = self._slack(multipliers)
+            slope, terms = self._lagrangian_slopes(y, self._slopes)
+            total = slack + self._worth(slope, terms, _VERTEX_REACH if vertex else _REACH)
         return float(total) if math.isfinite(total) else math.inf
+
+    def curved_shortfall(self, multipliers: Array) -> float:
+        """The same, from where a Newton step on the Lagrangian ends: the bound holds from anywhere.
+
+        In a steep bowl even the last digit of x leaves slopes, though there is nothing to gain.
+        """
+        program, x = self._program, self.x
+        if program.degree <= 1 or program.reader.external_function():
+            return math.inf
+        with np.errstate(all="ignore"):
+            y, slack = self._slack(multipliers)
+            slope, terms = self._lagrangian_slopes(y, self._slopes)
+            triangle = program.evaluator.curvatures(x, np.append(1.0, y))
+            newton = newton_step(triangle, slope, self._room(slope, _REACH), x)
+            if newton is None:
+                return math.inf
+            there = np.clip(x + newton.step, self.limits.lower, self.limits.upper)
+            found = self._lagrangian_slopes(y, program.evaluator.slopes(there)[2])[0]
+            # The predicted slopes stand only as far as rounding explains the difference.
+            left = np.clip(newton.slopes, found - newton.noise, found + newton.noise)
+            total = slack + abs(slope @ newton.step) + self._worth(left, terms, _REACH)
+        return float(total) if math.isfinite(total) else math.inf
+
+    def _slack(self, multipliers: Array) -> tuple[Array, float]:
+        """The multipliers that have the right sign, and what the rows' slack is worth at them."""
+        rows = self._rows
+        limit = np.where(multipliers > 0, self.limits.row_upper, self.limits.row_lower)
+        y = np.where(np.isfinite(limit), multipliers, 0.0)
+        terms = np.bincount(rows.row, abs(rows.entries * self.x[rows.column]), len(y))
+        # A row that is broken counts too, as the point may owe its value to that.
+        apart = abs(np.where(y != 0, limit - self._bodies, 0.0))
+        on_limit = (apart <= _ON_LIMIT * terms) & (terms < math.inf)
+        return y, abs(y) @ np.where(on_limit, 0.0, apart)
+
+    def _lagrangian_slopes(self, y: Array, slopes: Array) -> tuple[Array, Array]:
+        """For each variable, and the size of the terms that make each up."""
+        weights = np.append(1.0, y)[self._output]
+        pulls = np.where(weights != 0, weights * slopes, 0.0)
+        # The objective comes last, or huge pulls that cancel would swallow it.
+        goal, count = len(pulls) - len(self._rows.row), len(self.x)
+        slope = np.bincount(self._rows.column, pulls[goal:], count)
+        slope = slope + np.bincount(self._column[:goal], pulls[:goal], count)
+        return slope, np.bincount(self._column, abs(pulls), count)
+
+    def _room(self, slope: Array, reach: Array | float) -> Array:
+        """How far each variable may go downhill."""
+        lower, upper = self.limits[:2]
+        return np.minimum(np.where(slope > 0, self.x - lower, upper - self.x), reach * self._sizes)
+
+    def _worth(self, slope: Array, terms: Array, reach: float) -> float:
+        steep = abs(slope)
+        room = self._room(slope, np.where(steep > _CANCELLED * terms, reach, 1.0))
+        lost = (steep <= _LAST_DIGIT * terms) & (steep * room <= _MOST_NOISE * self.largest_term)
+        room = np.where(lost, np.minimum(room, abs(self.x)), room)
+        return np.where(room > 0, steep * room, 0.0).sum()
 
     def fitted_duals(self) -> Duals | None:
         """The best multipliers for this point, for a solver that gave none or useless ones."""

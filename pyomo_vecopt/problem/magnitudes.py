@@ -38,6 +38,7 @@ _GUARDED = [
     "power",
 ]  # a constant in their argument may be an epsilon
 _CANCELS = 1e-9  # of the largest coefficient: what rounding leaves of a sum that is 0
+_WIDEST_ROW = 33.0  # a term this many halvings below the largest would drown in its rounding
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
 
 
@@ -186,13 +187,22 @@ def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: 
 
 
 def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array:
-    """Each sum takes the size of its terms. Integer ones count only where there are no others."""
+    """Each sum takes the size of its terms.
+
+    Integer ones count only where there are no others, and then the least: its step has to show.
+    """
     depth = np.array(tape.depth)[links.parent]
     for level in np.unique(depth)[: 2 * _MOST_SWEEPS]:
         layer = links.where(depth == level)
         terms = layer.offset + layer.power * sizes[layer.child]
-        for votes in (terms, np.where(is_integer[layer.child], np.nan, terms)):
-            found = _medians(layer.parent, votes, len(sizes))
+        whole = is_integer[layer.child]
+        least, most = np.full((2, len(sizes)), np.nan)
+        np.fmin.at(least, layer.parent[whole], terms[whole])
+        np.fmax.at(most, layer.parent[whole], terms[whole])
+        for found in (
+            np.maximum(least, most - _WIDEST_ROW),
+            _medians(layer.parent, np.where(whole, np.nan, terms), len(sizes)),
+        ):
             sizes = np.where(np.isnan(found), sizes, found)
     return sizes
 

@@ -13,6 +13,7 @@ from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem, row_sizes, usual_sizes
+from .redundancy import redundant_equalities
 
 # Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
 # far below any gain that counts, and far above the rounding of the terms.
@@ -55,11 +56,14 @@ class SmoothForm:
             if len(gone) < len(kinks.slopes(node))
         ]
         self.bodies: dict[tuple[int, int], Any] = {}  # rewritten ones, by position and side
+        left_out = redundant_equalities(problem)
         with problem.reader.freezing():
             smooth = [self.in_objective(i, expr) for i, expr in enumerate(problem.expressions)]
             block.F = Expression(range(len(smooth)), initialize=dict(enumerate(smooth)))
             for k, constraint in enumerate(problem.constraints):
-                if not problem.constant_rows[k] and not self._rewrite_constraint(k):
+                if problem.constant_rows[k] or k in left_out:
+                    continue
+                if not self._rewrite_constraint(k):
                     self._kept.append(constraint)
                     self.rows[id(constraint)] = Source(k, 1.0, problem.row_sizes[k])
             while self._undefined:

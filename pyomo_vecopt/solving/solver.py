@@ -14,6 +14,7 @@ from ..algebra.components import require_concrete
 from ..algebra.values import preserved
 from ..cones import Orthant
 from ..errors import VecoptError, listing
+from ..front.units import units_of
 from ..methods import METHODS
 from ..methods.fitness import check_options, check_order
 from ..options import SOLVE_CONFIG, by_objective, read_options
@@ -136,6 +137,7 @@ def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Re
         convex = family.analysis.is_convex(run.order)
     results = Results(
         problem.signs.tolist(),
+        [units_of([objective]) for objective in problem.objectives],
         objectives=dict(zip(problem.names, objectives.tolist())),
         weights=dict(zip(problem.names, weights.tolist())),
         efficiency=verdict.efficiency,

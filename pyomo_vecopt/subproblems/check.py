@@ -17,6 +17,7 @@ from .family import Family
 from .goal import SLACK, Goal, Outcome, SolveFailed
 
 _SMALL_MODEL = 100  # variables: up to here a second solve costs next to nothing
+_VAST_GAIN = 100.0  # in units: so much may be the start of a run to infinity
 _BESIDE = 1e-4  # of each variable's size: enough to roll off a saddle
 # In units: how much worse than the point its own check may end, by whether the point is strictly
 # feasible. One that is not may owe part of its value to that.
@@ -109,6 +110,9 @@ def _check(family: Family, point: Point, goal: Goal) -> Verdict:
     try:
         common = _common_gain(family, point, goal)
         verdict.gap, verdict.cut = max(common.shortfall - common.t, 0.0), common.cut
+        if family.linear and -common.t > _VAST_GAIN:  # only the second step can find a ray
+            found = free_gain(family, point, order, ceiling, common.x, common)[1]
+            return replace(verdict, better=found)
         if -common.t > tolerance:
             return replace(verdict, better=common)
         verdict.efficiency = "weakly_efficient"
