@@ -128,20 +128,26 @@ class Linearised:
         rows, bounds = found.duals
         return Duals(rows / self._program.row_sizes, bounds / self._sizes)
 
-    def endless_descent(self) -> Array | None:
-        """For a linear program, a direction in which the objective falls and no limit stops it."""
+    def endless_descent(self, straight: Array) -> Array | None:
+        """A move of the `straight` variables that lowers the objective, and no limit stops."""
         ends = [np.where(np.isinf(end), end, 0.0) for end in self.limits]
-        costs = self._gradient * self._sizes
+        ends[:2] = [np.where(straight, end, 0.0) for end in ends[:2]]
+        gradient, sizes = np.where(straight, self._gradient, 0.0), self._program.sizes
+        rows = self._rows.where(straight[self._rows.column])
+        scaled = rows._replace(
+            entries=rows.entries * sizes[rows.column] / self._program.row_sizes[rows.row]
+        )
+        costs = gradient * sizes
         largest = abs(costs).max()
         for scale in {largest, abs(costs[costs != 0]).min(initial=largest)} - {0.0}:
-            found = self._solve(Limits(*np.clip(ends[:2], -1, 1), *ends[2:]), costs / scale)
+            found = self._solve(Limits(*np.clip(ends[:2], -1, 1), *ends[2:]), costs / scale, scaled)
             if found is None or found.x is None:
                 continue
-            ray, rows = np.clip(found.x, *ends[:2]) * self._sizes, self._rows
+            ray = np.clip(found.x, *ends[:2]) * sizes
             terms = rows.entries * ray[rows.column]
             change, size = (np.bincount(rows.row, t, len(ends[2])) for t in (terms, abs(terms)))
             stays = abs(change - np.clip(change, *ends[2:])) <= _CANCELLED * size
-            if stays.all() and self._gradient @ ray < -_DESCENT * abs(self._gradient) @ abs(ray):
+            if stays.all() and gradient @ ray < -_DESCENT * abs(gradient) @ abs(ray):
                 return ray
         return None
 

@@ -74,6 +74,8 @@ def _solve(family: Family, task: Task) -> Outcome:
     goal.warm, goal.need = known, task.need
     if task.ceiling is not None:
         goal.ceiling = family.with_slack(task.ceiling, order, scale)
+        if task.direction is None:
+            goal.ceiling += family.room_at_tips(task.start, order, scale)
     if task.weights is None or family.branches and task.units is not None:
         return subproblem.solve(goal)
     return minimise(family, goal, start)

@@ -1,6 +1,7 @@
 """Minimises the objectives by rank, each with the earlier ones held near their best."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..problem import Point
 from ..subproblems import Goal
-from ..subproblems.extremes import minimise
+from ..subproblems.extremes import minimise, under_a_level
 from .run import Method, Run
 from .weights import read_weights
 
@@ -28,7 +29,9 @@ def iterates(run: Run) -> Iterator[Point]:
         ceiling[:count] = run.ceiling
     for weights in stages:
         held = run.family.with_slack(np.maximum(ceiling, rows @ run.point.values), order, run.scale)
-        best = minimise(run.family, Goal(run.x, order, run.scale, weights, held), run.point)
+        held += run.family.room_at_tips(run.x, order, run.scale)
+        goal = Goal(run.x, order, run.scale, weights, held)
+        best = under_a_level(run.family, goal, partial(minimise, run.family, origin=run.point))
         losses = np.maximum(relative * abs(run.problem.shown(best.values)), absolute)
         k = int((rows == weights).all(axis=1).argmax())
         ceiling[k] = min(ceiling[k], weights @ (best.values + losses))

@@ -57,7 +57,7 @@ def _of_objectives(statement: Statement) -> Iterator[tuple[int, int]]:
     if not wanted:
         return
     roots = [*statement.goals, *[row.node for row in statement.rows]]
-    wanted -= _inside_functions(tape, roots)
+    wanted -= inside_functions(tape, roots)
     uses: dict[int, list[int]] = {node: [] for node in sorted(wanted)}
     for k, row in enumerate(statement.rows if wanted else ()):
         for node in wanted.intersection(_summands(tape, row.node)):
@@ -79,7 +79,7 @@ def _of_kinks(statement: Statement) -> Iterator[tuple[int, int]]:
     kinks = {index for index in statement.reader.sources if tape.nodes[index][0] in KINKS}
     for k, row in enumerate(statement.rows if kinks else ()):
         if row.lower == row.upper and not kinks.isdisjoint(_summands(tape, row.node)):
-            free = _linear_terms(tape, row.node).keys() - _inside_functions(tape, [row.node])
+            free = _linear_terms(tape, row.node).keys() - inside_functions(tape, [row.node])
             free = {node for node in free if _can_go(statement, node)}
             if free:
                 needed = {n: sum(map(math.isfinite, _needed_bounds(statement, n, k))) for n in free}
@@ -104,7 +104,7 @@ def _linear_terms(tape: Tape, index: int) -> dict[int, float]:
     return {i: factor for i, factor in terms if factor and isinstance(tape.nodes[i], Variable)}
 
 
-def _inside_functions(tape: Tape, roots: list[int]) -> set[int]:
+def inside_functions(tape: Tape, roots: list[int]) -> set[int]:
     """The nodes that enter the roots through a product or a function."""
     arguments: set[int] = set()
     for index in tape.reachable(root for root in roots if tape.degree[root] > 1):

@@ -54,6 +54,13 @@ class Links(NamedTuple):
         return Links._make(column[mask] for column in self)
 
 
+class Magnitudes(NamedTuple):
+    """For every node of the tape."""
+
+    usual: Array
+    felt: Array  # the least at which it matters to a sum, which a penalty makes far smaller
+
+
 def magnitudes(
     tape: Tape,
     variables: Sequence[int],
@@ -62,8 +69,7 @@ def magnitudes(
     limits: Limits,
     given: Array,
     integer: Array,
-) -> Array:
-    """For every node of the tape."""
+) -> Magnitudes:
     columns, bodies = np.array(variables, dtype=np.intp), np.array(rows, dtype=np.intp)
     used = tape.reachable([*goals, *rows])
     links, (hinted, hints), constants = _relations(tape, used)
@@ -95,7 +101,10 @@ def magnitudes(
     with np.errstate(all="ignore"):
         sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
     sizes[columns[integer]] = 0.0
-    return _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+    sizes = _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+    felt = sizes.copy()
+    np.fmin.at(felt, links.child, (sizes[links.parent] - links.offset) / links.power)
+    return Magnitudes(sizes, felt)
 
 
 def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array], Array]:

@@ -29,6 +29,7 @@ _WHOLE = 1e-9  # a bound this close to a whole number is that number
 # Sizes are only guesses. Within these factors of 1, the modeller's own units are as good.
 _USUAL_VARIABLE = 2.0**-5, 2.0**5
 _USUAL_ROW = 2.0**-7, 2.0**10
+_STEEPEST = 2.0**13  # a term this many times the others in its sum is a penalty
 
 
 @dataclass(eq=False)
@@ -127,12 +128,16 @@ class Problem:
         """Sizes for the variables and the rows. A scaling_factor is the user's own word on one."""
         limits = Limits(self.lower, self.upper, self.row_lower, self.row_upper)
         nodes = self.variable_nodes, self.objective_nodes, self.row_nodes
-        logarithms = magnitudes(self.tape, *nodes, limits, self.given, self.integer)
+        logarithms, felt = magnitudes(self.tape, *nodes, limits, self.given, self.integer)
         self.node_sizes = np.exp2(np.round(np.nan_to_num(logarithms)))
         sizes, width = usual_sizes(self.node_sizes[self.variable_nodes]), self.upper - self.lower
         sizes = np.minimum(sizes, np.where(width > 0, width, math.inf))
         stated = np.array([1 / factors.get(id(v), math.nan) for v in self.variables])
         self.sizes = np.where(np.isnan(stated) | self.integer, sizes, stated)
+        steep = _STEEPEST * np.exp2(np.round(felt[self.variable_nodes]))
+        penalised = np.isnan(stated) & (self.lower == 0) & ~self.integer
+        # What a barrier method is to measure them in: rounding at the bound must not show.
+        self.least_sizes = np.where(penalised, np.fmin(self.sizes, steep), self.sizes)
         stated = np.array([1 / factors.get(id(self.stated[k]), math.nan) for k in self.origins])
         self.row_sizes = np.where(
             np.isnan(stated), row_sizes(self.node_sizes[self.row_nodes]), stated

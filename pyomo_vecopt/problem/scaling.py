@@ -51,7 +51,7 @@ class Scaler:
 
     def sizes(self, x: Array) -> Array:
         """Powers of two, so that scaling rounds nothing."""
-        return np.exp2(np.floor(np.log2(np.maximum(abs(x), self.nominal))))
+        return np.exp2(np.floor(np.log2(np.maximum(abs(x), self._problem.least_sizes))))
 
     def nudge(self, x: Array, fraction: float) -> Array:
         """A fixed small move of every variable, which keeps twice its length from the bounds."""
@@ -87,7 +87,7 @@ class Scaler:
         steepest = (slopes / np.maximum(units, np.minimum(least[:, 0], 1 / _TINY))[:, None]).max(
             axis=0
         )
-        nominal = np.minimum(self.nominal, _STEEPEST / np.maximum(steepest, _TINY))
+        nominal = np.minimum(self._problem.least_sizes, _STEEPEST / np.maximum(steepest, _TINY))
         return Scale(np.exp2(np.floor(np.log2(np.maximum(abs(x), nominal)))), units)
 
     def _probe(self, x: Array) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from .redundancy import redundant_equalities
 # Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
 # far below any gain that counts, and far above the rounding of the terms.
 _ROUNDING_OFF = 1e-8
-_TIP = 100 * _ROUNDING_OFF
+_TIP = 100.0  # beyond this many times that, the rounding off no longer shows
 
 
 class Style(NamedTuple):
@@ -48,6 +48,7 @@ class SmoothForm:
         block.epigraph = VarList()
         block.rewritten = ConstraintList()
         self._helpers: dict[int, Any] = {}
+        self._rounding: dict[int, float] = {}  # of each norm
         self._undefined: list[int] = []
         self._kept = []
         self.kinked = [  # the components with a kink that stays
@@ -93,13 +94,19 @@ class SmoothForm:
     def helper_values(self, x: Array) -> Array:
         return np.nan_to_num(self._tight.values(x)) if self.helpers else np.zeros(0)
 
-    def is_at_a_tip(self, x: Array) -> bool:
-        """Whether a norm is so near 0 at x that the rounding off shows."""
-        norms = [k for k in self._helpers if self.problem.tape.nodes[k][0] == "norm"]
-        if not norms:
-            return False
+    def blur(self, x: Array) -> Array | None:
+        """How far the rounding off lifts each objective at x. None if no norm is near its tip."""
+        if not self._rounding:
+            return None
         values = dict(zip(self._helpers, self.helper_values(x)))
-        return any(values[k] < _TIP * self.problem.node_sizes[k] for k in norms)
+        tips = {k: width for k, width in self._rounding.items() if values[k] < _TIP * width}
+        if not tips:
+            return None
+        blur = np.zeros(len(self.objectives))
+        for i, node in enumerate(self.problem.objective_nodes):
+            for kink, (low, high) in self._kinks.slopes(node).items():
+                blur[i] += abs(low) * tips.get(kink, 0.0) if low == high else 0.0
+        return blur
 
     @cached_property
     def _tight(self) -> Evaluator:
@@ -167,7 +174,9 @@ class SmoothForm:
                 if self._style.takes_norms:
                     piece = sqrt(piece)
                 else:  # unlike the root or the square, this is convex and has bounded slopes
-                    piece = (piece + (_ROUNDING_OFF * size) ** 2) / helper
+                    largest = self._kinks.ranges.of(kink)[1] or size
+                    self._rounding[kink] = width = _ROUNDING_OFF * min(size, largest)
+                    piece = (piece + width**2) / helper
             self._add(
                 side * (piece - helper) <= 0, Source(-1, 1.0, float(row_sizes(np.array(size))))
             )

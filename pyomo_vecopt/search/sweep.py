@@ -51,7 +51,10 @@ class _Walk:
         return float((self.rows[0] - self.rows[1]) @ point.values)
 
     def distance(self, a: Result, b: Result) -> float:
-        return math.copysign(float(np.linalg.norm(self.rows @ (b.values - a.values))), self.position(b) - self.position(a))
+        return math.copysign(
+            float(np.linalg.norm(self.rows @ (b.values - a.values))),
+            self.position(b) - self.position(a),
+        )
 
     def task(self, angle: float, start: Result) -> Task:
         angle = min(max(angle, _LEAST_ANGLE), math.pi / 2 - _LEAST_ANGLE)
@@ -66,7 +69,9 @@ class _Walk:
         self._seen, angle = [(0.0, first), (math.pi / 2, last)], 0.0
         for left in range(search.count - 1, 1, -1):
             now, done = time.monotonic(), len(chosen) - 1
-            if done and (now - began) / done * left > _TOO_SLOW * (search.family.shared.deadline - now):
+            if done and (now - began) / done * left > _TOO_SLOW * (
+                search.family.shared.deadline - now
+            ):
                 break
             here = chosen[-1]
             bend = max(self.normal(here, last) - angle, _LEAST_ANGLE)
@@ -88,9 +93,16 @@ class _Walk:
             share = (1 - steps[k]) / (steps[k + 1] - steps[k])
             nearer = before if share < 1 / 2 or k + 2 == len(steps) else after
             if tries == _MOST_TRIES:
-                angle, task = low + share * (high - low), self.level_task(before, after, share, nearer)
+                angle, task = (
+                    low + share * (high - low),
+                    self.level_task(before, after, share, nearer),
+                )
             else:
-                angle = self._guess(k, steps, left) if k + 2 == len(steps) else low + share * (high - low)
+                angle = (
+                    self._guess(k, steps, left)
+                    if k + 2 == len(steps)
+                    else low + share * (high - low)
+                )
                 task = self.task(angle, nearer)
             (result,) = self._search.insist([task], "The solve")
             if result.failure:
@@ -112,7 +124,9 @@ class _Walk:
         """The row that changes more between them is held, as that places the point better."""
         rows, change = self._search.order.rows, self.rows @ (b.values - a.values)
         held = int(abs(change).argmax())
-        ceiling = np.where(np.arange(2) == held, rows @ (a.values + share * (b.values - a.values)), np.inf)
+        ceiling = np.where(
+            np.arange(2) == held, rows @ (a.values + share * (b.values - a.values)), np.inf
+        )
         return replace(self.task(0.0, start), weights=self.rows[1 - held], ceiling=ceiling)
 
 

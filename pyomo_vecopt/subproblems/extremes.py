@@ -1,8 +1,10 @@
 """Minimising a weighted sum to the end, and the gain that is still to be had at no cost."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +15,11 @@ from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
 from .family import Family
-from .goal import SLACK, Goal, Outcome, SolveFailed, Unbounded
+from .goal import SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
 _MOST_PRICE = 5e-4  # in units: the most that the slack above a smooth end can buy
-_WIDE_SLACK = 1e-7  # in units: clear of a norm's rounded tip, and a hundredth of the promise
 _TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
 _LARGE = 1000  # variables: from here on, the degenerate pivots of a level set take long
@@ -81,7 +82,7 @@ def solve_or_diverge(family: Family, goal: Goal, origin: Point) -> Outcome:
         status, x = failure.solution.status, failure.solution.x
         if status is Status.INFEASIBLE and not family.linear or not is_feasible(problem, origin.x):
             raise
-        if (ray := subproblem.endless_descent()) is not None:
+        if (ray := subproblem.endless_descent(goal, origin.x)) is not None:
             raise Unbounded(family.runaway.along(origin, ray)) from None
         for near, far in () if x is None else family.runaway.candidates(origin, x[: len(origin.x)]):
             if _is_preferred(family, goal, near, far):
@@ -116,19 +117,21 @@ def free_gain(
     row_units = order.row_units(scale.units)
     weights = (order.inward / row_units) @ order.rows
     goal = Goal(point.x if start is None else start, order, scale, weights, unit=1.0, warm=warm)
-    goal.ceiling, goal.need = family.with_slack(ceiling, order, scale), need
-    if family.linear or family.branches:
-        outcome = solve_or_diverge(family, goal, point)
-        return net_gain(goal, point, outcome, ceiling), outcome
-    if not family.general(order).form.is_at_a_tip(point.x):
-        with suppress(SolveFailed):
-            brief = replace(goal, need=replace(need, effort=min(need.effort, Effort.FAIR)))
-            outcome = solve_or_diverge(family, brief, point)
-            return net_gain(goal, point, outcome, ceiling), outcome
-    # The level set is too thin for a barrier method. What more room buys is taken off the gain.
-    goal.ceiling = goal.ceiling + _WIDE_SLACK * row_units * (order.inward if order.curved else 1.0)
-    outcome = solve_or_diverge(family, goal, point)
-    return net_gain(goal, point, outcome, ceiling), outcome
+    goal.ceiling = family.with_slack(ceiling, order, scale)
+    goal.ceiling, goal.need = goal.ceiling + family.room_at_tips(point.x, order, scale), need
+    outcome = under_a_level(family, goal, partial(solve_or_diverge, family, origin=point))
+    return net_gain(outcome.goal or goal, point, outcome, ceiling), outcome
+
+
+def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) -> Outcome:
+    """Solve a goal whose ceiling leaves hardly an interior; failing that, with more room."""
+    if family.linear or family.branches or goal.ceiling is None or np.isinf(goal.ceiling).all():
+        return solve(goal)
+    with suppress(SolveFailed):
+        effort = min(goal.need.effort, Effort.FAIR)
+        return solve(replace(goal, need=replace(goal.need, effort=effort)))
+    room = WIDE_SLACK * goal.row_units * (goal.order.inward if goal.order.curved else 1.0)
+    return solve(replace(goal, ceiling=goal.ceiling + room))
 
 
 def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> float:
@@ -188,7 +191,9 @@ def settled(
     return outcome, found
 
 
-def _tilted(family: Family, outcome: Outcome, order: Order, effort: Effort) -> tuple[Outcome, Array, Array] | None:
+def _tilted(
+    family: Family, outcome: Outcome, order: Order, effort: Effort
+) -> tuple[Outcome, Array, Array] | None:
     """The minimiser once every row has a little weight; the outcome's own weights; and the rest.
 
     That takes a few warm iterations, where the level set, with hardly an interior, takes many.

@@ -16,7 +16,7 @@ from ..evidence.unboundedness import Runaway
 from ..problem import Point
 from ..problem.analysis import Analysis
 from ..problem.scaling import Scale, Scaler
-from .goal import Unbounded, with_slack
+from .goal import WIDE_SLACK, Unbounded, with_slack
 from .proximal import ProximalStep
 from .subproblem import Shared, Subproblem
 
@@ -24,6 +24,7 @@ Kind = TypeVar("Kind", bound=Subproblem)
 
 # Engines that cannot rescale the variables lose sight of slopes far out.
 _BLIND_REACH = 1e6
+_CLEARANCE = 10.0  # times the rounding of a tip: there the norm is a cone again
 _FAR = {False: 1e15, True: 1e12}  # in a variable's typical sizes, by whether the engine is blind
 
 
@@ -104,6 +105,14 @@ class Family:
 
     def with_slack(self, ceiling: Array, order: Order, scale: Scale) -> Array:
         return with_slack(ceiling, order, scale, self.linear)
+
+    def room_at_tips(self, x: Array, order: Order, scale: Scale) -> Array:
+        """The further slack that a level through x needs, to clear the rounded tips of norms."""
+        blur = None if self.linear or self.branches else self.analysis.form(order).blur(x)
+        if blur is None:
+            return np.zeros(len(order.rows))
+        room = order.row_units(np.maximum(WIDE_SLACK * scale.units, _CLEARANCE * blur))
+        return room * (order.inward if order.curved else 1.0)
 
     def _refuse_integers(self, quadratic: bool) -> None:
         if self.analysis.integer:

@@ -19,6 +19,7 @@ from ..problem.scaling import Scale
 # In units of the objectives: added to a level set, so that it has an interior. A linear solver
 # needs none, and only has to find the point that the level came from.
 SLACK, _LINEAR_SLACK = 1e-10, 1e-13
+WIDE_SLACK = 1e-7  # where that is too thin for a barrier method: a hundredth of the promise
 _ROUNDING = 1e-15
 
 

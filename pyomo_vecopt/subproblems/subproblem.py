@@ -21,6 +21,7 @@ from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import STRICT, is_feasible, is_under
 from ..evidence.optimality import Linearised
 from ..problem.analysis import Analysis
+from ..problem.definitions import inside_functions
 from ..problem.scaling import Scaler
 from ..problem.smooth_form import Style
 from .goal import Goal, Outcome, OutOfTime, SolveFailed
@@ -152,13 +153,25 @@ class Subproblem:
             next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution)
         )
 
-    def endless_descent(self) -> Array | None:
-        """A direction in which the goal that was last set improves for ever, if it is linear."""
+    def endless_descent(self, goal: Goal, x: Array) -> Array | None:
+        """A direction in which the goal, which was last set, improves for ever from x.
+
+        Only variables that enter linearly take part, so the ray holds exactly.
+        """
+        count, problem = len(self.program.variables), self.problem
+        straight = np.ones(count, dtype=bool)
         if self.program.degree > 1:
-            return None
-        origin = np.zeros(len(self.program.variables))
-        ray = Linearised(self.program, origin, self._shared.deadline).endless_descent()
-        return None if ray is None else ray[: len(self.problem.variables)]
+            if np.any(goal.pull) or goal.order.curved:
+                return None
+            bent = inside_functions(problem.tape, [*problem.objective_nodes, *problem.row_nodes])
+            straight[:] = False
+            straight[: len(x)] = [node not in bent for node in problem.variable_nodes]
+            straight[self._shared_variables] = True  # t
+        point = Linearised(
+            self.program, np.append(x, np.zeros(count - len(x))), self._shared.deadline
+        )
+        ray = point.endless_descent(straight)
+        return None if ray is None else ray[: len(x)]
 
     def prices(self, outcome: Outcome) -> Array:
         """The multipliers of the problem's own constraints."""
@@ -176,7 +189,9 @@ class Subproblem:
                 and self.program.degree > 1
                 and not self._admits(goal, goal.start)
             )
-        return solution.status is Status.DIVERGED and not solution.was_warm
+        if solution.status is not Status.DIVERGED or solution.was_warm:
+            return False
+        return self.program.degree > 1 or self.endless_descent(goal, goal.start) is not None
 
     def _judged(self, goal: Goal, solution: Solution) -> Outcome | str:
         """The outcome, or what is wrong with the answer."""

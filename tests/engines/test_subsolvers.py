@@ -215,9 +215,13 @@ def test_a_large_constant_loses_no_point(subsolver, through):
     assert is_nondominated(-profits.round(3), -packings(12, 2, 1))
 
 
-def test_a_gap_in_the_subsolver_options_is_refused():
-    with pytest.raises(vo.VecoptError, match="'mip_rel_gap'.*dominated"):
-        solve(knapsack.build(14), subsolver_options={"mip_rel_gap": 0.5})
+def test_a_gap_in_the_subsolver_options_is_taken_as_mip_gap():
+    results = solve(knapsack.build(12, 2, 1), subsolver_options={"mip_rel_gap": 0.5})
+    assert pyo.check_optimal_termination(results)
+    profits = np.array(list(results.objectives.values()))
+    assert (packings(12, 2, 1) / profits).min(axis=1).max() - 1 <= results.gap + 1e-9
+    with pytest.raises(vo.VecoptError, match="Give one gap"):
+        solve(knapsack.build(14), subsolver_options={"mip_rel_gap": 0.5}, mip_gap=0.1)
     solved(knapsack.build(14), subsolver_options={"mip_rel_gap": 0})
 
 

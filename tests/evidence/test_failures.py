@@ -368,11 +368,12 @@ def test_a_kink_that_stalls_the_subsolver_is_named():
     def model(row):
         return make([1, 1], lambda x: [x[0] ** 2 + x[1], x[1] + x[0] / 2], (-3, 3), row)
 
-    results = solve(model(lambda x: [x[1] == abs(x[0])]), subsolver_options={"max_iter": 30})
+    kinked = model(lambda x: [x[1] + x[1] ** 3 == abs(x[0])])
+    results = solve(kinked, subsolver_options={"max_iter": 30})
     assert results.efficiency != "efficient" and "kink in 'c[1]'" in results.solver.message
-    m = model(lambda x: [x[1] >= abs(x[0])])
-    solved(m)
-    assert x_of(m) == approx([0, 0], abs=1e-6)
+    for row in (lambda x: [x[1] >= abs(x[0])]), (lambda x: [x[1] == abs(x[0])]):
+        solved(m := model(row))
+        assert x_of(m) == approx([0, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize("tied", [False, True])

@@ -210,8 +210,7 @@ def test_an_objective_that_is_constant_or_names_another(m):
 def test_a_disjunction_before_and_after_its_transformation():
     m = make([5, 6], lambda x: [abs(x[0] - 1), x[1]], (0, 9))
     m.choice = Disjunction(expr=[[m.x[0] >= 4], [m.x[0] == 1.5]])
-    with pytest.raises(vo.VecoptError, match="'choice'.*gdp.bigm"):
-        solve(m)
+    lands(m.clone(), (1.5, 0))
     for name in "gdp.bigm", "gdp.hull":
         lands(pyo.TransformationFactory(name).create_using(m), (1.5, 0))
 
@@ -224,8 +223,7 @@ def test_logic_before_and_after_its_transformation():
         m.on[j].associate_binary_var(m.x[j])
     m.rule = pyo.LogicalConstraint(expr=m.on[0].implies(m.on[1]))
     m.f = pyo.Objective([0, 1], rule=lambda _, j: (m.x[1] - 2 * m.x[0], -m.x[0])[j])
-    with pytest.raises(vo.VecoptError, match="'rule'.*core.logical_to_linear"):
-        solve(m)
+    lands(m.clone(), (1, 1))
     pyo.TransformationFactory("core.logical_to_linear").apply_to(m)
     lands(m, (1, 1))
 
@@ -241,7 +239,7 @@ def test_other_components_that_are_not_algebra_yet(m, kind):
             Complementarity(expr=complements(m.x[0] >= 0, m.x[1] >= 0)),
             "mpec.simple_nonlinear",
         ),
-        "sos": lambda: (pyo.SOSConstraint(var=m.y, sos=1), "binary"),
+        "sos": lambda: (pyo.SOSConstraint(var=m.y, sos=1), "no bounds"),
     }[kind]()
     with pytest.raises(vo.VecoptError, match=f"'odd.*{cure}"):
         solve(m)

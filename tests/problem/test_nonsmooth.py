@@ -102,9 +102,8 @@ def test_a_range_around_abs():
 def test_abs_defined_by_an_equality():
     m = make([1, 2, 1], lambda x: [x[2] + x[1] ** 2, (x[1] - 1) ** 2])
     m.c.add(m.x[2] == abs(m.x[0]))
-    results = solve(m, time_limit=1)
-    assert not results.convex and m.x[2].value == approx(abs(m.x[0].value), abs=1e-6)
-    assert results.efficiency != "efficient" or abs(m.x[0].value) < 1e-4
+    assert solved(m).convex
+    assert [m.x[0].value, m.x[2].value] == approx([0, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize(

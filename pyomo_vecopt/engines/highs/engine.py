@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...algebra.arrays import Array
 from ...algebra.program import Program
 from ..base import Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..pyomo.engine import PyomoEngine
@@ -21,6 +22,11 @@ from .simplex import Simplex
 # penalties beside them.
 _USUAL_COSTS = 2.0**-4, 2.0**10
 _WIDEST_COSTS = 1e15  # the largest scaled cost that the simplex method is given
+_OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
+
+
+def _are_alike(sizes: Array, others: Array) -> bool:
+    return bool((sizes < _OUTGROWN * others).all() and (others < _OUTGROWN * sizes).all())
 
 
 class Highs(Engine):
@@ -42,7 +48,7 @@ class Highs(Engine):
             yield out_of_time()
             return
         try:
-            matrices = self._update()
+            matrices = self._update(request.start)
             yield self._solve(matrices, request, 0.25, {})
             if request.need.effort is not Effort.GLANCE:
                 yield self._solve(matrices, request, 0.0, {"presolve": "off"})
@@ -51,11 +57,14 @@ class Highs(Engine):
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
 
-    def _update(self) -> Matrices:
-        if self._matrices is not None:
+    def _update(self, start: Array) -> Matrices:
+        usual = np.where(self.program.integer, 1.0, self.program.sizes)
+        outgrown = (abs(start) > _OUTGROWN * usual) & ~self.program.integer
+        sizes = np.where(outgrown, np.exp2(np.frexp(start)[1].astype(float)), usual)
+        if self._matrices is not None and _are_alike(sizes, self._matrices.sizes):
             self._matrices.update()
             return self._matrices
-        matrices, integers = Matrices(self.program), self.program.integer.sum()
+        matrices, integers = Matrices(self.program, sizes), self.program.integer.sum()
         self._method: Simplex | Branching
         if integers:
             own = {**INTEGER, **(SMALL_MODEL_HIGHS if integers <= FEW_INTEGERS else {})}

@@ -12,6 +12,7 @@ from .session import Rows, Session
 
 _SAME = 1e-13  # entries that differ by rounding
 _MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
+_GROWN = 2.0**20  # at most, for an outgrown variable, so that its rounding stays within tolerance
 _WIDEST = 1e16  # beside an entry this large, the others in its row are lost in rounding
 
 
@@ -22,15 +23,21 @@ class Matrices:
     which changes only its limits here.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, sizes: Array) -> None:
         self._program = program
-        self.sizes = np.where(program.integer, 1.0, program.sizes)
+        self.sizes = sizes
         self.row_sizes = program.row_sizes.copy()
         moving = np.flatnonzero(program.moving)
         self._first = int(moving[0]) if len(moving) else len(self.row_sizes)
         self._own_columns = len(self.sizes) - len(program.changing)
         self._sessions: list[Session] = []
         self._read()
+        # A row grows with a variable that has outgrown its size.
+        grown = self._rows.where(
+            (sizes > program.sizes)[self._rows.column] & ~program.integer[self._rows.column]
+        )
+        grown = grown.where(grown.row < self._first)
+        np.maximum.at(self.row_sizes, grown.row, abs(grown.entries) * sizes[grown.column] / _GROWN)
         self._loaded = self._scaled(self._rows)
         self._refuse_extremes()
 
