@@ -38,6 +38,7 @@ _GUARDED = [
     "power",
 ]  # a constant in their argument may be an epsilon
 _CANCELS = 1e-9  # of the largest coefficient: what rounding leaves of a sum that is 0
+_WIDEST_ROW = 33.0  # a term this many halvings below the largest would drown in its rounding
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
 
 
@@ -53,6 +54,13 @@ class Links(NamedTuple):
         return Links._make(column[mask] for column in self)
 
 
+class Magnitudes(NamedTuple):
+    """For every node of the tape."""
+
+    usual: Array
+    felt: Array  # the least at which it matters to a sum, which a penalty makes far smaller
+
+
 def magnitudes(
     tape: Tape,
     variables: Sequence[int],
@@ -61,8 +69,7 @@ def magnitudes(
     limits: Limits,
     given: Array,
     integer: Array,
-) -> Array:
-    """For every node of the tape."""
+) -> Magnitudes:
     columns, bodies = np.array(variables, dtype=np.intp), np.array(rows, dtype=np.intp)
     used = tape.reachable([*goals, *rows])
     links, (hinted, hints), constants = _relations(tape, used)
@@ -94,7 +101,10 @@ def magnitudes(
     with np.errstate(all="ignore"):
         sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
     sizes[columns[integer]] = 0.0
-    return _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+    sizes = _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+    felt = sizes.copy()
+    np.fmin.at(felt, links.child, (sizes[links.parent] - links.offset) / links.power)
+    return Magnitudes(sizes, felt)
 
 
 def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array], Array]:
@@ -186,13 +196,22 @@ def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: 
 
 
 def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array:
-    """Each sum takes the size of its terms. Integer ones count only where there are no others."""
+    """Each sum takes the size of its terms.
+
+    Integer ones count only where there are no others, and then the least: its step has to show.
+    """
     depth = np.array(tape.depth)[links.parent]
     for level in np.unique(depth)[: 2 * _MOST_SWEEPS]:
         layer = links.where(depth == level)
         terms = layer.offset + layer.power * sizes[layer.child]
-        for votes in (terms, np.where(is_integer[layer.child], np.nan, terms)):
-            found = _medians(layer.parent, votes, len(sizes))
+        whole = is_integer[layer.child]
+        least, most = np.full((2, len(sizes)), np.nan)
+        np.fmin.at(least, layer.parent[whole], terms[whole])
+        np.fmax.at(most, layer.parent[whole], terms[whole])
+        for found in (
+            np.maximum(least, most - _WIDEST_ROW),
+            _medians(layer.parent, np.where(whole, np.nan, terms), len(sizes)),
+        ):
             sizes = np.where(np.isnan(found), sizes, found)
     return sizes
 
