@@ -8,8 +8,9 @@ from ..algebra.program import Program
 from ..errors import VecoptError
 from .base import Engine, needs_executable
 from .highs.engine import Highs
-from .ipopt.embedded import CyIpopt, EmbeddedIpopt
+from .ipopt.embedded import CyIpopt
 from .ipopt.executable import IpoptLike, IpoptProgram, ipopt_executable
+from .ipopt.shortcuts import IpoptWithShortcuts
 from .pyomo.engine import PyomoEngine
 from .pyomo.families import family_of, take_gap
 from .scip import Scip
@@ -17,7 +18,7 @@ from .scip import Scip
 EMBEDDED, PYSCIPOPT = "vecprox_ipopt", "pyscipopt"
 # By the solver's name. Any other goes through Pyomo's interface to it.
 ENGINES: dict[str, type[Engine]] = {
-    EMBEDDED: EmbeddedIpopt,
+    EMBEDDED: IpoptWithShortcuts,
     "cyipopt": CyIpopt,
     "ipopt": IpoptProgram,
     "ipopt_v2": IpoptProgram,

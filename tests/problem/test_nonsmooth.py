@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from support import make, printed, solve, solved, x_of
+from support import make, printed, solved, x_of
 
 import pyomo_vecopt as vo
 from models import sparse_regression, turnover

@@ -1,5 +1,6 @@
 """A single-objective Pyomo model, compiled once to the functions that Ipopt calls."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -8,10 +9,11 @@ import numpy as np
 from ...algebra.arrays import Array
 from ...algebra.components import scaling_factors
 from ...algebra.graph import SYMBOLIC, Call, Graph
+from ...algebra.layers import matrix
 from ...algebra.program import Program
 from ...algebra.reader import number_in
 from ...errors import listing
-from ..base import Duals, Request, Solution, Status, needs_executable
+from ..base import Duals, Request, Solution, Status
 from .settings import idle_variables
 
 _CONSTANT_ROW_TOLERANCE = 1e-6  # as for the rows that Ipopt meets
@@ -38,8 +40,6 @@ class CompiledModel:
     """Mutable Params, fixed variables, bounds and scales are read again for each `instance`."""
 
     def __init__(self, program: Program) -> None:
-        if external := program.reader.external_function():
-            raise needs_executable(external)
         self._program, self.objective = program, program.objective
         self.variables, self.constraints = program.variables, program.constraints
         tape, goal, rows = program.tape, program.goal, program.row_nodes
@@ -99,7 +99,39 @@ class CompiledModel:
         self.gradient = ca.Function("gradient", [x, p], [ca.MX.zeros(1), gradient])
         self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(rows), jacobian])
         self.hessian = ca.Function("hessian", [x, p, goal_weight, row_weights], [hessian])
+        self._goal, self._body = (
+            ca.Function("goal", [x, p], [goal]),
+            ca.Function("body", [x, p], [body]),
+        )
         self.evaluate = Call(self.nlp)
+        self._whole, self._rows = (self.nlp, self.jacobian, self.hessian), np.arange(rows)
+
+    def keep_rows(self, mask: Array) -> bool:
+        """Cut the functions down to these rows. False if they are so already."""
+        rows = np.flatnonzero(mask)
+        if np.array_equal(rows, self._rows):
+            return False
+        self._rows, (nlp, jacobian, hessian), count = rows, self._whole, len(rows)
+        with SYMBOLIC:
+            x, p = ca.MX.sym("x", nlp.numel_in(0)), ca.MX.sym("p", nlp.numel_in(1))
+            goal_weight, weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", count)
+            spread = matrix(rows, np.arange(count), np.ones(count), (len(mask), count))
+            body, slopes = self._body(x, p)[rows.tolist(), 0], jacobian(x, p)[1][rows.tolist(), :]
+            curvature = hessian(x, p, goal_weight, ca.densify(ca.mtimes(spread, weights)))
+            self.nlp = ca.Function("nlp", [x, p], [self._goal(x, p), body], ["x", "p"], ["f", "g"])
+            self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(count), slopes])
+            self.hessian = ca.Function("hessian", [x, p, goal_weight, weights], [curvature])
+        return True
+
+    def shown(self, instance: Instance) -> Instance:
+        """With only the rows that are kept."""
+        names = "row_lower", "row_upper", "row_duals"
+        return instance._replace(**{name: getattr(instance, name)[self._rows] for name in names})
+
+    def rows_at(self, request: Request, x: Array) -> Array:
+        """All of them, in the model's own units."""
+        instance = self.instance(replace(request, start=x))
+        return self.evaluate(instance.x, instance.p)[1] / self._row_scales
 
     def instance(self, request: Request) -> Instance:
         sizes = self._sizes if request.sizes is None else request.sizes
@@ -142,5 +174,7 @@ class CompiledModel:
     ) -> tuple[Array, Duals]:
         count, first = len(self.variables), len(self._parameters)
         sizes = instance.p[first : first + count]
-        duals = Duals(row_duals * self._row_scales, bound_duals[:count] / sizes)
+        every = np.zeros(len(self._row_scales))
+        every[self._rows] = row_duals
+        duals = Duals(every * self._row_scales, bound_duals[:count] / sizes)
         return x[:count] * sizes, duals.times(1 / self._goal_scale)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
@@ -13,7 +14,7 @@ from ...algebra.arrays import Array
 from ...algebra.graph import SYMBOLIC, Call
 from ...algebra.program import INFINITE, Program
 from ...errors import import_extra
-from ..base import WORK, Engine, Request, Solution, Status, out_of_time
+from ..base import WORK, Engine, Request, Solution, Status, needs_executable, out_of_time
 from ..interrupts import deferred_interrupt
 from .compiled import CompiledModel, Instance
 from .settings import QUIET, refused, tries
@@ -47,12 +48,33 @@ class EmbeddedIpopt(Engine):
 
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         super().__init__(program, solver, options)
-        self.compiled = CompiledModel(program)
+        if external := program.reader.external_function():
+            raise needs_executable(external)
         self._solvers: dict[str, tuple[Call, float]] = {}
 
+    @cached_property
+    def compiled(self) -> CompiledModel:
+        return CompiledModel(self.program)
+
     def solutions(self, request: Request) -> Iterator[Solution]:
+        return self.tries(request, self.options)
+
+    def tries(
+        self, request: Request, given: Mapping[str, Any], most: int | None = None
+    ) -> Iterator[Solution]:
+        """With `most`, no try takes more iterations than that."""
         quiet = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
-        return tries(request, lambda r, own: self.solve_with(r, {**quiet, **own, **self.options}))
+
+        def solve(request: Request, own: dict[str, Any]) -> Solution:
+            own["max_iter"] = min(own["max_iter"], most or own["max_iter"])
+            return self.solve_with(request, {**quiet, **own, **given})
+
+        return tries(request, solve)
+
+    def keep_rows(self, rows: Array) -> None:
+        """Show Ipopt only the rows in this mask."""
+        if self.compiled.keep_rows(rows):
+            self._solvers.clear()
 
     def solve_with(self, request: Request, options: Mapping[str, Any]) -> Solution:
         """Solve with exactly these Ipopt options."""
@@ -66,7 +88,9 @@ class EmbeddedIpopt(Engine):
         if self.compiled.linear_equalities:
             options = {"jac_c_constant": "yes", **options}
         began = time.perf_counter()
-        name, iterations, residual, *point = self._run(instance, options, request)
+        name, iterations, residual, *point = self._run(
+            self.compiled.shown(instance), options, request
+        )
         WORK.add(iterations, began)
         if name == "Invalid_Option":
             raise refused("its reason is printed above")

@@ -1,0 +1,1 @@
+"""Smaller problems for Ipopt. Each part maps a request down, and its solution back."""
