@@ -128,7 +128,9 @@ class _Walk:
         ceiling = np.where(
             np.arange(2) == held, rows @ (a.values + share * (b.values - a.values)), np.inf
         )
-        return replace(self.task(0.0, start), weights=self.rows[1 - held], ceiling=ceiling)
+        between = self._search.problem.within_bounds(a.x + share * (b.x - a.x))  # on the level
+        task = self.task(0.0, start)
+        return replace(task, start=between, weights=self.rows[1 - held], ceiling=ceiling)
 
 
 def _filled(search: Search, walk: _Walk, chosen: list[Result]) -> list[Result]:

@@ -11,7 +11,7 @@ from support import make
 
 import pyomo_vecopt as vo
 from models import knapsack, planning
-from pyomo_vecopt.search import strategy
+from pyomo_vecopt.search import state
 
 
 def nondominated(table):
@@ -147,7 +147,7 @@ def test_points_along_a_linear_front():
 
 
 def test_too_many_points_are_refused(monkeypatch):
-    monkeypatch.setattr(strategy, "MOST_POINTS", 3)
+    monkeypatch.setattr(state, "MOST_POINTS", 3)
     front = vo.pareto_front(
         assignment(np.random.default_rng(0).integers(1, 50, (3, 5, 5)))[0], "all"
     )

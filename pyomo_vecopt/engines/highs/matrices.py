@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...algebra.arrays import Array
+from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
 from .session import Rows, Session
@@ -84,6 +84,10 @@ class Matrices:
         largest = np.zeros(len(self.sizes))
         np.maximum.at(largest, self._loaded.column, abs(self._loaded.entries))
         return largest
+
+    def column_counts(self) -> Indices:
+        """How many rows each column is in."""
+        return np.bincount(self._loaded.column, minlength=len(self.sizes))
 
     def _read(self) -> None:
         evaluator, origin = self._program.evaluator, np.zeros(len(self.sizes))
