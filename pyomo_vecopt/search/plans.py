@@ -12,6 +12,9 @@ from ..evidence.feasibility import is_feasible
 from ..execution.tasks import Task
 from ..problem import Point
 from ..subproblems import Family
+from . import exchanges
+
+_MOST_LOOKS = 40  # around plans at one go: about the time of one small solve
 
 
 class Plans:
@@ -20,6 +23,9 @@ class Plans:
     def __init__(self, family: Family, order: Order) -> None:
         self._problem, self._order = family.problem, order
         self.points: list[Point] = []
+        self._may_exchange = exchanges.fits(family, order)
+        self._exchanges: exchanges.Exchanges | None = None
+        self._looked_around: set[bytes] = set()
 
     def add(self, plans: Sequence[Array]) -> None:
         found = [self._problem.point(x) for x in plans if is_feasible(self._problem, x)]
@@ -27,6 +33,19 @@ class Plans:
         if len(points) > len(self.points):
             kept = nondominated(np.array([point.values for point in points]), self._order)
             self.points = [point for point, keep in zip(points, kept) if keep]
+
+    def widen(self) -> None:
+        """Add the plans that a few exchanges lead to, where the model allows that."""
+        if not (self._may_exchange and self.points):
+            return
+        if self._exchanges is None:
+            self._exchanges = exchanges.Exchanges(self._problem, self._order, self.points[0].x)
+        for _ in range(_MOST_LOOKS):
+            fresh = (p for p in self.points if p.x.tobytes() not in self._looked_around)
+            if (plan := next(fresh, None)) is None:
+                return
+            self._looked_around.add(plan.x.tobytes())
+            self.add(self._exchanges.around(plan, self.points))
 
     def seeded(self, task: Task) -> Task:
         """A weighted sum starts from the best plan under its ceiling."""
