@@ -69,6 +69,7 @@ class Need:
     any_solution: bool = False  # among several solutions, one far from the start will do
     proof: bool = True  # if False, any feasible point that the solver ends on will do
     gap: float = 0.0  # the relative gap at which branching may stop
+    breaks_ties: bool = False  # of an earlier solve; then a hard one need not close its gap
     seconds: float = math.inf  # after this long, the best plan so far will do
 
 

@@ -1,6 +1,7 @@
 """From a task to its result, in whichever process."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None)
     stopped = first.stopped
     if task.settle and not stopped and not _is_shown_efficient(family, task, outcome):
         try:
-            outcome, last = settled(family, outcome, order, task.need, task.largest_units)
+            need = replace(task.need, breaks_ties=True)
+            outcome, last = settled(family, outcome, order, need, task.largest_units)
             stopped = last.stopped
         except SolveFailed as failure:
             return Result.failed(str(failure))

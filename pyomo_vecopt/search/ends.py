@@ -1,5 +1,6 @@
 """The first points: a feasible one inside the limits, and then the ends of the front."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -46,8 +47,10 @@ def feasible_start(search: Search) -> Result:
     raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 
 
-def _start_for_ends(search: Search) -> Result:
-    """The variables' values, feasible or not, where a search for a feasible point costs much."""
+def _start_for_ends(search: Search) -> tuple[Result, list[Result]]:
+    """The variables' values, feasible or not, where a search for a feasible point costs much;
+    and the ends, if they were found from there.
+    """
     family, guess = search.family, first_guess(search.problem)
     if (
         search.window.is_open
@@ -59,9 +62,10 @@ def _start_for_ends(search: Search) -> Result:
             _end_task(search, start, row).with_effort(Effort.FAIR)
             for row in search.order.dual_corners()
         ]
-        if not any(result.failure for result in search.run(tasks, _chained(search))):
-            return start
-    return feasible_start(search)
+        firsts = search.run(tasks, _chained(search))
+        if not any(result.failure for result in firsts):
+            return start, firsts
+    return feasible_start(search), []
 
 
 def _chained(search: Search) -> bool:
@@ -75,13 +79,14 @@ def find_ends(search: Search) -> Samples:
     """Minimise each generator of the dual cone, and make the best of each efficient."""
     if search.has_ends:
         return Samples(search, search.archive.points[0].x)
-    start, corners, before = (
+    (start, firsts), corners, before = (
         _start_for_ends(search),
         search.order.dual_corners(),
         len(search.failures),
     )
     samples = Samples(search, start.x)
-    add_minimisers(search, [_end_task(search, start, row) for row in corners], corners, samples)
+    tasks = [_end_task(search, start, row) for row in corners]
+    add_minimisers(search, tasks, corners, samples, firsts)
     _sharpen(search, corners)
     search.has_ends = len(search.failures) == before
     # Where an end is out of reach, a point short of it still lets the rest be found.
@@ -112,8 +117,15 @@ def _sharpen(search: Search, corners: Array) -> None:
     search.run([replace(task, largest_units=ranges) for task in again])
 
 
-def add_minimisers(search: Search, tasks: list[Task], weights: Array, samples: Samples) -> None:
-    firsts = search.insist(tasks, "The search for an end", in_order=_chained(search))
+def add_minimisers(
+    search: Search,
+    tasks: list[Task],
+    weights: Array,
+    samples: Samples,
+    firsts: Sequence[Result] = (),
+) -> None:
+    """`firsts` are the results of the tasks, if those have been run."""
+    firsts = firsts or search.insist(tasks, "The search for an end", in_order=_chained(search))
     restarts = [
         [
             *search.restarted(task, search.restarts),

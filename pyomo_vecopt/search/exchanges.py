@@ -57,7 +57,7 @@ class Exchanges:
         core: dict[int, float] = {}
         for k in distances.argsort(kind="stable")[: _CORE + 1]:
             change = known[k].x - plan.x
-            for j in np.flatnonzero(change)[: _CORE].tolist():
+            for j in np.flatnonzero(change)[:_CORE].tolist():
                 if len(core) < _CORE:
                     core.setdefault(j, change[j])
         moves = np.eye(len(plan.x))[list(core)] * np.array(list(core.values()))[:, None]

@@ -52,9 +52,9 @@ def tightened(search: Search, cover: Callable[[], list[Result]]) -> list[Result]
             return chosen
         left = search.family.shared.deadline - time.monotonic()
         seconds = search.longer(seconds)
-        # The rest of the time is shared out, so that no one solve takes it all.
+        # The last of the time is shared out, so that no one solve takes it all.
         share = left / len(waiting) if len(waiting) > 1 else math.inf
-        allowed = min(seconds, max(share, search.allowance))
+        allowed = seconds if math.isfinite(seconds) else max(share, search.allowance)
         size = _AT_ONCE if search.options["workers"] > 1 else 1
         size = len(waiting) if "executor" in search.options else size
         for first in range(0, len(waiting), size):

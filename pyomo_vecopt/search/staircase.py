@@ -13,6 +13,9 @@ from .spacing import plan
 from .state import Search
 
 _TILT = 1e-3  # the weight of the limited row: enough for the solver to see, so no second solve
+# Where the first row changes this much more than the second, its level places a point better.
+# Elsewhere it is minimised, as in the loop that people write, so that mip_gap means the same.
+_FLAT = 2.5
 
 Link = tuple[Result, Result]
 
@@ -61,10 +64,12 @@ class Staircase:
         rows, ranges = search.order.rows, search.archive.ranges
         first, second = (rows @ point.values for point in link)
         ceiling: Array = np.full(2, np.inf)
+        units = search.order.row_units(ranges)
         if link in self._missed:
-            ceiling[0], weights = max(second[0] - grain.margins[0], first[0]), [_TILT, 1.0]
+            held, ceiling[0] = 0, max(second[0] - grain.margins[0], first[0])
         else:
-            ceiling[1], weights = first[1] + share * (second[1] - first[1]), [1.0, _TILT]
-        start = link[link not in self._missed].x
-        summed = np.array(weights) / search.order.row_units(ranges) @ rows
-        return Task(start, summed, ceiling, largest_units=ranges, units=ranges)
+            change = abs(second - first) / units
+            held = int(change[0] <= _FLAT * change[1])
+            ceiling[held] = first[held] + share * (second[held] - first[held])
+        summed = np.where(np.arange(2) == held, _TILT, 1.0) / units @ rows
+        return Task(link[held].x, summed, ceiling, largest_units=ranges, units=ranges)

@@ -13,7 +13,7 @@ from ...algebra.program import Limits
 from ..base import Request, Solution, Status
 from .session import Session
 
-_MANY_ROWS = 200  # a column in fewer rows leaves the pivots sparse enough
+_MANY_ROWS = 100  # a column in fewer rows leaves the pivots sparse enough
 _MOST_LINKS = 100  # with more such columns, each box is nearly as hard as the whole
 _FIRST_WIDTH = 0.15  # of a column's value or size: about how far neighbours on a front lie apart
 _GROWTH = 2.0

@@ -14,14 +14,18 @@ import numpy as np
 from ...algebra.arrays import Array
 from ...algebra.program import Limits
 from ..base import Effort, Request, Solution, Status
+from .diving import dive
 from .matrices import Matrices
 from .session import Session
+from .settings import FEW_INTEGERS
 
 _MOST_REPAIRS = 200  # further solves for one request
 _ROUNDING = 1e-9  # a rise in the objective, beside its terms, that rounding explains
 _MOST_OTHERS = 8  # of the plans met on the way, the last are the good ones
 _ROOT_ONLY = {"mip_max_nodes": 1}
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
+_PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
+_DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
 _LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
 
 
@@ -72,27 +76,60 @@ class Branching:
         return self._best_of(parts)
 
     def _branch(self, limits: Limits, request: Request) -> Solution:
-        session = self._whole
+        session, need = self._whole, request.need
+        start, least = np.clip(request.start, limits.lower, limits.upper), -math.inf
+        if self._integer.sum() > FEW_INTEGERS and not self._repairs and not need.breaks_ties:
+            start, least = self._dived(start, limits, request)
         session.set_limits(limits)
         session.highs.clearSolver()
-        session.suggest(np.clip(request.start, limits.lower, limits.upper))
-        last_call = self._due + (_OVERTIME - 1) * request.need.seconds
+        session.suggest(start)
+        last_call = self._due + (_OVERTIME - 1) * need.seconds
+        # Near an end, a loss of the gap in one objective buys about its root in the others.
+        rough_gap = math.sqrt(need.gap) * need.breaks_ties
+        reports, content = 0, False
 
         def enough(progress: Any) -> bool:
-            has_gap = math.isfinite(progress.mip_primal_bound - progress.mip_dual_bound)
-            return time.monotonic() > (self._due if has_gap else last_call) and math.isfinite(
-                progress.mip_primal_bound
-            )
+            nonlocal reports, content
+            reports += 1
+            content = content or reports >= _PATIENCE and progress.mip_gap < rough_gap
+            has_bound = math.isfinite(max(progress.mip_dual_bound, least))
+            late = time.monotonic() > (self._due if has_bound else last_call)
+            return content or late and math.isfinite(progress.mip_primal_bound)
 
         found = session.run(request.seconds_left(), enough)
+        if content and found.status is Status.TIME_LIMIT:
+            found.status = Status.SOLVED
+        if found.bound is not None and found.status is not Status.FAILED:
+            found.bound = max(found.bound, least)
         saved = session.highs.getSavedMipSolutions()[-_MOST_OTHERS:]
         found.others = [np.array(plan.col_value) for plan in saved]
         return found
+
+    def _dived(self, start: Array, limits: Limits, request: Request) -> tuple[Array, float]:
+        """The better of the start and a dive's plan, and the bound from the relaxation."""
+        session, matrices = self._fixed, self._matrices
+        due = min(request.deadline, self._due + (_OVERTIME - 1) * request.need.seconds)
+        session.set_limits(limits)
+        session.highs.clearSolver()
+        root = session.run(due - time.monotonic())
+        if root.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if root.status is not Status.SOLVED or root.duals is None:
+            return start, -math.inf
+        least = self._value(root.x)
+        known = self._value(start) if matrices.holds(start, limits) else math.inf
+        if known - least <= _DIVE_GAP * abs(least):
+            return start, least
+        rounded = dive(session, matrices, self._costs, root, self._integer, due)
+        plan = None if rounded is None else self._made_whole(rounded, limits, request)
+        return start if plan is None or known <= self._value(plan) else plan, least
 
     def _made_whole(self, x: Array, limits: Limits, request: Request) -> Array | None:
         whole = np.where(self._integer, np.round(x), x)
         lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
+        if self._integer.sum() > FEW_INTEGERS:  # presolve makes more of that than a basis does
+            self._fixed.highs.clearSolver()
         found = self._fixed.run(max(request.seconds_left(), _LAST_SECONDS))
         if found.status is Status.INTERRUPTED:
             raise KeyboardInterrupt

@@ -9,6 +9,7 @@ from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
 from .session import Rows, Session
+from .settings import TOLERANCE
 
 _SAME = 1e-13  # entries that differ by rounding
 _MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
@@ -29,6 +30,7 @@ class Matrices:
         self.row_sizes = program.row_sizes.copy()
         moving = np.flatnonzero(program.moving)
         self._first = int(moving[0]) if len(moving) else len(self.row_sizes)
+        self.moving = slice(self._first, None)
         self._own_columns = len(self.sizes) - len(program.changing)
         self._sessions: list[Session] = []
         self._read()
@@ -84,6 +86,18 @@ class Matrices:
         largest = np.zeros(len(self.sizes))
         np.maximum.at(largest, self._loaded.column, abs(self._loaded.entries))
         return largest
+
+    def holds(self, x: Array, limits: Limits) -> bool:
+        """Whether a scaled point meets the rows."""
+        rows = self._loaded
+        body = np.bincount(rows.row, rows.entries * x[rows.column], len(self.row_sizes))
+        excess = np.maximum(limits.row_lower - body, body - limits.row_upper)
+        return bool((excess <= TOLERANCE).all())
+
+    def priced(self, multipliers: Array) -> Array:
+        """The costs that the moving rows add, at these multipliers of all rows."""
+        rows = self._loaded.where(self._loaded.row >= self._first)
+        return np.bincount(rows.column, rows.entries * multipliers[rows.row], len(self.sizes))
 
     def column_counts(self) -> Indices:
         """How many rows each column is in."""

@@ -86,8 +86,18 @@ class Session:
             self.configure(before)
 
     def set_costs(self, costs: Array, offset: float = 0.0) -> None:
+        self._costs = costs, offset
         _checked(self.highs.changeColsCost(len(costs), self._columns, costs))
         _checked(self.highs.changeObjectiveOffset(offset))
+
+    @contextmanager
+    def costing(self, costs: Array) -> Iterator[None]:
+        before = self._costs
+        self.set_costs(costs)
+        try:
+            yield
+        finally:
+            self.set_costs(*before)
 
     def set_limits(self, new: Limits) -> None:
         old = self.limits
