@@ -1,6 +1,7 @@
 PYTHON ?= python3
+WORKERS ?= 2
 
-.PHONY: demo test lint docs programs bench clean
+.PHONY: demo test soundness lint docs programs bench clean
 
 # Each target makes its own venv, and again when setup.cfg changes.
 .venv-demo/ready: INSTALL = -e ".[plot]"
@@ -16,6 +17,9 @@ demo: .venv-demo/ready
 
 test: .venv/ready
 	.venv/bin/python -m pytest -n auto --dist worksteal -ra
+
+soundness: .venv/ready
+	.venv/bin/python -m soundness --count 2000 --workers $(WORKERS)
 
 lint: .venv/ready
 	.venv/bin/ruff check .

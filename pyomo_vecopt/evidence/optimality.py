@@ -55,7 +55,7 @@ class Linearised:
         with np.errstate(all="ignore"):
             y, slack = self._slack(multipliers)
             slope, terms = self._lagrangian_slopes(y, self._slopes)
-            total = slack + self._worth(slope, terms, _VERTEX_REACH if vertex else _REACH)
+            total = slack + self._worth(slope, terms, vertex)
         return float(total) if math.isfinite(total) else math.inf
 
     def curved_shortfall(self, multipliers: Array) -> float:
@@ -77,7 +77,7 @@ class Linearised:
             found = self._lagrangian_slopes(y, program.evaluator.slopes(there)[2])[0]
             # The predicted slopes stand only as far as rounding explains the difference.
             left = np.clip(newton.slopes, found - newton.noise, found + newton.noise)
-            total = slack + abs(slope @ newton.step) + self._worth(left, terms, _REACH)
+            total = slack + abs(slope @ newton.step) + self._worth(left, terms, False)
         return float(total) if math.isfinite(total) else math.inf
 
     def _slack(self, multipliers: Array) -> tuple[Array, float]:
@@ -106,12 +106,13 @@ class Linearised:
         lower, upper = self.limits[:2]
         return np.minimum(np.where(slope > 0, self.x - lower, upper - self.x), reach * self._sizes)
 
-    def _worth(self, slope: Array, terms: Array, reach: float) -> float:
-        steep = abs(slope)
+    def _worth(self, slope: Array, terms: Array, vertex: bool) -> float:
+        steep, reach = abs(slope), _VERTEX_REACH if vertex else _REACH
         room = self._room(slope, np.where(steep > _CANCELLED * terms, reach, 1.0))
-        lost = (steep <= _LAST_DIGIT * terms) & (steep * room <= _MOST_NOISE * self.largest_term)
-        room = np.where(lost, np.minimum(room, abs(self.x)), room)
-        return np.where(room > 0, steep * room, 0.0).sum()
+        # A basis has only one set of multipliers, so there huge ones are no accident.
+        slight = vertex | (steep * room <= _MOST_NOISE * self.largest_term)
+        lost = slight & (steep <= _LAST_DIGIT * terms) & (terms < math.inf)
+        return np.where((room > 0) & ~lost, steep * room, 0.0).sum()
 
     def fitted_duals(self) -> Duals | None:
         """The best multipliers for this point, for a solver that gave none or useless ones."""

@@ -1,0 +1,15 @@
+"""A slice of `make soundness`: random untidy models, judged by CVXPY or by enumeration."""
+
+import pytest
+
+from soundness import report
+from soundness.trial import try_case
+
+# Each of these once showed a fault of its own kind.
+KEPT = [25, 30, 38, 55, 111]
+
+
+@pytest.mark.parametrize("seed", [*range(2, 14), *KEPT])
+def test_a_random_untidy_model(seed):
+    verdict = try_case(seed)
+    assert verdict.outcome in ("right", "unjudged"), report.line(verdict)

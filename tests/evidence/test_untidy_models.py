@@ -1,0 +1,133 @@
+"""Small untidy models that invite a wrong `optimal`. Expected values are closed forms or counts."""
+
+import itertools
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+import pyomo_vecopt as vo
+
+
+def dispatch(demand, plants):
+    """plants: name -> (price, emissions) per unit."""
+    m = pyo.ConcreteModel()
+    m.made = pyo.Var(list(plants), bounds=(0, None))
+    m.demand = pyo.Constraint(expr=sum(m.made.values()) == demand)
+    m.cost = pyo.Objective(expr=sum(price * m.made[p] for p, (price, _) in plants.items()))
+    m.co2 = pyo.Objective(expr=sum(co2 * m.made[p] for p, (_, co2) in plants.items()))
+    return m
+
+
+def in_order(front):
+    return front.objectives[np.argsort(front.objectives[:, 0])]
+
+
+# If the penalty set the objective's unit, real trade-offs would fall below the tolerance.
+PENALISED = {"unmet": (1e6, 0), "bio": (0.09, 0), "coal": (0.03, 0.9)}
+
+
+def test_penalty_front():
+    front = vo.pareto_front(dispatch(60000, PENALISED), points=5)
+    assert in_order(front)[[0, -1]] == pytest.approx(np.array([[1800, 54000], [5400, 0]]), abs=1e-3)
+
+
+def test_penalty_lexicographic():
+    results = pyo.SolverFactory("vecprox").solve(dispatch(60000, PENALISED), method="lexicographic")
+    assert results.objectives["cost"] == pytest.approx(1800)
+
+
+def test_penalty_vertices():
+    plants = {"coal": (0.02, 0.9), "gas": (0.04, 0.4), "bio": (0.09, 0), "unmet": (1e9, 0)}
+    front = vo.pareto_front(dispatch(100, plants), points="all")
+    assert front.complete
+    assert in_order(front) == pytest.approx(np.array([[2, 90], [4, 40], [9, 0]]), abs=1e-6)
+
+
+def test_tiny_coefficient():
+    """HiGHS drops matrix entries of 1e-9 and less."""
+    m = pyo.ConcreteModel()
+    m.kwh = pyo.Var(bounds=(0, 5e10))
+    m.twh = pyo.Var(bounds=(0, None))
+    m.convert = pyo.Constraint(expr=m.twh <= 1e-9 * m.kwh)
+    m.output = pyo.Objective(expr=m.twh, sense=pyo.maximize)
+    m.cost = pyo.Objective(expr=0.05 * m.kwh)
+    assert vo.pareto_front(m, points=5).objectives[:, 0].max() == pytest.approx(50)
+
+
+def test_redundant_equalities():
+    """A balanced transport problem has one row too many, which drives multipliers to 1e17."""
+    m = pyo.ConcreteModel()
+    m.ship = pyo.Var(range(4), bounds=(0, None), initialize=dict(enumerate([600, 200, 200, 200])))
+    m.balance = pyo.ConstraintList()
+    for (a, b), total in {(0, 1): 800, (2, 3): 400, (0, 2): 800, (1, 3): 400}.items():
+        m.balance.add(m.ship[a] + m.ship[b] == total)
+    plans = np.array([[754.8, 321.3, 270.4, 319.5], [975.7, 302.7, 63.5, 175.7]])
+    m.off = pyo.Objective(
+        range(2), rule=lambda m, k: sum((m.ship[i] - plans[k, i]) ** 2 for i in range(4))
+    )
+    t = np.linspace(400, 800, 400_001)
+    line = np.c_[t, 800 - t, 800 - t, t - 400]
+    ideal = [((line - plan) ** 2).sum(1).min() for plan in plans]
+    assert vo.pareto_front(m, points=10).ideal == pytest.approx(ideal, rel=1e-5)
+
+
+def knapsack_with_objective_variables(seed):
+    random = np.random.default_rng(seed)
+    size, worth = random.integers(5, 60, 12), random.integers(5, 90, (3, 12))
+    m = pyo.ConcreteModel()
+    m.take = pyo.Var(range(12), domain=pyo.Binary)
+    m.total = pyo.Var(range(3))
+    m.fits = pyo.Constraint(
+        expr=sum(int(size[i]) * m.take[i] for i in range(12)) <= int(size.sum() // 2)
+    )
+    m.adds = pyo.Constraint(
+        range(3),
+        rule=lambda m, k: m.total[k] == sum(int(worth[k, i]) * m.take[i] for i in range(12)),
+    )
+    m.f = pyo.Objective(range(3), rule=lambda m, k: m.total[k], sense=pyo.maximize)
+    picks = np.array(list(itertools.product((0, 1), repeat=12)))
+    values = np.unique(picks[picks @ size <= size.sum() // 2] @ worth.T, axis=0)
+    return m, {tuple(v) for v in values if (values >= v).all(1).sum() == 1}
+
+
+@pytest.mark.parametrize("seed, points", [(0, 50), (2, "all")])
+def test_objectives_written_as_variables(seed, points):
+    """With fewer points on the front than were asked for, all of them come back."""
+    m, true = knapsack_with_objective_variables(seed)
+    assert {
+        tuple(p) for p in vo.pareto_front(m, points=points).objectives.round().astype(int)
+    } == true
+
+
+def test_grey_box_is_not_dropped():
+    """A component that the reader does not know must be honoured or refused."""
+    from pyomo.contrib.pynumero.interfaces.external_grey_box import (
+        ExternalGreyBoxBlock,
+        ExternalGreyBoxModel,
+    )
+    from scipy.sparse import coo_matrix
+
+    class Square(ExternalGreyBoxModel):
+        def input_names(self):
+            return ["x"]
+
+        def output_names(self):
+            return ["y"]
+
+        def set_input_values(self, values):
+            self.x = values[0]
+
+        def evaluate_outputs(self):
+            return np.array([self.x**2])
+
+        def evaluate_jacobian_outputs(self):
+            return coo_matrix(([2 * self.x], ([0], [0])), shape=(1, 1))
+
+    m = pyo.ConcreteModel()
+    m.box = ExternalGreyBoxBlock(external_model=Square())
+    x, y = m.box.inputs["x"], m.box.outputs["y"]
+    x.bounds, y.bounds = (1, 2), (0, 4)
+    m.a, m.b = pyo.Objective(expr=x, sense=pyo.maximize), pyo.Objective(expr=y)
+    with pytest.raises(vo.VecoptError, match="'box'.*Constraints"):
+        pyo.SolverFactory("vecprox").solve(m)
