@@ -17,10 +17,11 @@ from .spacing import apportion
 from .state import Search
 
 _LARGE = 1000  # variables: below this, the pivots that halving wastes cost less than a solve
-_UNEVEN = 0.22  # how far a step may be from the spacing
+_UNEVEN = 0.3  # how far a step may be from the spacing
 _MOST_TRIES = 5  # of weights for one point
-_CAUTION = 0.9  # of the step that a secant predicts: going back costs the pivots twice
-_MOST_GROWTH = 3.0  # of a step in the weights over the last, as a secant may be flat
+_CAUTION = 0.8  # of the step that a secant predicts: going back costs the pivots twice
+_MOST_GROWTH = 2.0  # of a step in the weights over the last, as a secant may be flat
+_FAR = 4  # spacings
 _TOO_SLOW = 2.0  # the walk gives way to covering if it would take this many times what is left
 _LEAST_ANGLE = 1e-3  # radians from an axis: nearer weights would not show a point efficient
 
@@ -138,7 +139,7 @@ def _filled(search: Search, walk: _Walk, chosen: list[Result]) -> list[Result]:
         k = int((lengths * (counts > 1)).argmax())
         a, b = chosen[k : k + 2]
         task = walk.level_task(a, b, counts[k] // 2 / counts[k], a)
-        if counts[k] > _MOST_GROWTH:  # from that far, a basis is worse than none
+        if counts[k] > _FAR:  # from that far, a basis is worse than none
             task = replace(task, shares=None, duals=None)
         (result,) = search.insist([task], "The solve")
         if result not in search.archive.points:

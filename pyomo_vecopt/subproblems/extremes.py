@@ -202,6 +202,8 @@ def _tilted(
         return None
     scale = family.scale_at(outcome)
     row_units = order.row_units(scale.units)
+    if family.linear:  # a sum of many small terms has a range far beyond its unit
+        row_units = np.maximum(row_units, order.row_units(abs(outcome.values)))
     own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
     every = order.inward / row_units @ order.rows
     goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome)
