@@ -1,5 +1,6 @@
 """From the `subsolver` option to an engine."""
 
+import re
 import shutil
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +13,7 @@ from .ipopt.embedded import CyIpopt
 from .ipopt.executable import IpoptLike, IpoptProgram, ipopt_executable
 from .ipopt.shortcuts import IpoptWithShortcuts
 from .pyomo.engine import PyomoEngine
-from .pyomo.families import family_of, take_gap
+from .pyomo.families import family_of, name_of, take_gap
 from .scip import Scip
 
 EMBEDDED, PYSCIPOPT = "vecprox_ipopt", "pyscipopt"
@@ -26,7 +27,7 @@ ENGINES: dict[str, type[Engine]] = {
     "highs": Highs,
     PYSCIPOPT: Scip,
 }
-_CONTINUOUS = ("ipopt", "conopt", "snopt", "minos")
+_CONTINUOUS = re.compile("(?<!sc)ipopt|conopt|snopt|minos", re.I)  # pyscipopt is no Ipopt
 # These take no standard arguments, and rewrite the constraints that a subproblem only refers to.
 _REFORMULATING = ("mindtpy", "gdpopt")
 
@@ -35,8 +36,7 @@ class Subsolver:
     """A solver, by name or as an object, with its options. It is found when it is made."""
 
     def __init__(self, solver: Any, options: Mapping[str, Any]) -> None:
-        name = solver if isinstance(solver, str) else getattr(solver, "name", "")
-        self.name = str(name or type(solver).__name__)
+        self.name = name_of(solver)
         if any(name in f"{self.name} {type(solver).__module__}".lower() for name in _REFORMULATING):
             raise VecoptError(
                 f"'{self.name}' cannot be the subsolver, since it would change your model's "
@@ -48,7 +48,7 @@ class Subsolver:
         elif solver == "scip" and not shutil.which("scip"):
             self.kind = Scip
         self.is_global = self.takes_norms = family_of(self.name).is_global
-        self.integers = self.kind.integers and not any(n in self.name.lower() for n in _CONTINUOUS)
+        self.integers = self.kind.integers and not _CONTINUOUS.search(self.name)
         self._given, self._options = solver, {**_own_options(solver), **options}
         self.gap = take_gap(solver, self._options)
         self.kind.find(solver)

@@ -44,22 +44,27 @@ def naming_bad_data(model: Any) -> Iterator[None]:
     except _NotFinite as owner:
         raise VecoptError(
             f"'{owner}' holds a number that is NaN or infinite. "
-            + (_suspects(model, infinite=True) or "Check the data that it was built from.")
+            + (_suspects(model) or "Check the data that it was built from.")
         ) from None
     except ValueError as error:  # from Pyomo, about a variable's bounds
-        raise VecoptError(f"{error} {_suspects(model, infinite=False)}") from error
+        raise VecoptError(f"{error} {_suspects(model, str(error))}") from error
     except VecoptError as error:
         if "bounds of" not in str(error):
             raise
-        raise VecoptError(f"{error} {_suspects(model, infinite=False)}".strip()) from None
+        raise VecoptError(f"{error} {_suspects(model, str(error))}".strip()) from None
 
 
-def _suspects(model: Any, infinite: bool) -> str:
-    found: dict[str, list[str]] = {"NaN": [], "infinite": []}
+def _suspects(model: Any, complaint: str = "") -> str:
+    """`complaint` is about bounds, which may well be infinite."""
+    found: dict[str, list[str]] = {"NaN": [], "text": [], "infinite": []}
     for param in model.model().component_objects(Param):
         for index, held in param.extract_values_sparse().items():
-            if isinstance(held, float) and not math.isfinite(held):
-                name = param.name + ("" if index is None else index_repr(index))
-                found["NaN" if math.isnan(held) else "infinite"].append(name)
-    kind = "NaN" if found["NaN"] or not infinite else "infinite"
+            if isinstance(held, str) and repr(held) in complaint:  # other texts may be labels
+                kind = "text"
+            elif isinstance(held, float) and not math.isfinite(held):
+                kind = "NaN" if math.isnan(held) else "infinite"
+            else:
+                continue
+            found[kind].append(param.name + ("" if index is None else index_repr(index)))
+    kind = "text" if found["text"] else "NaN" if found["NaN"] or complaint else "infinite"
     return f"The Param {listing(found[kind])} is {kind}. Give it a number." if found[kind] else ""

@@ -159,11 +159,11 @@ def knapsack():
     return m
 
 
-def test_a_gap_set_on_the_solver_object_is_refused_for_all_points():
+def test_a_gap_set_on_the_solver_object_is_overridden_for_all_points(capfd):
     solver = pyo.SolverFactory("appsi_highs")
     solver.config.mip_gap = 0.02
-    with pytest.raises(vo.VecoptError, match="gap"):
-        vo.pareto_front(knapsack(), points="all", subsolver=solver)
+    assert is_whole_front(vo.pareto_front(knapsack(), points="all", subsolver=solver), knapsack())
+    assert solver.config.mip_gap == 0.02 and capfd.readouterr().out == ""
 
 
 def test_the_time_limit_of_the_ipopt_executable_is_not_an_iteration_limit():

@@ -288,7 +288,7 @@ def test_interior_steps(distance, ball, inexact):
         ("projected_gradient", {"step": 0.02}),
     ],
 )
-def test_the_same_number_of_inexact_steps_costs_less(method, options):
+def test_the_same_number_of_inexact_steps_costs_less(method, options, plain_ipopt):
     """The saving comes from the steps, and not from leaving the work to the final check."""
 
     def work(inexact):

@@ -218,7 +218,7 @@ def test_momentum_is_shortened_to_stay_in_the_domain():
         ("projected_gradient", {"step": 0.02, "inexact": 0.5}),
     ],
 )
-def test_inexact_variants_save_work(method, options):
+def test_inexact_variants_save_work(method, options, plain_ipopt):
     def work(**options):
         m, _, _ = lasso(3, 2)
         m.ball = pyo.Constraint(expr=sum(v**2 for v in m.x.values()) <= 60)

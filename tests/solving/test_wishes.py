@@ -19,6 +19,9 @@ PACKINGS = PICKS[SIZE.sum() // 2 >= PICKS @ SIZE] @ WORTH.T
 
 
 def maximised(m, names):
+    rows = m.c
+    m.del_component(rows)
+    m.rows = rows
     for name, objective in zip(names, m.f.values()):
         m.add_component(name, pyo.Objective(expr=objective.expr, sense=pyo.maximize))
     m.del_component(m.f)
@@ -114,8 +117,8 @@ def test_limits_in_conflict_are_named(build, least):
 
 def test_limits_are_not_blamed_for_an_infeasible_model():
     m = ball()
-    m.c.add(m.x[0] >= 2)
-    assert "'c[" in solve(m, limits={"b": (10.5, None)}).solver.message
+    m.rows.add(m.x[0] >= 2)
+    assert "'rows[" in solve(m, limits={"b": (10.5, None)}).solver.message
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import io
 import logging
 import math
+import re
 import subprocess
 import threading
 import time
@@ -12,7 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.tee import capture_output
 from pyomo.core import value
@@ -20,11 +21,11 @@ from pyomo.opt import SolverFactory
 
 from ...algebra.program import Program
 from ...algebra.values import set_values
-from ...errors import VecoptError, suggest
+from ...errors import VecoptError, listing, suggest
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..highs.session import check_options
 from ..highs.settings import FEW_INTEGERS, SMALL_MODEL_HIGHS
-from .families import FAMILIES, NONLINEAR_GAP, PERSISTENT, SCIP_TOLERANCE, family_of
+from .families import FAMILIES, NONLINEAR_GAP, PERSISTENT, SCIP_TOLERANCE, family_of, name_of
 from .interfaces import Ending, interface_of
 
 # Pyomo's interfaces share one stack of temporary files, and redirect the process's output.
@@ -64,7 +65,7 @@ class PyomoEngine(Engine):
 
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         super().__init__(program, solver, options)
-        self._name = str(getattr(solver, "name", type(solver).__name__))
+        self._name = name_of(solver)
         self._family = family_of(f"{self._name} {type(solver).__name__}")
         self._interface = interface_of(program, solver)
         self._branches = program.integer.any() or self._family.is_global and program.degree > 1
@@ -131,13 +132,20 @@ class PyomoEngine(Engine):
             except (ApplicationError, subprocess.TimeoutExpired) as error:
                 self.crashed(errors.getvalue())
                 ending = Ending(" ".join([str(error), *errors.getvalue().split()[-_LAST_WORDS:]]))
-            except (ValueError, NotImplementedError, RuntimeError, PyomoException) as error:
-                raise VecoptError(
-                    f"The subsolver '{self._name}' cannot take this subproblem ({error}). "
-                    "Choose one for this kind of model, or leave subsolver unset."
-                ) from error
+            except Exception as error:  # each solver has error classes of its own
+                raise self._refusal(error) from error
+        log = getattr(self.solver, "_log", None)
+        if self._family.refusal and (complaint := re.search(self._family.refusal, str(log))):
+            raise self._refusal(complaint[0])
         WORK.add(0, began)
         return self._solution(ending, request)
+
+    def _refusal(self, reason: object) -> VecoptError:
+        options = f"Check its options ({listing(self.options)}). " if self.options else ""
+        return VecoptError(
+            f"The subsolver '{self._name}' cannot take this subproblem ({reason}). {options}"
+            "Choose a subsolver for this kind of model, or leave it unset."
+        )
 
     def crashed(self, log: str) -> None:
         """A chance to raise an error that says why."""

@@ -17,6 +17,7 @@ class Family(NamedTuple):
     always: Mapping[str, Any] = {}
     again: Mapping[str, Any] = {}  # for a second try
     is_global: bool = False  # on nonconvex models
+    refusal: str = ""  # a pattern for the line in its log that says an option was passed over
 
 
 FAMILIES = {
@@ -30,7 +31,7 @@ FAMILIES = {
     "xpress": Family("miprelstop"),
     "cbc": Family("ratioGap"),
     "glpk": Family("mipgap"),
-    "scip": Family("limits/gap", again={"presolving/maxrounds": 0}, is_global=True),
+    "scip": Family("limits/gap", again={"presolving/maxrounds": 0}, is_global=True, refusal=r"unknown parameter <.*>|[Ii]nvalid .*parameter <.*>"),
     "baron": Family("EpsR", is_global=True),
     "couenne": Family(is_global=True),
 }
@@ -44,6 +45,13 @@ PERSISTENT = {
 _RELATIVE_GAP = re.compile(
     r"(mip_?rel_?(gap|stop)|(mip.tolerances.)?mip_?gap|ratio(gap)?|limits/gap|epsr)", re.I
 )
+
+
+def name_of(solver: Any) -> str:
+    """APPSI's solvers have no name, and SolverFactory wraps each in a class that hides its own."""
+    name = solver if isinstance(solver, str) else getattr(solver, "name", "")
+    classes = (cls.__name__ for cls in type(solver).__mro__ if "Legacy" not in cls.__name__)
+    return str(name or next(classes))
 
 
 def family_of(name: str) -> Family:

@@ -18,6 +18,7 @@ _RESCANS = dict.fromkeys(
     + [f"update_{what}" for what in ("constraints", "vars", "named_expressions", "objective")],
     False,
 )
+_NO_OWN_GAP = {"mip_gap": None, "rel_gap": None}  # the gap goes in among the options
 
 
 class Ending(NamedTuple):
@@ -81,7 +82,7 @@ class Old(Interface):
         duals = model.component("dual")
         if duals is not None:
             duals.clear()
-        with self.only_params():
+        with self.only_params(), _set(getattr(solver, "config", {}), _NO_OWN_GAP):
             results = solver.solve(model, **arguments)
         name = str(results.solver.termination_condition)
         loaded = "ptimal" in name
@@ -129,7 +130,7 @@ class Appsi(Interface):
         settings = {
             "load_solution": False,
             "time_limit": seconds if math.isfinite(seconds) else None,
-            "mip_gap": None,
+            **_NO_OWN_GAP,
         }
         before = dict(held)
         held.update(options)
