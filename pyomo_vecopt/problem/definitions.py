@@ -2,6 +2,7 @@
 
 `cost == ...` with the objective `cost` hides the objective's terms, constant and curvature in an
 equality, and `y == abs(x)` hides a kink that has an exact smooth form where y is used.
+`cost >= ...` is as good as the equality, if nothing is gained by leaving room in it.
 """
 
 import math
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from pyomo.core.expr import replace_expressions
 
 from ..algebra.quadratic import expand
+from ..algebra.reader import Limited
 from ..algebra.tape import Operation, Row, Tape, Variable
 from .ranges import Ranges
 from .statement import Statement
@@ -20,28 +22,31 @@ _FEW_TERMS = 12  # a longer objective has its own terms in view
 _MOST_USES = 3  # in other rows, each of which gets a copy of the definition
 
 
-def substitute_definitions(statement: Statement) -> None:
+def substitute_definitions(statement: Statement, less_is_better: bool) -> None:
+    """`less_is_better` says that the order welcomes a fall in any one objective."""
     for _ in range(_MOST_ROUNDS):
-        found = dict(_independent(statement))
+        found = dict(_independent(statement, less_is_better))
         if not found:
             return
         table = {}
         for node, k in found.items():
             variable, row = statement.variable(node), statement.rows[k]
             rest = replace_expressions(statement.constraints[k].body, {id(variable): 0})
-            definition = (row.upper - rest) / _linear_terms(statement.tape, row.node)[node]
+            factor = _linear_terms(statement.tape, row.node)[node]
+            definition = (_limit(row) - rest) / factor
             table[id(variable)] = statement.defined[node] = definition
             statement.defining[node] = k
+            statement.loose_side[node] = _loose_side(row, factor)
             lower, upper = _needed_bounds(statement, node, k)
             statement.restate(k, lower, definition, upper)
         statement.replace(set(found), table)
 
 
-def _independent(statement: Statement) -> Iterator[tuple[int, int]]:
+def _independent(statement: Statement, inequalities: bool) -> Iterator[tuple[int, int]]:
     """Variables with the rows that define them, none of which holds another of the variables."""
     taken: set[int] = set()
     used: set[int] = set()
-    for node, k in (*_of_objectives(statement), *_of_kinks(statement)):
+    for node, k in (*_of_objectives(statement, inequalities), *_of_kinks(statement)):
         parts = statement.tape.reachable([statement.rows[k].node])
         left = len(statement.reader.variables) - len(statement.defined) - len(taken)
         if left > 1 and node not in used and taken.isdisjoint(parts):
@@ -50,7 +55,7 @@ def _independent(statement: Statement) -> Iterator[tuple[int, int]]:
             yield node, k
 
 
-def _of_objectives(statement: Statement) -> Iterator[tuple[int, int]]:
+def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[int, int]]:
     tape = statement.tape
     goals = [_linear_terms(tape, node) for node in statement.goals]
     wanted = {node for terms in goals if len(terms) <= _FEW_TERMS for node in terms}
@@ -72,6 +77,34 @@ def _of_objectives(statement: Statement) -> Iterator[tuple[int, int]]:
                 alone or all(map(math.isinf, _needed_bounds(statement, node, k)))
             ):
                 yield node, k
+        elif inequalities and not equalities and len(rows) <= 1 + _MOST_USES:
+            costs = [terms[node] for terms in goals if node in terms]
+            if (only := _only_limit(statement, node, rows, costs)) is not None:
+                yield node, only
+
+
+def _only_limit(statement: Statement, node: int, rows: list[int], costs: list[float]) -> int | None:
+    """The one row that stops the variable on its way to where all its objectives want it."""
+    dearer = math.copysign(1.0, costs[0])
+    if min(dearer * cost for cost in costs) < 0 or not _can_go(statement, node):
+        return None
+    factors = {
+        k: _linear_terms(statement.tape, statement.rows[k].node).get(node, 0.0) for k in rows
+    }
+    sides = {k: _loose_side(statement.rows[k], factor) for k, factor in factors.items()}
+    stops = [k for k, side in sides.items() if side != -dearer]
+    if len(stops) != 1 or sides[stops[0]] != dearer:
+        return None
+    return stops[0] if math.isinf(_needed_bounds(statement, node, stops[0])[dearer < 0]) else None
+
+
+def _loose_side(row: Limited, factor: float) -> float:
+    """1 if the row lets a variable with this factor rise for ever, -1 if fall, or else 0."""
+    return (math.isinf(row.upper) - math.isinf(row.lower)) * ((factor > 0) - (factor < 0))
+
+
+def _limit(row: Limited) -> float:
+    return row.lower if math.isinf(row.upper) else row.upper
 
 
 def _of_kinks(statement: Statement) -> Iterator[tuple[int, int]]:
@@ -122,6 +155,6 @@ def _needed_bounds(statement: Statement, node: int, k: int) -> tuple[float, floa
     parts = [i for i in tape.reachable([row.node]) if isinstance(tape.nodes[i], Variable)]
     rest = Ranges(tape, {i: (0.0, 0.0) if i == node else statement.bounds(i) for i in parts})
     factor = _linear_terms(tape, row.node)[node]
-    low, high = sorted((row.upper - end) / factor for end in rest.of(row.node))
+    low, high = sorted((_limit(row) - end) / factor for end in rest.of(row.node))
     lower, upper = statement.bounds(node)
     return lower if low < lower else -math.inf, upper if high > upper else math.inf

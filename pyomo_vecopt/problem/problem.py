@@ -14,6 +14,7 @@ from ..algebra.components import require_algebraic, require_concrete, scaling_fa
 from ..algebra.evaluator import Evaluator, PyomoEvaluator
 from ..algebra.program import Limits, limits_of
 from ..algebra.reader import Reader
+from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
 from .bad_data import naming_bad_data, require_finite
 from .definitions import substitute_definitions
@@ -54,8 +55,12 @@ class Problem:
         limits: Mapping[str, tuple[float, float]] | None = None,
         variables: Sequence[Any] = (),
         keeps_variables: bool = False,
+        cone: Cone | None = None,
     ) -> None:
-        """`limits` become further constraints. `variables` come first in x, in the order given."""
+        """`limits` become further constraints. `variables` come first in x, in the order given.
+
+        The usual order, the default `cone`, allows the most rewrites.
+        """
         require_concrete(model)
         self.model = model
         self.objectives = find_objectives(model, objectives)
@@ -81,7 +86,7 @@ class Problem:
                 )
             write_roots_as_norms(statement)
             if not keeps_variables:
-                substitute_definitions(statement)
+                substitute_definitions(statement, cone is None or isinstance(cone, Orthant))
             self._take_functions(statement)
             self._take_variables(statement)
         self.external = reader.external_function()
@@ -171,6 +176,12 @@ class Problem:
     def definitions(self) -> Evaluator:
         """Of the variables that were replaced."""
         return self.evaluator(list(self.statement.defined.values()))
+
+    def misfits(self, x: Array) -> Array:
+        """How far the replaced variables' given values break their rows, beside their sizes."""
+        due, sides = self.definitions.values(x), np.array([*self.statement.loose_side.values()])
+        off = (self.given_definitions - due) / np.maximum(abs(due), 1.0)
+        return np.where(sides == 0, abs(off), -sides * off)
 
     def user_values(self, x: Array) -> Array:
         if self.statement.defined:

@@ -25,6 +25,7 @@ class Statement:
         self.rows = [reader.constraint(constraint) for constraint in constraints]
         self.defined: dict[int, Any] = {}  # a variable's node to the expression that replaces it
         self.defining: dict[int, int] = {}  # and to the row that said so
+        self.loose_side: dict[int, float] = {}  # and to the side on which that row leaves room
         self._block = ConcreteModel("rewritten")
         self._block.rows = ConstraintList()
 

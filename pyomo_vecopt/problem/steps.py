@@ -12,6 +12,7 @@ from .problem import Problem
 
 _FINEST = 10_000  # the largest denominator: hundredths of a cent
 _ROUNDING = 1e-14  # how far a float may be from the fraction that it was written as
+_BY_CHANCE = 1e-3  # the most that any number may be likely to pass for such a fraction
 
 
 def objective_steps(problem: Problem) -> Array:
@@ -42,8 +43,12 @@ def objective_steps(problem: Problem) -> Array:
 
 
 def _fraction(number: float) -> Fraction | None:
-    nearest = Fraction(float(number)).limit_denominator(_FINEST)
-    return nearest if abs(nearest - number) <= _ROUNDING * abs(number) else None
+    nearest, error = Fraction(float(number)).limit_denominator(_FINEST), _ROUNDING * abs(number)
+    # Any large number lies within its rounding of some fraction.
+    parts = nearest.denominator
+    rivals = parts if _FINEST % parts == 0 else parts**2
+    meant = parts == 1 or rivals * error <= _BY_CHANCE
+    return nearest if meant and abs(nearest - number) <= error else None
 
 
 def _common(a: Fraction, b: Fraction) -> Fraction:

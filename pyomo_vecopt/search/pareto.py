@@ -85,7 +85,11 @@ def _search(
 ) -> Front:
     """With `constrain`, the limits are constraints; otherwise they only frame the front."""
     problem = Problem(
-        model, objectives, limits if constrain else {}, keeps_variables="method" in options
+        model,
+        objectives,
+        limits if constrain else {},
+        keeps_variables="method" in options,
+        cone=options.get("cone"),
     )
     with preserved(model, problem.touched):
         analysis = Analysis(problem, options.get("cone", Orthant()))
@@ -185,7 +189,11 @@ def _identity(
     family: Family, options: Mapping[str, Any], limits: Limits, constrain: bool
 ) -> dict[str, str]:
     problem, analysis = family.problem, family.analysis
-    plain = Problem(problem.model, problem.objectives) if constrain else problem
+    plain = (
+        Problem(problem.model, problem.objectives, cone=options.get("cone"))
+        if constrain
+        else problem
+    )
     cone = (
         repr(options["cone"])
         if analysis.variable_order

@@ -65,7 +65,13 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     _check_reference(options, names)
 
     def family_under(limits: Limits) -> Family:
-        problem = Problem(model, objectives, limits, keeps_variables=method.published)
+        problem = Problem(
+            model,
+            objectives,
+            limits,
+            keeps_variables=method.published,
+            cone=options.get("cone"),
+        )
         analysis = Analysis(problem, options.get("cone", Orthant()))
         return family_for(analysis, options, began + options.get("time_limit", math.inf), options)
 

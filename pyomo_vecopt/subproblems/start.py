@@ -39,10 +39,8 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
     x = problem.given if guess is None else guess
     if not is_feasible(problem, x):
         return None
-    if guess is None and len(held := problem.given_definitions):
-        due = problem.definitions.values(x)
-        if not (abs(held - due) <= FEASIBLE * np.maximum(abs(due), 1.0)).all():
-            return None
+    if guess is None and problem.statement.defined and not (problem.misfits(x) <= FEASIBLE).all():
+        return None
     point = problem.point(problem.within_bounds(x))
     return point if np.isfinite(point.values + problem.offsets).all() else None
 

@@ -61,7 +61,7 @@ def test_in_an_objective(name, method):
     results = solved(m, method=method, weights=[1, 1], load_solutions=False)
     x, (first, second) = cp.Variable(3), results.objectives.values()
     a, b = results.weights.values()
-    assert min(a, b) > 0.01
+    assert first == approx(least(bowl(x), [TERMS[name](CONIC, *x) <= second + 1e-7]), abs=1e-4)
     assert a * first + b * second == approx(
         least(a * bowl(x) + b * TERMS[name](CONIC, *x)), abs=1e-5
     )

@@ -21,6 +21,8 @@ _MOST_REPAIRS = 200  # further solves for one request
 _ROUNDING = 1e-9  # a rise in the objective, beside its terms, that rounding explains
 _MOST_OTHERS = 8  # of the plans met on the way, the last are the good ones
 _ROOT_ONLY = {"mip_max_nodes": 1}
+# Presolve loses plans of a model with a row this wide, and one this small can do without it.
+_WIDE, _SMALL = 1e5, 200
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
 
@@ -37,7 +39,14 @@ class Branching:
         for session in (self._whole, self._fixed):
             session.set_costs(self._costs, self._offset)
         self._repairs, self._due = 0, time.monotonic() + need.seconds
-        settings = {"mip_rel_gap": need.gap, **(_ROOT_ONLY if need.effort is Effort.GLANCE else {})}
+        settings: dict[str, Any] = {
+            "mip_rel_gap": need.gap,
+            **(_ROOT_ONLY if need.effort is Effort.GLANCE else {}),
+        }
+        small = len(self._integer) <= _SMALL and "presolve" not in self._whole.required
+        if small and matrices.widest_row() > _WIDE:
+            settings["presolve"] = "off"
+            retry = {"presolve": "on"} if "presolve" in retry else retry
         if "solver" in retry:  # that would relax the integers
             retry = {"random_seed": 1, "mip_feasibility_tolerance": 1e-7}
         with self._whole.trying({**settings, **retry}):

@@ -8,6 +8,7 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
+from .big_m import tightened
 from .session import Rows, Session
 
 _SAME = 1e-13  # entries that differ by rounding
@@ -39,6 +40,9 @@ class Matrices:
         grown = grown.where(grown.row < self._first)
         np.maximum.at(self.row_sizes, grown.row, abs(grown.entries) * sizes[grown.column] / _GROWN)
         self._loaded = self._scaled(self._rows)
+        self._tight: Limits | None = None
+        if program.integer.any():
+            self._cut_big_ms()
         self._refuse_extremes()
 
     def session(self, integer: bool, own: Mapping[str, Any], given: Mapping[str, Any]) -> Session:
@@ -54,7 +58,12 @@ class Matrices:
         lower, upper, *ends = self._limits
         rows = (np.array(ends) - self._constants) / self.row_sizes
         rows[:, self._idle] = [[-np.inf], [np.inf]]
-        return Limits(lower / self.sizes, upper / self.sizes, *rows)
+        limits = Limits(lower / self.sizes, upper / self.sizes, *rows)
+        if self._tight is None:
+            return limits
+        return Limits._make(
+            np.where(np.isnan(new), old, new) for new, old in zip(self._tight, limits)
+        )
 
     def update(self) -> None:
         self._read()
@@ -88,6 +97,26 @@ class Matrices:
     def column_counts(self) -> Indices:
         """How many rows each column is in."""
         return np.bincount(self._loaded.column, minlength=len(self.sizes))
+
+    def widest_row(self) -> float:
+        """The largest ratio between two entries of one row."""
+        rows = self._loaded.where(
+            (self._loaded.entries != 0) & (self._loaded.column < self._own_columns)
+        )
+        least = np.full(len(self.row_sizes), np.inf)
+        np.minimum.at(least, rows.row, abs(rows.entries))
+        return float((abs(rows.entries) / least[rows.row]).max(initial=1.0))
+
+    def _cut_big_ms(self) -> None:
+        """By the limits that no Param can move."""
+        limits, loose = (
+            self.limits,
+            [*self._program.mutable_rows, *range(self._first, len(self.row_sizes))],
+        )
+        limits.lower[self._own_columns :], limits.upper[self._own_columns :] = -np.inf, np.inf
+        limits.row_lower[loose], limits.row_upper[loose] = -np.inf, np.inf
+        if found := tightened(self._loaded, limits, self._program.integer):
+            self._loaded.entries[:], self._tight = found
 
     def _read(self) -> None:
         evaluator, origin = self._program.evaluator, np.zeros(len(self.sizes))

@@ -31,7 +31,12 @@ FAMILIES = {
     "xpress": Family("miprelstop"),
     "cbc": Family("ratioGap"),
     "glpk": Family("mipgap"),
-    "scip": Family("limits/gap", again={"presolving/maxrounds": 0}, is_global=True, refusal=r"unknown parameter <.*>|[Ii]nvalid .*parameter <.*>"),
+    "scip": Family(
+        "limits/gap",
+        again={"presolving/maxrounds": 0},
+        is_global=True,
+        refusal=r"unknown parameter <.*>|[Ii]nvalid .*parameter <.*>",
+    ),
     "baron": Family("EpsR", is_global=True),
     "couenne": Family(is_global=True),
 }
