@@ -100,7 +100,7 @@ def test_a_mixed_integer_front_in_pieces():
     cost, emissions = front.objectives.T
     assert len(front) == 12 and front.complete and 5 <= (cost < 2).sum() <= 7
     assert cost + emissions == pytest.approx(np.where(cost < 2, 3, 4))
-    with pytest.raises(vo.VecoptError, match="whole steps.*'cost'"):
+    with pytest.raises(vo.VecoptError, match="continuous stretch at cost = .*number of points"):
         vo.pareto_front(m, "all")
 
 

@@ -35,7 +35,7 @@ def dive(
     links = linking_columns(matrices.column_counts() * ~integer, limits)
     limits.lower[links] = limits.upper[links] = root.x[links]
     with session.costing(costs + matrices.priced(root.duals.constraints)):
-        x = root.x
+        x: Array | None = root.x
         for _ in range(_MOST_SOLVES):
             if x is None:
                 break
