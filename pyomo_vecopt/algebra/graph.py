@@ -54,7 +54,7 @@ class Graph:
             place[members] = known.numel() + np.arange(len(members))
             known = ca.vertcat(known, *[group.values for group in groups])
             self._layers.append(groups)
-        count = len(outputs)
+        self.layers, count = len(self._layers), len(outputs)
         chosen = place[list(outputs)]
         self._pick = matrix(chosen, np.arange(count), np.ones(count), (known.numel(), count))
         self.values = known[chosen.tolist(), 0]

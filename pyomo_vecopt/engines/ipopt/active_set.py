@@ -38,6 +38,7 @@ class _Iterate:
 class ActiveSet:
     def __init__(self, program: Program) -> None:
         self._program, self._scales = program, 1 / np.append(1.0, program.row_sizes)
+        self._measured = len(program.variables) - len(program.changing)  # the rest have no size
 
     @staticmethod
     def accepts(program: Program) -> bool:
@@ -97,7 +98,7 @@ class ActiveSet:
             step = self._step(it, slopes, off[active], free, active)
             if step is None:
                 break
-            length = abs(step[: len(free)]).max(initial=0.0)
+            length = abs(step[: np.searchsorted(free, self._measured)]).max(initial=0.0)
             if not length <= _LONGEST_STEP or settled and steps > 2 and length > _SLOWEST * last:
                 break
             settled, last = self._move(it, step, free, active), length

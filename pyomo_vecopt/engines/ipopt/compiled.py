@@ -99,29 +99,38 @@ class CompiledModel:
         self.gradient = ca.Function("gradient", [x, p], [ca.MX.zeros(1), gradient])
         self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(rows), jacobian])
         self.hessian = ca.Function("hessian", [x, p, goal_weight, row_weights], [hessian])
-        self._goal, self._body = (
-            ca.Function("goal", [x, p], [goal]),
-            ca.Function("body", [x, p], [body]),
-        )
-        self.evaluate = Call(self.nlp)
+        self._goal, self.evaluate = ca.Function("goal", [x, p], [goal]), Call(self.nlp)
         self._whole, self._rows = (self.nlp, self.jacobian, self.hessian), np.arange(rows)
+        self.layers = graph.layers
+
+    def unroll(self) -> None:
+        """Turn the sparse products of the layers into scalar code, which skips all zeros."""
+        with SYMBOLIC:
+            self._whole = tuple(function.expand() for function in self._whole)
+            self.evaluate = Call(self._whole[0])
+        self._cut_down()
 
     def keep_rows(self, mask: Array) -> bool:
         """Cut the functions down to these rows. False if they are so already."""
         rows = np.flatnonzero(mask)
         if np.array_equal(rows, self._rows):
             return False
-        self._rows, (nlp, jacobian, hessian), count = rows, self._whole, len(rows)
+        self._rows = rows
+        self._cut_down()
+        return True
+
+    def _cut_down(self) -> None:
+        nlp, jacobian, hessian = self._whole
+        rows, count, every = self._rows.tolist(), len(self._rows), len(self.constraints)
         with SYMBOLIC:
             x, p = ca.MX.sym("x", nlp.numel_in(0)), ca.MX.sym("p", nlp.numel_in(1))
             goal_weight, weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", count)
-            spread = matrix(rows, np.arange(count), np.ones(count), (len(mask), count))
-            body, slopes = self._body(x, p)[rows.tolist(), 0], jacobian(x, p)[1][rows.tolist(), :]
+            spread = matrix(self._rows, np.arange(count), np.ones(count), (every, count))
+            body, slopes = nlp(x, p)[1][rows, 0], jacobian(x, p)[1][rows, :]
             curvature = hessian(x, p, goal_weight, ca.densify(ca.mtimes(spread, weights)))
             self.nlp = ca.Function("nlp", [x, p], [self._goal(x, p), body], ["x", "p"], ["f", "g"])
             self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(count), slopes])
             self.hessian = ca.Function("hessian", [x, p, goal_weight, weights], [curvature])
-        return True
 
     def shown(self, instance: Instance) -> Instance:
         """With only the rows that are kept."""

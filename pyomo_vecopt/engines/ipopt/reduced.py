@@ -5,21 +5,25 @@ from dataclasses import replace
 from ...algebra.arrays import Array
 from ...algebra.program import Program
 from ..base import Effort, Request, Solution, Status
+from ..reductions.definitions import Supports, definitions
 from ..reductions.domains import guarded_variables
 from ..reductions.screening import Screening
-from ..reductions.substitution import Substituted, Supports, definitions
+from ..reductions.substitution import Substituted
 from .embedded import EmbeddedIpopt
 
 _LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
 _LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
 # The rows are scaled by us, and what goes wrong here is solved again whole.
 _LEAN = {"mumps_scaling": 0, "mumps_permuting_scaling": 0, "mumps_mem_percent": 100}
+_LONG_WAY = {"mu_strategy": "adaptive"}
+_FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
 _MOST_ITERATIONS = 150
 
 
 class Reduced:
     def __init__(self, program: Substituted, always: Array) -> None:
         self._program, self._engine = program, EmbeddedIpopt(program, None, {})
+        self._engine.compiled.unroll()
         self._screening = Screening(program, always, self._engine.compiled.rows_at)
 
     @classmethod
@@ -31,9 +35,9 @@ class Reduced:
         if size < _LEAST_SIZE or size < _LEAST_SHRINKAGE * (len(whole.variables) - equalities):
             return None
         guarded = guarded_variables(whole.tape, [whole.goal, *whole.row_nodes])
-        supports = Supports(whole.tape, whole.variable_nodes)
+        supports = Supports(whole.tape, [whole.goal, *whole.row_nodes], whole.variable_nodes)
         found = definitions(whole, supports, guarded)
-        guarding = [not guarded.isdisjoint(supports.of(node)) for node in whole.row_nodes]
+        guarding = [not guarded.isdisjoint(supports.of[node]) for node in whole.row_nodes]
         always = whole.moving | guarding | (limits.row_lower == limits.row_upper)
         always[list(whole.mutable_rows)] = True
         if size < _LEAST_SHRINKAGE * (len(whole.variables) + always.sum() - 2 * len(found)):
@@ -49,7 +53,8 @@ class Reduced:
     def _solve_with(self, request: Request, rows: Array) -> Solution:
         self._engine.keep_rows(rows)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
-        for solution in self._engine.tries(replace(request, need=need), _LEAN, _MOST_ITERATIONS):
+        options = _LEAN if request.warm and need.distance < _FAR else {**_LEAN, **_LONG_WAY}
+        for solution in self._engine.tries(replace(request, need=need), options, _MOST_ITERATIONS):
             if solution.status is Status.SOLVED:
                 break
         return solution

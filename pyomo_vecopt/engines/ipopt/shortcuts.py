@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ...algebra.reader import paused_collector
 from ..base import Request, Solution
 from .active_set import ActiveSet
 from .embedded import EmbeddedIpopt
@@ -49,4 +50,5 @@ class IpoptWithShortcuts(EmbeddedIpopt):
 
     @cached_property
     def _reduced(self) -> _Shortcut:
-        return _Shortcut(Reduced.of(self.program), _REDUCED_CREDIT)
+        with paused_collector():
+            return _Shortcut(Reduced.of(self.program), _REDUCED_CREDIT)

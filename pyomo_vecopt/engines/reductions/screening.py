@@ -9,7 +9,7 @@ from ...algebra.arrays import Array
 from ...algebra.program import Program
 from ..base import Request, Solution, Status
 
-_NEAR = 0.08  # of a row's width or limit: once a set has to grow, rows this near come in too
+_NEAR = 0.2  # of a row's width or limit: the kin of a broken row come in too, if this near
 _MOST_ROUNDS = 8
 _AFTER_A_BREAK = 0.2  # the distance of the next round's warm start, as a share of the front
 
@@ -23,28 +23,31 @@ class Screening:
         """`evaluate` gives all rows at a point."""
         limits = program.limits()
         self._program, self._evaluate = program, evaluate
+        self._kin = np.array([id(row.parent_component()) for row in program.constraints])
         self.working = always | (limits.row_lower == limits.row_upper)
 
     def solve(self, request: Request, solve: Callable[[Request, Array], Solution]) -> Solution:
         """`solve` takes a mask of the rows to keep. A solved answer meets all the others too."""
-        if request.warm is not None:
-            self._admit(self._slack(request, request.start), request.warm.constraints)
+        if request.warm is not None and request.warm.constraints[~self.working].any():
+            # Another process may have found this neighbour, with rows that are not in the set yet.
+            self._admit(request.warm.constraints != 0, self._slack(request, request.start))
         for _ in range(_MOST_ROUNDS):
             solution = solve(request, self.working)
             if solution.status is not Status.SOLVED or solution.x is None:
                 return solution
             slack = self._slack(request, solution.x)
-            if (slack[~self.working] >= 0).all():
+            if not self._admit(~(slack >= 0), slack):
                 return solution
-            self.working = self.working | ~(slack > _NEAR)
             need = replace(request.need, distance=max(request.need.distance, _AFTER_A_BREAK))
             request = replace(request, start=solution.x, warm=solution.duals, need=need)
         return Solution(Status.FAILED, "the working set did not settle")
 
-    def _admit(self, slack: Array, multipliers: Array) -> None:
-        """Another process may have found a neighbour, with rows that are not in this set yet."""
-        if (~self.working & (multipliers != 0) & (slack < _NEAR)).any():
-            self.working = self.working | (slack < _NEAR)
+    def _admit(self, wanted: Array, slack: Array) -> bool:
+        """False if all are in. Kin are rows of one indexed component, which tend to bind alike."""
+        new = wanted & ~self.working & ~(slack > _NEAR)
+        if new.any():
+            self.working = self.working | np.isin(self._kin, self._kin[new]) & ~(slack > _NEAR)
+        return bool(new.any())
 
     def _slack(self, request: Request, x: Array) -> Array:
         lower, upper = self._program.limits()[2:]

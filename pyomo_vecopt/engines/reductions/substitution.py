@@ -1,76 +1,16 @@
 """Variables that an equality defines are replaced by it. Their bounds become rows."""
 
 import copy
-from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.evaluator import Evaluator
 from ...algebra.program import Limits, Program
-from ...algebra.tape import Operation, Row, Tape, inputs
+from ...algebra.tape import Operation, Row, inputs
 from ..base import Duals, Request, Solution
-
-_MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
-_LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
-
-
-class Definition(NamedTuple):
-    row: int
-    variable: int  # its position in x
-    coefficient: float
-    alone: bool  # whether no other row holds the variable
-
-
-class Supports:
-    """For each node, the nodes of the variables that it depends on."""
-
-    def __init__(self, tape: Tape, variables: list[int]) -> None:
-        self._tape, self._known = tape, {node: frozenset([node]) for node in variables}
-
-    def of(self, index: int) -> frozenset[int]:
-        return self._tape.fold(index, self._known, self._compute)
-
-    def _compute(self, index: int) -> frozenset[int]:
-        return frozenset().union(*[self._known[i] for i in inputs(self._tape.nodes[index])])
-
-
-def definitions(program: Program, supports: Supports, guarded: set[int]) -> list[Definition]:
-    """Short rows first. What a definition uses stays a variable, so there is no circle."""
-    tape, limits = program.tape, program.limits()
-    equal = np.flatnonzero((limits.row_lower == limits.row_upper) & ~program.moving).tolist()
-    held = {k: supports.of(program.row_nodes[k]) for k in equal if k not in program.mutable_rows}
-    uses = Counter(v for node in (program.goal, *program.row_nodes) for v in supports.of(node))
-    steady = program.variable_nodes[: len(program.variables) - len(program.changing)]
-    free = {
-        v: j for j, v in enumerate(steady) if limits.lower[j] < limits.upper[j] and v not in guarded
-    }
-    reach: dict[int, frozenset[int]] = {}  # of each defined variable: those that remain under it
-    found = []
-    for k in sorted(held, key=lambda k: (len(held[k]), -tape.degree[program.row_nodes[k]])):
-        row = tape.nodes[program.row_nodes[k]]
-        if not isinstance(row, Row) or not row.nodes:
-            continue
-        inner = [i for i in (*row.nodes, *row.left, *row.right) if tape.depth[i]]
-        bent = {*row.left, *row.right}.union(*map(supports.of, inner))
-        least = _LEAST_PIVOT * max(map(abs, row.coefficients))
-        pivots = {
-            v: c
-            for v, c in zip(row.nodes, row.coefficients)
-            if v in free and v not in bent and abs(c) >= least
-        }
-        if not pivots:
-            continue
-        chosen = min(pivots, key=uses.__getitem__)
-        under = frozenset().union(*[reach.get(v, (v,)) for v in held[k] - {chosen}])
-        if len(under) <= _MOST_SUPPORT or uses[chosen] == 1:
-            found.append(Definition(k, free.pop(chosen), float(pivots[chosen]), uses[chosen] == 1))
-            reach[chosen] = under
-            for variable in under:
-                free.pop(variable, None)
-    return found
+from .definitions import Definition
 
 
 class Substituted(Program):
@@ -102,6 +42,7 @@ class Substituted(Program):
         self.sizes, self.mutable_rows = whole.sizes[self._free], whole.mutable_rows
         self.row_sizes = np.append(whole.row_sizes[self._kept], whole.sizes[self._bounded])
         defined = [self._new[whole.variable_nodes[j]] for j in self._defined]
+        self._depth = max((tape.depth[node] for node in defined), default=0)
         self._values = Evaluator(tape, defined, self.variable_nodes)
 
     def limits(self) -> Limits:
@@ -148,7 +89,9 @@ class Substituted(Program):
         """
         self.whole.evaluator.refresh()
         output, column, slopes = self.whole.evaluator.slopes(x)
-        for _ in range(max(self.tape.depth[node] for node in self._new.values())):
+        inside = np.flatnonzero(np.isin(column, self._defined, kind="table"))
+        output, column, slopes = output[inside], column[inside], slopes[inside]
+        for _ in range(self._depth):
             left = np.bincount(column, np.append(1.0, rows)[output] * slopes, len(x)) + bounds
             rows[self._defining] -= left[self._defined] / self._pivots
 

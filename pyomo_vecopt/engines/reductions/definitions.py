@@ -1,0 +1,109 @@
+"""Which equalities can stand in for one of their variables, without filling the matrices."""
+
+import heapq
+from collections import Counter, defaultdict
+from graphlib import TopologicalSorter
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ...algebra.program import Program
+from ...algebra.tape import Row, Tape, inputs
+
+_MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
+_LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
+
+
+class Definition(NamedTuple):
+    row: int
+    variable: int  # its position in x
+    coefficient: float
+    alone: bool  # whether no other equality holds the variable
+
+
+class Supports:
+    """For each node, the nodes of the variables that it depends on."""
+
+    def __init__(self, tape: Tape, roots: list[int], variables: list[int]) -> None:
+        self.of = of = {node: frozenset([node]) for node in variables}
+        nothing: frozenset[int] = frozenset()
+        for index in tape.reachable(roots):
+            if index not in of:
+                of[index] = nothing.union(*map(of.__getitem__, inputs(tape.nodes[index])))
+
+
+def definitions(program: Program, supports: Supports, guarded: set[int]) -> list[Definition]:
+    """In an order in which each uses only earlier ones.
+
+    Rows with the fewest variables to choose from go first. So a chain of definitions unrolls
+    before a balance can claim one of its links.
+    """
+    limits, nodes = program.limits(), program.row_nodes
+    steady = program.variable_nodes[: len(program.variables) - len(program.changing)]
+    movable = (limits.lower < limits.upper).tolist()
+    place = {v: j for j, v in enumerate(steady) if movable[j] and v not in guarded}
+    equal = np.flatnonzero((limits.row_lower == limits.row_upper) & ~program.moving).tolist()
+    pivots = {
+        k: _pivots(program.tape, nodes[k], supports, place)
+        for k in equal
+        if k not in program.mutable_rows
+    }
+    offers = defaultdict(list)
+    for k, own in pivots.items():
+        for variable in own:
+            offers[variable].append(k)
+    uses = Counter(chain.from_iterable(supports.of[node] for node in (program.goal, *nodes)))
+    linked = Counter(chain.from_iterable(supports.of[nodes[k]] for k in equal))
+    queue = sorted((len(own), len(supports.of[nodes[k]]), k) for k, own in pivots.items())
+    unrolled, found = _Unrolled(uses), {}
+    while queue:
+        k = heapq.heappop(queue)[-1]
+        if not (own := pivots.pop(k, None)):
+            continue
+        chosen = min(own, key=lambda v: (len(offers[v]), uses[v]))
+        if unrolled.define(chosen, supports.of[nodes[k]] - {chosen}):
+            found[chosen] = Definition(k, place[chosen], own[chosen], linked[chosen] == 1)
+            for other in filter(pivots.__contains__, offers[chosen]):
+                del pivots[other][chosen]
+                heapq.heappush(queue, (len(pivots[other]), len(supports.of[nodes[other]]), other))
+    needs = {v: found.keys() & supports.of[nodes[d.row]] - {v} for v, d in found.items()}
+    return [found[v] for v in TopologicalSorter(needs).static_order()]
+
+
+def _pivots(tape: Tape, index: int, supports: Supports, free: dict[int, int]) -> dict[int, float]:
+    """The variables that the row can be solved for, with their coefficients."""
+    row = tape.nodes[index]
+    if not isinstance(row, Row) or not row.nodes:
+        return {}
+    inner = [*[i for i in row.nodes if tape.depth[i]], *row.left, *row.right]
+    bent: set[int] = set().union(*map(supports.of.__getitem__, inner))
+    least = _LEAST_PIVOT * max(map(abs, row.coefficients))
+    return {
+        v: float(c)
+        for v, c in zip(row.nodes, row.coefficients)
+        if v in free and v not in bent and abs(c) >= least
+    }
+
+
+class _Unrolled:
+    """For each defined variable, those that remain under it."""
+
+    def __init__(self, uses: Counter[int]) -> None:
+        self._uses = uses
+        self._under: dict[int, frozenset[int]] = {}
+        self._above: dict[int, set[int]] = defaultdict(set)
+
+    def define(self, variable: int, by: frozenset[int]) -> bool:
+        """False if that would close a circle, or make a definition too long."""
+        under: frozenset[int] = frozenset().union(*[self._under.get(v, (v,)) for v in by])
+        if variable in under:
+            return False
+        grown = {v: self._under[v] - {variable} | under for v in self._above[variable]}
+        grown[variable] = under
+        if any(len(own) > _MOST_SUPPORT and self._uses[v] > 1 for v, own in grown.items()):
+            return False
+        self._under.update(grown)
+        for remaining in under:
+            self._above[remaining].update(grown)
+        return True
