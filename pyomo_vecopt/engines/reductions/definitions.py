@@ -79,11 +79,11 @@ def _pivots(tape: Tape, index: int, supports: Supports, free: dict[int, int]) ->
     inner = [*[i for i in row.nodes if tape.depth[i]], *row.left, *row.right]
     bent: set[int] = set().union(*map(supports.of.__getitem__, inner))
     least = _LEAST_PIVOT * max(map(abs, row.coefficients))
-    return {
-        v: float(c)
-        for v, c in zip(row.nodes, row.coefficients)
-        if v in free and v not in bent and abs(c) >= least
-    }
+    sums: dict[int, float] = defaultdict(float)  # a variable may stand in several terms
+    for variable, coefficient in zip(row.nodes, row.coefficients):
+        if variable in free and variable not in bent:
+            sums[variable] += coefficient
+    return {variable: total for variable, total in sums.items() if abs(total) >= least}
 
 
 class _Unrolled:
