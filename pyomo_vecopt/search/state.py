@@ -30,6 +30,7 @@ _LEAST_DISTANCE = 1e-3  # of a range: a warm start is never taken to be nearer t
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
 _NEARBY = 0.1  # of the way to a random point: as far as a restart of a large model goes
 # Restarts of each end, by the most variables. Each is a cold solve, so large models get few.
+_TIED, _MANY = 0.9, 200  # the share of the variables, and the least number of equalities
 _RESTARTS = {20: 6, 200: 3, 1000: 1, math.inf: 0}
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
@@ -63,7 +64,11 @@ class Search:
         self.rng = np.random.default_rng(options["seed"])
         size = len(self.problem.variables)
         searches = self.local and not family.analysis.integer
-        self.restarts = searches * next(n for most, n in _RESTARTS.items() if size <= most)
+        # Where equalities tie down nearly all of a large model, a random start meets none of them.
+        tied = (self.problem.row_lower == self.problem.row_upper).sum() > max(_TIED * size, _MANY)
+        self.restarts = (searches and not tied) * next(
+            n for most, n in _RESTARTS.items() if size <= most
+        )
         self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
         self.plans = Plans(family, self.order)
         self.loose_ends: list[tuple[Task, Result]] = []  # ends whose solve was stopped

@@ -26,8 +26,11 @@ def without_a_feasible_point(
     """The free start, straight from the variables' values. None if that does not work."""
     guess = first_guess(family.problem)
     if goes_straight_to_ends(family) and not undefined(family.problem, guess):
+        # The default method takes no step from here, so it needs no Param for each variable.
+        proximal, family.proximal = family.proximal, family.proximal and options["method"] != "auto"
         with suppress(Unbounded, SolveFailed):
             return free_start(Run(family, options, family.problem.point(guess)), keep, ranges)
+        family.proximal = proximal
     return None
 
 

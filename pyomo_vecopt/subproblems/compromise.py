@@ -8,17 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..cones import Order
 from ..cones.order import orthant
 from ..engines import Need
 from ..evidence.diagnosis import undefined
 from ..problem import Point
 from ..problem.scaling import Scale
-from .extremes import efficient_end, solve_or_diverge
+from .extremes import efficient_end, minimise, solve_or_diverge
 from .family import Family
 from .goal import Goal, Outcome
 
 _LEAST_RANGE = 10.0  # in least gains: objectives that differ by less at the ends do not conflict
 _NO_RANGE = 1e-3  # in units: stands in for the range of such an objective
+_LARGE = 1000  # variables: from here on, a nonlinear end costs too much to be made exact
+_TILT = 1e-4  # moves an end by about that share of the front
+_SAME_TILT = 10.0  # if the units shift by more than this on the way, the tilt was something else
+_ROUGH = Need(accuracy=1e-5, proof=False)  # the ends only set the aim, and the point is checked
 
 
 class Payoff(NamedTuple):
@@ -38,7 +43,10 @@ def payoff(
     for row in order.rows:
         # Half of a time limit is kept for the point itself.
         seconds = (family.shared.deadline - time.monotonic()) / (4 * len(order.rows))
-        start = efficient_end(family, start, order, row, Need(seconds=seconds))
+        if family.linear or family.branches or len(start.x) <= _LARGE:
+            start = efficient_end(family, start, order, row, Need(seconds=seconds))
+        else:
+            start = _rough_end(family, start, order, row)
         ends.append(start)
         found(start)
     table = np.array([end.values for end in ends])
@@ -48,6 +56,17 @@ def payoff(
     return Payoff(
         ends, table.min(axis=0), np.where(conflicting, ranges, _NO_RANGE * units), conflicting
     )
+
+
+def _rough_end(family: Family, start: Point, order: Order, row: Array) -> Outcome:
+    """In one solve: the other objectives get a little weight, which settles any tie."""
+    scale = family.scale_at(start)
+    goal = Goal(start.x, order, scale, (row + _TILT) / scale.units, need=_ROUGH)
+    end = minimise(family, goal, start)
+    change = family.scale_at(end).units / scale.units
+    if change.max() > _SAME_TILT * change.min():
+        return efficient_end(family, end, order, row, Need())
+    return end
 
 
 def nearest_to(family: Family, reference: Array, ranges: Array, near: Sequence[Point]) -> Point:

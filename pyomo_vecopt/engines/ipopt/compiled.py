@@ -1,5 +1,6 @@
 """A single-objective Pyomo model, compiled once to the functions that Ipopt calls."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -21,6 +22,11 @@ _LARGE = 500  # variables or rows
 # Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
 # their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
 _SHIFT = 1e-10
+_DEEP = 4  # layers: with fewer, sparse products are as quick as scalar code
+_MOST_UNROLLED = 200_000  # entries of the derivatives, each of which then takes a kilobyte
+# People tune large models until Ipopt solves them as written, and magnifying their moderately
+# small terms can undo that.
+_MODERATE = 2.0**-14
 
 
 class Instance(NamedTuple):
@@ -101,12 +107,19 @@ class CompiledModel:
         self.hessian = ca.Function("hessian", [x, p, goal_weight, row_weights], [hessian])
         self._goal, self.evaluate = ca.Function("goal", [x, p], [goal]), Call(self.nlp)
         self._whole, self._rows = (self.nlp, self.jacobian, self.hessian), np.arange(rows)
-        self.layers = graph.layers
+        self._unrolls = graph.layers >= _DEEP and jacobian.nnz() + hessian.nnz() <= _MOST_UNROLLED
 
-    def unroll(self) -> None:
-        """Turn the sparse products of the layers into scalar code, which skips all zeros."""
+    def unroll(self, names: Collection[str]) -> None:
+        """Turn the layers of these functions into scalar code, which skips all their zeros.
+
+        That costs some 50 evaluations, and makes each several times cheaper.
+        """
+        if not self._unrolls:
+            return
         with SYMBOLIC:
-            self._whole = tuple(function.expand() for function in self._whole)
+            self._whole = tuple(
+                f.expand() if f.name() in names and f.is_a("MXFunction") else f for f in self._whole
+            )
             self.evaluate = Call(self._whole[0])
         self._cut_down()
 
@@ -139,16 +152,24 @@ class CompiledModel:
 
     def rows_at(self, request: Request, x: Array) -> Array:
         """All of them, in the model's own units."""
-        instance = self.instance(replace(request, start=x))
-        return self.evaluate(instance.x, instance.p)[1] / self._row_scales
+        return self._bodies(self.instance(replace(request, start=x)))
 
-    def instance(self, request: Request) -> Instance:
-        sizes = self._sizes if request.sizes is None else request.sizes
+    def _bodies(self, instance: Instance) -> Array:
+        return self.evaluate(instance.x, instance.p)[1] / self._scales_in(instance)
+
+    def _scales_in(self, instance: Instance) -> Array:
+        return instance.p[len(instance.p) - len(self.constraints) :]
+
+    def instance(self, request: Request, gentle: bool = False) -> Instance:
+        """With `gentle`, a large model keeps its own scale wherever that is moderate."""
+        sizes, scales = self._sizes if request.sizes is None else request.sizes, self._row_scales
+        if gentle and request.sizes is not None and len(sizes) > _LARGE:
+            sizes = np.where(sizes < _MODERATE, sizes, np.maximum(sizes, 1.0))
+            scales = np.where(scales * _MODERATE > 1, scales, np.minimum(scales, 1.0))
         sense = 1 if self.objective is None else int(self.objective.sense)
         values = np.array([parameter.value for parameter in self._parameters], dtype=float)
         for k in np.flatnonzero(np.isnan(values)):
             number_in(self._parameters[k])  # names the one that has no value
-        scales = self._row_scales
         lower, upper, row_lower, row_upper = self._program.limits()
         warm = request.warm or Duals(np.zeros(len(scales)), np.zeros(len(sizes)))
         warm = warm.times(self._goal_scale)
@@ -169,7 +190,7 @@ class CompiledModel:
         lower, upper = self._program.limits()[2:]
         wrong = lower > upper
         if self._constant_rows.any():
-            body = self.evaluate(instance.x, instance.p)[1] / self._row_scales
+            body = self._bodies(instance)
             margin = _CONSTANT_ROW_TOLERANCE * np.maximum(1, abs(body))
             wrong |= self._constant_rows & ~((lower - margin <= body) & (body <= upper + margin))
         names = [self.constraints[k].name for k in np.flatnonzero(wrong)]
@@ -185,5 +206,5 @@ class CompiledModel:
         sizes = instance.p[first : first + count]
         every = np.zeros(len(self._row_scales))
         every[self._rows] = row_duals
-        duals = Duals(every * self._row_scales, bound_duals[:count] / sizes)
+        duals = Duals(every * self._scales_in(instance), bound_duals[:count] / sizes)
         return x[:count] * sizes, duals.times(1 / self._goal_scale)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import casadi as ca
@@ -35,6 +36,7 @@ _RETURNS = {
     -12: ("Invalid_Option", Status.FAILED),
 }
 _STATUS = dict(_RETURNS.values())
+_LONG_RUN = 9  # requests: more than one point takes, so a front follows and repays unrolling
 _MOST_SOLVERS = 6  # kept at once, as each holds its own factors
 _CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
 
@@ -51,6 +53,7 @@ class EmbeddedIpopt(Engine):
         if external := program.reader.external_function():
             raise needs_executable(external)
         self._solvers: dict[str, tuple[Call, float]] = {}
+        self._requests = 0
 
     @cached_property
     def compiled(self) -> CompiledModel:
@@ -67,8 +70,14 @@ class EmbeddedIpopt(Engine):
 
         def solve(request: Request, own: dict[str, Any]) -> Solution:
             own["max_iter"] = min(own["max_iter"], most or own["max_iter"])
-            return self.solve_with(request, {**quiet, **own, **given})
+            gentle = request.warm is None and next(cold_tries) == 0
+            return self.solve_with(request, {**quiet, **own, **given}, gentle)
 
+        self._requests += 1
+        if self._requests == _LONG_RUN:
+            self.compiled.unroll(("nlp", "jacobian", "hessian"))
+            self._solvers.clear()
+        cold_tries = count()
         return tries(request, solve)
 
     def keep_rows(self, rows: Array) -> None:
@@ -76,10 +85,12 @@ class EmbeddedIpopt(Engine):
         if self.compiled.keep_rows(rows):
             self._solvers.clear()
 
-    def solve_with(self, request: Request, options: Mapping[str, Any]) -> Solution:
+    def solve_with(
+        self, request: Request, options: Mapping[str, Any], gentle: bool = False
+    ) -> Solution:
         """Solve with exactly these Ipopt options."""
         options = {name: _as_number(setting) for name, setting in options.items()}
-        instance = self.compiled.instance(request)
+        instance = self.compiled.instance(request, gentle)
         settled = self.compiled.contradiction(instance)
         if settled:
             return settled

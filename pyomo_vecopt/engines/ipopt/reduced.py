@@ -14,7 +14,12 @@ from .embedded import EmbeddedIpopt
 _LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
 _LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
 # The rows are scaled by us, and what goes wrong here is solved again whole.
-_LEAN = {"mumps_scaling": 0, "mumps_permuting_scaling": 0, "mumps_mem_percent": 100}
+_LEAN = {
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 100,
+    "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
+}
 _LONG_WAY = {"mu_strategy": "adaptive"}
 _FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
 _MOST_ITERATIONS = 150
@@ -23,7 +28,7 @@ _MOST_ITERATIONS = 150
 class Reduced:
     def __init__(self, program: Substituted, always: Array) -> None:
         self._program, self._engine = program, EmbeddedIpopt(program, None, {})
-        self._engine.compiled.unroll()
+        self._engine.compiled.unroll(["hessian"])  # the dearest by far, in deep definitions
         self._screening = Screening(program, always, self._engine.compiled.rows_at)
 
     @classmethod

@@ -59,7 +59,7 @@ def definitions(program: Program, supports: Supports, guarded: set[int]) -> list
     unrolled, found = _Unrolled(uses), {}
     while queue:
         k = heapq.heappop(queue)[-1]
-        if not (own := pivots.pop(k, None)):
+        if not (own := pivots.pop(k, {})):
             continue
         chosen = min(own, key=lambda v: (len(offers[v]), uses[v]))
         if unrolled.define(chosen, supports.of[nodes[k]] - {chosen}):
