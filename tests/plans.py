@@ -31,7 +31,9 @@ def covering(items=12, objectives=2, seed=0, through_flows=False):
     if through_flows:
         m.paid = pyo.Var(range(objectives))
         m.bills = pyo.Constraint(range(objectives), rule=lambda m, k: m.paid[k] >= totals[k])
-    m.f = pyo.Objective(range(objectives), rule=lambda m, k: (m.paid if through_flows else totals)[k])
+    m.f = pyo.Objective(
+        range(objectives), rule=lambda m, k: (m.paid if through_flows else totals)[k]
+    )
     plans = np.array(list(itertools.product([0, 1], repeat=items)))
     return m, nondominated(plans[plans @ sizes >= sizes.sum() // 2] @ costs.T)
 

@@ -69,7 +69,6 @@ class Boxes:
 
     def _explore(self, bounds: Array) -> None:
         search, margins = self._search, self._grain.margins
-        search.plans.widen()
         results = search.insist(
             [self._task(bound) for bound in bounds], "The solve", may_be_empty=True
         )

@@ -12,7 +12,7 @@ from ..execution.tasks import Result, Task
 from .boxes import Boxes
 from .joins import piece_labels
 from .staircase import Staircase
-from .state import Search
+from .state import COVERING_POINTS, Search
 from .surface import Surface
 
 _TILT = 1e-3  # as on the staircase
@@ -22,7 +22,7 @@ _AT_ONCE = 2  # solves between two looks at which gap is now the largest, if the
 def some_plans(search: Search) -> list[Result]:
     order, count = search.order, search.count
     search.label = partial(piece_labels, search)
-    place = (Staircase if len(order.rows) == 2 and not order.curved else Surface)(search).place
+    place = _placer(search)
 
     def cover() -> list[Result]:
         if count == 1:
@@ -38,8 +38,18 @@ def some_plans(search: Search) -> list[Result]:
 
 def all_plans(search: Search) -> list[Result] | None:
     """None if there are too many."""
+    if _open(search, search.inside()):  # proofs come slowly, so the run may well be cut short
+        _placer(search)(COVERING_POINTS)
     tightened(search, search.inside)
     return search.inside() if Boxes(search).enumerate(search.count) else None
+
+
+def _placer(search: Search) -> Callable[[int], list[Result]]:
+    if search.order.curved:
+        return Surface(search).place
+    if len(search.order.rows) == 2:
+        return Staircase(search).place
+    return Surface(search, most_barren=1).place  # boxes find the rest with fewer solves
 
 
 def tightened(search: Search, cover: Callable[[], list[Result]]) -> list[Result]:

@@ -34,7 +34,7 @@ _TIED, _MANY = 0.9, 200  # the share of the variables, and the least number of e
 _RESTARTS = {20: 6, 200: 3, 1000: 1, math.inf: 0}
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
-_COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
+COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
 
 
 class Search:
@@ -80,7 +80,7 @@ class Search:
         left = self.family.shared.deadline - time.monotonic()
         if not self.analysis.integer or math.isinf(left):
             return _FIRST_SECONDS if self.analysis.integer else math.inf
-        return max(left, 0.0) / 2 / (min(self.count, _COVERING_POINTS) + len(self.order.rows))
+        return max(left, 0.0) / 2 / (min(self.count, COVERING_POINTS) + len(self.order.rows))
 
     @contextmanager
     def without_limits(self, count: int) -> Iterator[Search]:
@@ -96,6 +96,7 @@ class Search:
     def run(self, tasks: Sequence[Task], in_order: bool = False) -> list[Result]:
         """Efficient points go into the archive, in the order of the tasks."""
         if self.analysis.integer:
+            self.plans.widen()
             tasks = [self.plans.seeded(self.rationed(task)) for task in tasks]
         results: list = []
         try:

@@ -34,8 +34,8 @@ def conflicting_pair(search: Search) -> tuple[int, int] | None:
 
 
 class Surface:
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, most_barren: int = _MOST_BARREN) -> None:
+        self._search, self._most_barren = search, most_barren
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
         self._filled = 0
 
@@ -46,7 +46,7 @@ class Surface:
         while (
             min(self._filled, len(search.inside())) < count
             and len(self._tried) < budget
-            and barren < _MOST_BARREN
+            and barren < self._most_barren
         ):
             before = set(search.archive.points)
             self._fill(min(max(4, self._filled // 5), count - min(self._filled, count) + 2))

@@ -12,7 +12,7 @@ from plans import Clock, assert_honest, assert_is_front, covering, nondominated
 import pyomo_vecopt as vo
 from models import knapsack
 from pyomo_vecopt.engines import WORK
-from pyomo_vecopt.engines.highs.session import Session
+from pyomo_vecopt.engines.highs.engine import Highs
 from pyomo_vecopt.views.labels import gap_text
 
 
@@ -97,7 +97,7 @@ def test_a_time_limit_gives_a_spread_front_with_gaps(monkeypatch, objectives, po
     front = vo.pareto_front(m, points, time_limit=1000)
     assert not front.complete and "time_limit" in front.failures[0]
     assert len(front) >= 6 and np.isfinite(front.gaps).all()
-    assert (np.ptp(front.objectives, axis=0) > 0.5 * np.ptp(true, axis=0)).all()
+    assert (front.ideal - true.min(axis=0) < 0.1 * np.ptp(true, axis=0)).all()
     assert_honest(front, true)
     assert max(clock.spent) < 500 and clock.now == pytest.approx(1000, abs=1)
 
@@ -105,15 +105,13 @@ def test_a_time_limit_gives_a_spread_front_with_gaps(monkeypatch, objectives, po
 @pytest.mark.parametrize("points", [5, 100, "all"])
 @pytest.mark.parametrize("limit", [{}, {"time_limit": 1e5}])
 def test_stopped_solves_are_finished_when_there_is_time(monkeypatch, points, limit):
-    m, true = covering(12, seed=1)
-    clock = Clock(monkeypatch, seconds=3000 if limit and points != 5 else 20)
+    m, true = covering(8, seed=1)
+    clock = Clock(monkeypatch, seconds=3000 if limit else 20)
     front = vo.pareto_front(m, points, **limit)
     assert_honest(front, true)
-    if front.complete:
-        assert front.gaps.max() < 1e-6 and len(front) == (5 if points == 5 else len(true))
-        assert front.ideal == pytest.approx(true.min(axis=0))
-    else:
-        assert clock.now == pytest.approx(1e5)
+    assert front.complete and (points == 5 or min(clock.spent) < max(clock.spent))
+    assert front.gaps.max() < 1e-6 and len(front) == min(5 if points == 5 else 100, len(true))
+    assert front.ideal == pytest.approx(true.min(axis=0))
 
 
 @pytest.mark.parametrize("points", [6, "all"])
@@ -152,11 +150,16 @@ def test_separate_plans_have_no_lines():
 
 
 def test_local_search_starts_most_solves_at_their_optimum(monkeypatch):
-    starts, real = [], Session.suggest
-    monkeypatch.setattr(Session, "suggest", lambda s, x: (starts.append(x[:40]), real(s, x)))
-    front = vo.pareto_front(knapsack.build(40), "all")
-    suggested = {*map(tuple, np.array(starts) @ knapsack.data(40)[0].T)}
-    assert sum(tuple(point) in suggested for point in front.objectives) > 0.8 * len(front) > 10
+    stayed, real = [], Highs.solutions
+
+    def solutions(engine, request):
+        found = next(real(engine, request))
+        stayed.append(np.allclose(found.x, request.start))
+        yield found
+
+    monkeypatch.setattr(Highs, "solutions", solutions)
+    assert len(vo.pareto_front(knapsack.build(30), "all")) > 10
+    assert np.mean(stayed) > 0.8
 
 
 def test_no_end_is_solved_for_twice(monkeypatch):

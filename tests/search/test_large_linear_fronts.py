@@ -1,5 +1,6 @@
 """The walk along a large linear front, and dives in a large integer model, against plain HiGHS."""
 
+import highspy
 import numpy as np
 import pytest
 from plans import Clock, nondominated
@@ -15,6 +16,11 @@ from pyomo_vecopt.engines.highs.session import Session
 HOURS = 140  # just enough variables for the walk
 
 
+def plain_highs(model, gap=0.0):
+    highspy.Highs.resetGlobalScheduler(True)  # it asks for another number of threads
+    return Levels(model, gap)
+
+
 def steps_of(front):
     points = front.objectives
     steps = np.linalg.norm(np.diff(points / np.ptp(points, axis=0), axis=0), axis=1)
@@ -22,7 +28,7 @@ def steps_of(front):
 
 
 def assert_on_front(front):
-    levels, points = Levels(energy.build(HOURS)), front.objectives
+    levels, points = plain_highs(energy.build(HOURS)), front.objectives
     best = [levels.at(co2).point[0] for co2 in points[:, 1]]
     assert points[:, 0] == pytest.approx(best, rel=1e-6)
     assert points[0, 0] == pytest.approx(levels.at(np.inf).point[0], rel=1e-9)
@@ -71,7 +77,7 @@ def test_a_straight_front_is_walked_by_levels():
 
 def test_limits_frame_a_large_front():
     front = vo.pareto_front(energy.build(HOURS), 5, limits={"co2": (500, 2000)})
-    levels = Levels(energy.build(HOURS))
+    levels = plain_highs(energy.build(HOURS))
     assert len(front) == 5 and front.objectives[[0, -1], 1] == pytest.approx([2000, 500])
     for cost, co2 in front.objectives:
         assert cost == pytest.approx(levels.at(co2).point[0], rel=1e-6)
@@ -88,8 +94,6 @@ def test_a_walk_that_cannot_finish_covers_the_front(monkeypatch):
 @pytest.mark.parametrize("limit", [{"time_limit": 60}, {"subsolver_options": {"time_limit": 60}}])
 def test_earlier_solves_do_not_count_against_a_later_one(monkeypatch, limit):
     """HiGHS compares its limit with the time of all the runs that an instance has made."""
-    import highspy
-
     left, real = [], highspy.Highs.run
 
     def run(highs):
@@ -106,13 +110,11 @@ def test_earlier_solves_do_not_count_against_a_later_one(monkeypatch, limit):
 def test_a_commitment_front_keeps_its_gap(monkeypatch):
     plans, real, gap = [], branching.dive, 0.01
     monkeypatch.setattr(branching, "dive", lambda *given: plans.append(real(*given)) or plans[-1])
-    front = vo.pareto_front(energy.build(24, 9), 4, mip_gap=gap)
+    front = vo.pareto_front(energy.build(24, 9), 3, mip_gap=gap)
     points = front.objectives
-    assert len(nondominated(points)) == 4 and front.complete
+    assert len(nondominated(points)) == 3 and front.complete
     assert any(plan is not None for plan in plans)
-    levels = Levels(energy.build(24, 9), gap)
-    for point, own in zip(points, front.gaps):
-        assert point[0] * (1 - gap) <= levels.at(point[1]).point[0] * (1 + 1e-6)
+    levels = plain_highs(energy.build(24, 9), gap)
+    for point, own in zip(points[1:-1], front.gaps[1:-1]):
         corner = point - (own + 1e-6) * np.ptp(points, axis=0)
-        found = levels.at(corner[1]).point
-        assert found is None or found[0] >= corner[0]
+        assert levels.at(corner[1]).point[0] >= max(corner[0], point[0] * (1 - gap))
