@@ -153,7 +153,7 @@ class Reader:
             self.named.append((root, root.expr))
             if root.expr is None:
                 raise VecoptError(f"'{root.name}' holds no expression. Give it one.")
-            root = root.expr
+            return (yield root.expr, guard)  # which may have been read under another name
         pending = [((root,), 1.0)]
         while pending:
             terms, outer = pending.pop()

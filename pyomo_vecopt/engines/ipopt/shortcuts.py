@@ -14,15 +14,20 @@ from .reduced import Reduced
 
 @dataclass
 class _Shortcut:
-    """It is given up once its misses outnumber its hits by more than its credit."""
+    """Once its misses outnumber its hits by its credit, it is tried only now and then."""
 
     way: Any
     credit: int
+    pause: int  # requests between two such tries; 0 for no more tries
+    _skipped: int = 0
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        if self.credit <= 0 or request.seconds_left() <= 0:
-            return
-        if (solution := self.way.solve(request)) is not None:
+        if self.credit <= 0:
+            self._skipped += 1
+            if self._skipped != self.pause:
+                return
+            self._skipped, self.credit = 0, 1
+        if request.seconds_left() > 0 and (solution := self.way.solve(request)) is not None:
             self.credit += 1
             yield replace(solution, was_warm=True)
             self.credit -= 1  # the caller has turned it down
@@ -30,7 +35,8 @@ class _Shortcut:
 
 
 # A miss of Newton's costs a tenth of a solve, and one of a reduced solve a third.
-_NEWTON_CREDIT, _REDUCED_CREDIT = 20, 3
+_NEWTON_CREDIT, _REDUCED_CREDIT = 8, 3
+_NEWTON_PAUSE = 5  # its starts get better as a front fills in
 
 
 class IpoptWithShortcuts(EmbeddedIpopt):
@@ -46,9 +52,9 @@ class IpoptWithShortcuts(EmbeddedIpopt):
 
     @cached_property
     def _newton(self) -> _Shortcut:
-        return _Shortcut(ActiveSet(self.program), _NEWTON_CREDIT)
+        return _Shortcut(ActiveSet(self.program), _NEWTON_CREDIT, _NEWTON_PAUSE)
 
     @cached_property
     def _reduced(self) -> _Shortcut:
         with paused_collector():
-            return _Shortcut(Reduced.of(self.program), _REDUCED_CREDIT)
+            return _Shortcut(Reduced.of(self.program), _REDUCED_CREDIT, 0)
