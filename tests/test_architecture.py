@@ -8,6 +8,14 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
+import numpy as np
+import pytest
+from support import make
+
+import pyomo_vecopt as vo
+from pyomo_vecopt.engines import choice
+from pyomo_vecopt.search import strategy
+
 ROOT = Path(__file__).parents[1]
 SOURCES = [p for p in ROOT.glob("pyomo_vecopt/**/*.py") if p != ROOT / "pyomo_vecopt/__init__.py"]
 
@@ -65,3 +73,24 @@ def test_no_modules_import_each_other_in_a_circle():
 def test_the_tests_mirror_the_package():
     folders = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
     assert folders <= {part_of(path) for path in SOURCES}
+
+
+def example(name):
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S
+    )
+    namespace = {}
+    exec(next(block for block in blocks if f" {name}(" in block), namespace)
+    return namespace[name]
+
+
+def test_the_manuals_engine_algorithm_and_view_each_take_one_line(monkeypatch):
+    monkeypatch.setitem(choice.ENGINES, "slsqp", example("Slsqp"))
+    algorithms = [strategy.Algorithm(lambda search: True, example("weighted_sums"))]
+    monkeypatch.setattr(strategy, "ALGORITHMS", algorithms)
+    monkeypatch.setattr(vo.Front, "to_markdown", example("to_markdown"), raising=False)
+    model = make([2.0], lambda x: [x[0] ** 2, (x[0] - 1) ** 2])
+    front = vo.pareto_front(model, points=5, subsolver="slsqp")
+    x = np.linspace(0, 1, 5)  # the minimisers of evenly spaced weights
+    assert front.objectives == pytest.approx(np.column_stack([x**2, (1 - x) ** 2]), abs=1e-4)
+    assert front.to_markdown().splitlines()[4] == "0.25 | 0.25"
