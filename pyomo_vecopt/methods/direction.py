@@ -12,6 +12,8 @@ from .run import Run
 from .splitting import finite_jacobian
 
 _MOST_ASCENTS = 200
+_EXACT = 1e-10  # of the least value: nearer to it than Ipopt comes
+_ROUNDING = 4e-16  # of the terms of a slope
 
 
 class Linearisation:
@@ -39,8 +41,8 @@ class Linearisation:
     def minimiser(self, step: float, delta: float = 0.0) -> Point:
         """A feasible u whose `value` is at most (1 - delta) times the least."""
         run, family = self._run, self._run.family
-        if delta and family.analysis.split.is_smooth and family.analysis.simple_set:
-            point = self._by_dual_ascent(step, delta)
+        if family.analysis.split.is_smooth and family.analysis.simple_set:
+            point = self._by_dual_ascent(step, delta or _EXACT)
             if point is not None:
                 return point
         order = run.order
@@ -81,10 +83,12 @@ class Linearisation:
         shares = order.inward / order.inward.sum()  # w = shares . rows
         u = simple.project(self.x - step * shares @ gradients)
         passed = 1.0  # the part of a change in J'w that the projection lets through
+        noise = _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(gradients).max(axis=0))).max()
         for _ in range(_MOST_ASCENTS):
             v = u - self.x
             slopes = gradients @ v
-            if order.excess(slopes) <= (1 - delta) * shares @ slopes - delta * v @ v / (2 * step):
+            allowed = (1 - delta) * shares @ slopes - delta * v @ v / (2 * step)
+            if order.excess(slopes) <= allowed + noise:
                 return self._run.problem.point(u)
             shift = _ascent(order, shares, slopes)
             turn = shift @ gradients

@@ -9,16 +9,16 @@ from collections.abc import Iterator
 from ..problem import Point
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS
+from .splitting import MOST_BACKTRACKS, ROUNDING, is_telling
 
 _ETA = 0.5
 
 
 def iterates(run: Run) -> Iterator[Point]:
-    alpha = run.natural_step()
+    alpha, may_grow = run.natural_step(), True
     while True:
         model = Linearisation(run)
-        alpha = run.number("step", alpha / _ETA)
+        alpha = run.number("step", alpha / _ETA if may_grow else alpha)
         for _ in range(MOST_BACKTRACKS):
             u = model.minimiser(alpha)
             if u.is_defined and _is_under_model(run, model, u, alpha):
@@ -26,6 +26,7 @@ def iterates(run: Run) -> Iterator[Point]:
             alpha *= _ETA
         else:
             return
+        may_grow = is_telling((u.x - run.x) @ (u.x - run.x) / (2 * alpha), abs(u.values).max())
         yield u
 
 
@@ -33,7 +34,7 @@ def _is_under_model(run: Run, model: Linearisation, u: Point, alpha: float) -> b
     """f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)."""
     order, move = run.order, u.x - run.x
     remainder = u.values - run.point.values - model.change(u)
-    allowed = move @ move / (2 * alpha) + 1e-14 * abs(u.values).max()
+    allowed = move @ move / (2 * alpha) + ROUNDING * abs(u.values).max()
     return order.excess(order.rows @ (remainder - allowed * order.interior_point())) <= 0
 
 

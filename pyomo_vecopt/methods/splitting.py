@@ -11,6 +11,13 @@ from .level_step import level_goal, solve_step
 from .run import Run
 
 MOST_BACKTRACKS = 60
+ROUNDING = 1e-14  # of a value: by so much it may lie above its quadratic model
+_CLEAR = 100.0  # times that: a quadratic term that the test of a step can see
+
+
+def is_telling(term: float, value: float) -> bool:
+    """If not, any step passes the test, and a step that kept growing would never settle."""
+    return bool(term > _CLEAR * ROUNDING * abs(value))
 
 
 class ForwardBackward:
@@ -23,19 +30,20 @@ class ForwardBackward:
     def __init__(self, run: Run, may_fall: bool = True) -> None:
         self._run, self._f, self._may_fall = run, run.analysis.split.f, may_fall
         known = run.options.get("lipschitz", run.analysis.split.lipschitz)
-        self._search = known is None
+        self._search, self._told = known is None, True
         self._lipschitz = known or 1 / run.natural_step()  # any L > 0 serves a linear f
 
     def step(self, y: Array, at: Array) -> Point:
         z = self._run.weights()
         level, gradient = z @ self._f.values(at), z @ finite_jacobian(self._run, at)
-        if self._search and self._may_fall:
+        if self._search and self._may_fall and self._told:
             self._lipschitz /= 2
         for _ in range(MOST_BACKTRACKS):
             point = self._backward(z, y - gradient / self._lipschitz)
             move = point.x - at
             model = level + gradient @ move + self._lipschitz / 2 * move @ move
-            if not self._search or z @ self._f.values(point.x) <= model + 1e-14 * abs(level):
+            if not self._search or z @ self._f.values(point.x) <= model + ROUNDING * abs(level):
+                self._told = is_telling(self._lipschitz / 2 * move @ move, level)
                 return point
             self._lipschitz *= 2
         raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))
