@@ -11,7 +11,7 @@ from benchmarks.runner import Row, Side
 from models import re_suite
 
 MIP_GAP = 0.005
-JOS1_METHOD = "proximal_gradient"
+JOS1_METHOD = "projected_gradient"
 
 
 def headline() -> Iterator[Row]:

@@ -15,6 +15,7 @@ from ..problem import Point
 from .extremes import free_gain, solve_or_diverge
 from .family import Family
 from .goal import SLACK, Goal, Outcome, SolveFailed
+from .stationary import multipliers_at
 
 _SMALL_MODEL = 100  # variables: up to here a second solve costs next to nothing
 _VAST_GAIN = 100.0  # in units: so much may be the start of a run to infinity
@@ -134,6 +135,10 @@ def _check(family: Family, point: Point, goal: Goal) -> Verdict:
 
 
 def _common_gain(family: Family, point: Point, goal: Goal) -> Outcome:
+    if len(point.x) > _SMALL_MODEL and not family.linear and family.analysis.is_convex(goal.order):
+        mix = multipliers_at(family.problem, goal)
+        if mix is not None and (confirmed := family.general(goal.order).confirm(goal, mix)):
+            return confirmed
     outcome = solve_or_diverge(family, goal, point)
     if outcome.t > _MOST_LOSS[is_feasible(family.problem, point.x, STRICT)]:
         message = "the check ended at a point worse than the one it was to check"

@@ -153,6 +153,18 @@ class Subproblem:
             next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution)
         )
 
+    def confirm(self, goal: Goal, multipliers: Array) -> Outcome | None:
+        """The start of a goal with a direction, if these multipliers of its rows show it optimal."""
+        assert goal.ceiling is not None and goal.direction is not None
+        if self._shared_rows or len(self.program.variables) != len(goal.start) + 1:
+            return None
+        self._shared.last_model, x = self.model, self._request(goal).start
+        above = goal.order.rows @ self.compared_at(goal.start) - goal.ceiling
+        x[-1] = (above / goal.direction).max() * MAGNIFICATION / goal.unit
+        duals = Duals(multipliers * goal.row_units / goal.unit, np.zeros(len(x)))
+        answer = self._judged(goal, Solution(Status.SOLVED, "The start is optimal", x, duals))
+        return answer if isinstance(answer, Outcome) else None
+
     def endless_descent(self, goal: Goal, x: Array) -> Array | None:
         """A direction in which the goal, which was last set, improves for ever from x.
 
