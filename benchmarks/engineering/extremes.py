@@ -30,6 +30,11 @@ GUESSES = 3  # near designs from which a polish also starts, to leave a local fr
 # without limit as the width shrinks. The worst value among the objectives' minimisers stands in.
 UNBOUNDED = {"RE33": [2]}
 
+# Designs that the climbs start from too. RE33's slowest efficient brake lies at the end of a ridge
+# that a random climb cannot follow: the least outer radius, force and number of surfaces, with the
+# inner radius that puts the pressure on its limit. No brake as light has a smaller violation.
+RIDGE_ENDS = {"RE33": [[(75**2 - 1000 / (3.14 * 0.4)) ** 0.5, 75, 1000, 11]]}
+
 
 class Cloud:
     """Nondominated designs, against which a polished one is confirmed."""
@@ -114,8 +119,9 @@ def extremes(name: str, seed: int) -> dict:
     cloud, each, unbounded = Cloud(name, rng), range(objective_count(name)), UNBOUNDED.get(name, [])
     best = [cloud.best(k) for k in each]
     payoff = values(name, np.array(best))
+    known = [*best, *np.array(RIDGE_ENDS.get(name, []))]
     worst = [
-        best[payoff[:, k].argmax()] if k in unbounded else cloud.worst(k, best, rng) for k in each
+        best[payoff[:, k].argmax()] if k in unbounded else cloud.worst(k, known, rng) for k in each
     ]
     return {
         "ideal": payoff.diagonal().tolist(),

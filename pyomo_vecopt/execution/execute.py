@@ -99,6 +99,8 @@ def _is_shown_efficient(family: Family, task: Task, outcome: Outcome) -> bool:
 
 def _run(family: Family, task: Task, options: Mapping[str, Any]) -> Result:
     method, family.spread = METHODS[options["method"]], None
+    if task.weights is not None:
+        options = {**options, "weights": task.weights.tolist()}
     driver = Driver(family, method, options, Log(family.problem.names, method.name, False, None))
     condition, message = driver.drive(task.start)
     if condition == TerminationCondition.maxTimeLimit:

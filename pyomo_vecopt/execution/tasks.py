@@ -19,8 +19,8 @@ from ..subproblems import Family
 @dataclass(frozen=True, eq=False)
 class Task:
     """With `weights`, minimise their sum under the ceiling. With `direction`, move the ceiling
-    along it as far as it goes. With neither, `start` is the solution already, or in a run of a
-    published method, where that method begins.
+    along it as far as it goes. With neither, `start` is the solution already. A run of a
+    published method begins at `start`, with these `weights` if it has any.
 
     With `settle`, the point is then shown to be efficient, or moved until it is.
     """

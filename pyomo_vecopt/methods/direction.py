@@ -83,7 +83,9 @@ class Linearisation:
         shares = order.inward / order.inward.sum()  # w = shares . rows
         u = simple.project(self.x - step * shares @ gradients)
         passed = 1.0  # the part of a change in J'w that the projection lets through
-        noise = _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(gradients).max(axis=0))).max()
+        noise = (
+            _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(gradients).max(axis=0))).max()
+        )
         for _ in range(_MOST_ASCENTS):
             v = u - self.x
             slopes = gradients @ v

@@ -50,7 +50,10 @@ class Run:
         return self.family.scale_at(self.point)
 
     def in_level_set(self, point: Point) -> bool:
-        if point.is_defined and self.order.excess(self.order.rows @ point.values - self.ceiling) <= 0:
+        if (
+            point.is_defined
+            and self.order.excess(self.order.rows @ point.values - self.ceiling) <= 0
+        ):
             return True  # which spares measuring the units
         row_units = self.order.row_units(self.scale.units)
         return is_under(point.values, self.ceiling, self.order, row_units)

@@ -31,6 +31,7 @@ class Curve:
         self._misses: list[Array] = []  # points through which a ray found nothing
         self._probes: list[int] = []  # how often each has been looked into
         self._probed: set[Pair] = set()
+        self._refuted: set[int] = set()  # misses where the front goes on from both sides
         self._crossed: set[Pair] = set()
         self._dropped: set[Result] = set()
         self._twins: set[Result] = set()  # probes that found no gap, a step off a known point
@@ -66,6 +67,26 @@ class Curve:
         label = {chain[k]: n for n, piece in enumerate(self._pieces(chain)) for k in piece}
         return [label[point] for point in points]
 
+    def list_open_holes(self) -> None:
+        search = self._search
+        chain, _, arc = self._chain()
+        for k in self._gaps(chain):
+            pair = chain[k], chain[k + 1]
+            if (
+                pair not in self._probed
+                and arc[k + 1] - arc[k] > arc[-1] / search.count
+                and search.window.is_between(pair[0].values, pair[1].values, search.archive.ranges)
+            ):
+                search.fail(
+                    f"The hole after {search.describe(pair[0].x)} was not shown to be a gap."
+                )
+
+    def _gaps(self, chain: list[Result]) -> dict[int, int]:
+        """For each link of the chain in which a ray found nothing, the index of that miss."""
+        live = [k for k in range(len(self._misses)) if k not in self._refuted]
+        found = self._straddling(chain, [self._misses[k] for k in live])
+        return {link: live[k] for link, k in found.items()}
+
     def _chain(self) -> tuple[list[Result], Array, Array]:
         archive = self._search.archive
         ranks = np.argsort(self._along(archive.values))
@@ -96,7 +117,7 @@ class Curve:
 
     def _pieces(self, chain: list[Result]) -> list[list[int]]:
         inside = set(self._search.inside())
-        breaks = {*self._straddling(chain, self._misses), *self._straddling(chain, self._lost)}
+        breaks = {*self._gaps(chain), *self._straddling(chain, self._lost)}
         pieces: list[list[int]] = [[]]
         for k, point in enumerate(chain):
             if point in inside:
@@ -149,8 +170,8 @@ class Curve:
     def _probe_gaps(self) -> bool:
         """Look for the ends of the pieces on both sides of each miss. False if there are none."""
         search = self._search
-        chain, _, arc = self._chain()
-        suspects: dict[int, int | None] = dict(self._straddling(chain, self._misses))
+        chain = self._chain()[0]
+        suspects: dict[int, int | None] = dict(self._gaps(chain))
         inside, ranges = set(search.inside()), search.archive.ranges
         for k, link in enumerate(zip(chain, chain[1:])):
             if not search.window.is_between(link[0].values, link[1].values, ranges):
@@ -160,37 +181,38 @@ class Curve:
         probes, optional = [], []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
-            if pair in self._probed:
-                continue
-            if miss is not None and self._probes[miss] >= _MOST_PROBES:
-                if arc[k + 1] - arc[k] > arc[-1] / search.count:
-                    search.fail(
-                        f"The hole after {search.describe(pair[0].x)} was not shown to be a gap."
-                    )
+            if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
                 continue
             self._probed.add(pair)
-            probes += self._piece_ends(pair)
+            probes += [(*probe, miss) for probe in self._piece_ends(pair)]
             if miss is not None:
                 self._probes[miss] += 1
                 if search.restarts and self._probes[miss] == 1:
                     optional += self._from_each(pair, self._misses[miss])
-        results = search.run([task for task, _, _ in probes] + optional)
+        results = search.run([task for task, *_ in probes] + optional)
         # A probe that ends worse than it began has jumped off its piece, so creep along instead.
-        creeping = []
-        for (task, own, other), result in zip(probes, results):
+        creeping, continued, kept = [], list[int](), set(search.archive.points)
+        for (task, own, other, miss), result in zip(probes, results):
             row = np.asarray(task.weights)
             if (
                 result.failure
                 or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units
             ):
-                through = own.values + _CREEP * (other.values - own.values)
-                creeping.append(search.ray(through, [own], np.ones(1), 0.0))
+                creeping.append(self._creep(own, other))
             elif (
                 abs(result.values - other.values) < 100 * _STEP_OFF * search.archive.ranges
             ).all():
                 self._twins.add(result)
+                if miss is not None and result in kept:  # so the other's piece goes on this way
+                    creeping.append(self._creep(result, own))
+                    continued.append(miss)
+        self._refuted.update(miss for miss in continued if continued.count(miss) == 2)
         search.insist(creeping, "The search for the edge of a gap")
         return bool(probes)
+
+    def _creep(self, own: Result, towards: Result) -> Task:
+        through = own.values + _CREEP * (towards.values - own.values)
+        return self._search.ray(through, [own], np.ones(1), 0.0)
 
     def _piece_ends(self, pair: Pair) -> list[tuple[Task, Result, Result]]:
         """From each side, get as good as possible in one row while beating the other side."""
@@ -223,7 +245,7 @@ class Curve:
             return False
         x = np.array([point.x for point in chain])
         jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
-        speeds, gaps = jumps / np.diff(arc), self._straddling(chain, self._misses)
+        speeds, gaps = jumps / np.diff(arc), self._gaps(chain)
         tasks = []
         for k in np.flatnonzero((speeds > _JUMP * np.median(speeds)) & (jumps > _LEAST_JUMP)):
             pair = chain[k], chain[k + 1]

@@ -22,10 +22,14 @@ _SAME_VALUE = 1e-6  # of an objective's unit or size: any further off, and the m
 def read_points(search: Search, known: FrontData, variables: list[str]) -> Array:
     """Its points as x, with NaN for the variables that a rewrite added."""
     problem = search.problem
-    if known.names != problem.names or (known.signs != problem.signs).any():
+    if known.names != problem.names:
         raise VecoptError(
             f"known has the objectives {listing(known.names)}, and this model "
-            f"{listing(problem.names)}, or they differ in order or sense. "
+            f"{listing(problem.names)}. Give a front of the same model."
+        )
+    if (turned := np.flatnonzero(known.signs != problem.signs)).size:
+        raise VecoptError(
+            f"known has the other sense for {listing(problem.names[k] for k in turned)}. "
             "Give a front of the same model."
         )
     column = {name: j for j, name in enumerate(known.variables)}

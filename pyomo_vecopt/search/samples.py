@@ -9,7 +9,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result, Task
-from .spacing import farthest_first
+from .spacing import farthest_first, usual_spacing
 from .state import Search
 
 _MOST_VARIABLES, _MOST_NODES = 40, 2000  # beyond these, draws are too thin or too slow
@@ -19,6 +19,8 @@ _REACH = 4.0  # in a variable's size: how far from the start an unbounded variab
 _OVERHANG = 0.15  # of a variable's width: draws beyond a bound land on it, where optima often lie
 _CLEARLY = 1e-4  # of a range: a design that is better by this much in a row unmasks a point
 _WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
+_ELSEWHERE = 0.02  # of a range: a design that gains this much is not just the point's neighbour
+_MOST_STALKED, _LITTER = 200, 20  # points, and the designs bred for each in a generation
 _MOST_SOLVES = 24  # from designs, in one round
 
 
@@ -42,7 +44,7 @@ class Samples:
         )
         low = np.where(boxed, problem.lower, np.maximum(problem.lower, around - reach))
         high = np.where(boxed, problem.upper, np.minimum(problem.upper, around + reach))
-        shape = _BATCH, len(around)
+        self._low, self._high, shape = low, high, (_BATCH, len(around))
         for k in range(_FIRST_BATCHES + _GENERATIONS):
             if k < _FIRST_BATCHES or len(self.x) < 2:
                 overhang = _OVERHANG * k**2 / _FIRST_BATCHES
@@ -56,21 +58,20 @@ class Samples:
                 x = own + step * (rng.random(shape) < rng.random((_BATCH, 1)))
             self._add(np.clip(x, low, high))
 
-    def _add(self, x: Array) -> None:
+    def _evaluate(self, x: Array) -> tuple[Array, Array]:
+        """The designs' values, and which of them are feasible and defined."""
         problem = self._search.problem
+        values = problem.goals.values_of_many(x)
+        usable = np.isfinite(values).all(axis=1)
         if problem.constraints:
             rows = problem.rows.values_of_many(x)
-            x = x[
-                (
-                    (problem.row_lower <= rows) & (rows <= problem.row_upper)
-                    | problem.constant_rows
-                ).all(axis=1)
-            ]
-        if not len(x):
-            return
-        values = problem.goals.values_of_many(x)
-        defined = np.isfinite(values).all(axis=1)
-        x, values = np.vstack([self.x, x[defined]]), np.vstack([self.values, values[defined]])
+            holds = (problem.row_lower <= rows) & (rows <= problem.row_upper)
+            usable &= (holds | problem.constant_rows).all(axis=1)
+        return values, usable
+
+    def _add(self, x: Array) -> None:
+        values, usable = self._evaluate(x)
+        x, values = np.vstack([self.x, x[usable]]), np.vstack([self.values, values[usable]])
         kept = np.flatnonzero(nondominated(values, self._search.order))
         if len(kept) > _MOST_KEPT:
             extremes = kept[np.append(values[kept].argmin(axis=0), values[kept].argmax(axis=0))]
@@ -92,6 +93,8 @@ class Samples:
         """Solves from the designs that dominate a chosen point, or lie where there is none."""
         from scipy.spatial import KDTree
 
+        if len(self.x) and chosen:
+            self._stalk(chosen[:: 1 + len(chosen) // _MOST_STALKED])
         search, free = self._search, self._unbeaten()
         if not len(free) or not search.archive.points:
             return []
@@ -104,8 +107,7 @@ class Samples:
             )
             found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
         if len(chosen) > 2:
-            points = KDTree([point.values / archive.ranges for point in chosen])
-            spacing = np.median(points.query(points.data, 2)[0][:, 1])
+            spacing = usual_spacing(np.array([point.values for point in chosen]) / archive.ranges)
             free = free[search.window.holds(self.values[free], archive.ranges)]
             distances = KDTree(archive.values / archive.ranges).query(
                 self.values[free] / archive.ranges
@@ -120,6 +122,35 @@ class Samples:
                     found.append(far[k])
         return self._tasks(np.array(found[:_MOST_SOLVES], dtype=int))
 
+    def _stalk(self, points: list[Result]) -> None:
+        """For each point, breed the design that is far better in one row and nearly as good in
+        the rest. Those that come to dominate their point are kept.
+        """
+        search, rng = self._search, np.random.default_rng(len(self._used))
+        rows = search.order.rows / search.order.row_units(search.archive.ranges)[:, None]
+        own = (np.array([point.values for point in points]) @ rows.T)[:, None]
+
+        def losses(values: Array) -> Array:
+            change = values @ rows.T - own
+            return np.where(change.min(axis=2) < -_ELSEWHERE, change.max(axis=2), np.inf)
+
+        table, each = losses(self.values), np.arange(len(points))
+        x, least = self.x[table.argmin(axis=1)], table.min(axis=1)
+        shape = len(points), _LITTER, x.shape[1]
+        for _ in range(_GENERATIONS):
+            step = 10 ** rng.uniform(-3, -0.5, (*shape[:2], 1)) * rng.normal(size=shape)
+            step *= (rng.random(shape) < 0.5) * (self._high - self._low)
+            young = np.clip(x[:, None] + step, self._low, self._high)
+            values, usable = self._evaluate(young.reshape(-1, shape[2]))
+            values = np.where(usable[:, None], values, np.nan)
+            table = losses(values.reshape(*shape[:2], -1))
+            better = table.min(axis=1) < least
+            x[better] = young[each, table.argmin(axis=1)][better]
+            least = np.minimum(least, table.min(axis=1))
+        if (least <= 0).any():
+            self.x = np.vstack([self.x, x[least <= 0]])
+            self.values = np.vstack([self.values, self._evaluate(x[least <= 0])[0]])
+
     def _unbeaten(self) -> Array:
         rows = self._search.order.rows
         free, levels = np.ones(len(self.x), dtype=bool), self.values @ rows.T
@@ -131,4 +162,13 @@ class Samples:
     def _tasks(self, designs: Array) -> list[Task]:
         chosen = list(dict.fromkeys(designs.tolist()))
         self._used.update(chosen)
-        return [Task(self.x[k], largest_units=self._search.archive.ranges) for k in chosen]
+        search = self._search
+        direction = search.row_ranges() if len(search.archive.points) > 1 else np.zeros(1)
+        if not (direction > 0).all():
+            return [Task(self.x[k], largest_units=search.archive.ranges) for k in chosen]
+        # A ray ends on a point that is no worse, in fewer iterations than a level set takes.
+        levels = self.values @ search.order.rows.T
+        return [
+            Task(self.x[k], None, levels[k], direction, largest_units=search.archive.ranges)
+            for k in chosen
+        ]

@@ -59,3 +59,10 @@ def farthest_first(points: Array, count: int, first: list[int]) -> list[int]:
         distances = np.minimum(distances, np.linalg.norm(points - points[index], axis=1))
         distances[index] = -1.0
     return chosen
+
+
+def usual_spacing(points: Array) -> float:
+    """The median distance from a point to its nearest neighbour."""
+    from scipy.spatial import KDTree
+
+    return float(np.median(KDTree(points).query(points, 2)[0][:, 1]))

@@ -5,6 +5,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result, Task
+from ..methods import METHODS
 from ..subproblems.start import current_point, first_guess, restore
 from .state import Search
 
@@ -18,8 +19,9 @@ def from_starts(search: Search) -> list[Result]:
     search.runner.once(
         "start", lambda: Result.at(family, current_point(family) or restore(family, nearest=False))
     )
+    starts = _spread_starts(search)
     try:
-        results = search.run([Task(x) for x in _spread_starts(search)])
+        results = search.run(list(map(Task, starts, _spread_weights(search, starts))))
     finally:
         search.kept = _distinct(search, search.finished)
     for k, result in enumerate(results):
@@ -42,19 +44,52 @@ def _spread_starts(search: Search) -> Array:
     )
     low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
     high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
-    strata = search.rng.random((count, len(x))).argsort(axis=0)
-    shares = (strata + search.rng.random(strata.shape)) / count
+    shares = _hypercube(search, count, len(x))
     common = max(0.0, 1 - (np.log2(count + 1) / len(x)) ** 0.5)
     shares = (1 - common) * shares + common * shares[:, :1]
     return np.array([problem.within_bounds(low + share * (high - low)) for share in shares])
 
 
+def _spread_weights(search: Search, starts: Array) -> list[Array | None]:
+    """With one weighting for all, every start that it can reach would end at the same point."""
+    order, options = search.order, search.options
+    takes_weights = "weights" in METHODS[options["method"]].options and "weights" not in options
+    if not takes_weights or search.analysis.variable_order or not order.solid or len(starts) < 2:
+        return [None] * len(starts)
+    corners, problem = order.dual_corners(), search.problem
+    levels = np.array([problem.goals.values(x) for x in starts]) @ corners.T
+    levels = levels[np.isfinite(levels).all(axis=1)]
+    spans = np.ptp(levels, axis=0) if len(levels) else np.zeros(len(corners))
+    # Sorted cuts of a Latin hypercube are even over the simplex.
+    cuts = np.sort(_hypercube(search, len(starts), len(corners) - 1), axis=1)
+    mixes = np.diff(cuts, axis=1, prepend=0.0, append=1.0)
+    return list(mixes / np.where(spans > 0, spans, 1.0) @ corners)
+
+
+def _hypercube(search: Search, count: int, dimension: int) -> Array:
+    strata = search.rng.random((count, dimension)).argsort(axis=0)
+    return (strata + search.rng.random(strata.shape)) / count
+
+
+def _unbeaten(search: Search, results: list[Result]) -> Array:
+    """Under a variable order, a point gives way to one that is better in its own cone and itself
+    unbeaten. Such an order may run in circles, and then local solutions are all that there is.
+    """
+    values = np.array([result.values for result in results])
+    if not search.analysis.variable_order:
+        return nondominated(values, search.order)
+    beaten_by = np.zeros((len(results), len(results)), dtype=bool)
+    for k, result in enumerate(results):
+        order, changes = search.analysis.order_at(result.x), values - result.values
+        apart = (abs(changes) > _SAME * result.units).any(axis=1)
+        beaten_by[k] = apart & (order.excesses(changes @ order.rows.T) <= 0)
+    return ~beaten_by[:, ~beaten_by.any(axis=1)].any(axis=1)
+
+
 def _distinct(search: Search, results: list[Result]) -> list[Result]:
     if not results:
         return []
-    if not search.analysis.variable_order:
-        kept = nondominated(np.array([result.values for result in results]), search.order)
-        results = [result for result, keep in zip(results, kept) if keep]
+    results = [result for result, keep in zip(results, _unbeaten(search, results)) if keep]
     x, chosen = np.array([result.x for result in results]), list[int]()
     sizes = search.family.scaler.sizes(abs(x).max(axis=0))
     for k in range(len(results)):

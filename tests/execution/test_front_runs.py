@@ -164,3 +164,29 @@ def test_a_run_cut_short_by_time_resumes(tmp_path):
     path = tmp_path / "run.json"
     assert not vo.pareto_front(two_bowls(), 9, checkpoint=path, time_limit=0).complete
     assert_same(vo.pareto_front(two_bowls(), 9, checkpoint=path), vo.pareto_front(two_bowls(), 9))
+
+
+@pytest.mark.parametrize("kind", ["killed", "finished"])
+@pytest.mark.parametrize(
+    "name, build, points",
+    [("two_bowls", two_bowls, 12), ("knapsack", lambda: knapsack.build(12), "all")],
+)
+def test_a_version_1_checkpoint_resumes_with_all_its_points(tmp_path, name, build, points, kind):
+    path = tmp_path / "run.json"
+    path.write_bytes((ROOT / "tests" / "data" / "format1" / f"{name}_{kind}.json").read_bytes())
+    old, fresh = vo.Front.open(path), vo.pareto_front(build(), points)
+    for _ in range(2):  # the second call meets the file as the first has left it
+        front = vo.pareto_front(build(), points, checkpoint=path)
+        assert front.complete and len(front) == len(fresh)
+        assert abs(front.objectives[:, None] - old.objectives).max(axis=2).min(axis=0).max() < 1e-12
+        assert front.ideal == pytest.approx(fresh.ideal, abs=1e-6)
+
+
+def test_a_version_1_checkpoint_of_another_model_is_refused(tmp_path):
+    path, m = tmp_path / "run.json", two_bowls()
+    original = (ROOT / "tests" / "data" / "format1" / "two_bowls_killed.json").read_bytes()
+    path.write_bytes(original)
+    m.f[0].expr = 1.01 * m.f[0].expr
+    with pytest.raises(vo.VecoptError, match="'model'"):
+        vo.pareto_front(m, 12, checkpoint=path)
+    assert path.read_bytes() == original

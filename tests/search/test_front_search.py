@@ -9,7 +9,7 @@ from support import make, printed, two_bowls, x_of
 import pyomo_vecopt as vo
 from models import classic, flowsheet, optimal_control, power_flow, sparse_regression
 from pyomo_vecopt.engines import WORK, Solution, Status
-from pyomo_vecopt.engines.ipopt.embedded import EmbeddedIpopt
+from pyomo_vecopt.engines.ipopt.shortcuts import IpoptWithShortcuts
 
 approx = pytest.approx
 
@@ -235,8 +235,15 @@ def test_limits_on_a_surface():
         ({"points": 0}, "from 1 to 10,000"),
         ({"points": 10**7}, "from 1 to 10,000"),
         ({"points": "all"}, "linear"),
-        ({"method": "auto"}, r"solve\(\)"),
-        ({"cone": vo.PolyhedralCone(generators=[[1, 1]])}, "interior"),
+        ({"method": "lexicographic"}, r"solve\(\)"),
+        ({"step": 0.1}, "'step'.*give a method"),
+        ({"method": "proximal_gradient", "weights": [1, 1]}, "does not use.*'weights'"),
+        ({"method": "proximal_point", "points": "all"}, "number of points"),
+        ({"method": "proximal_point", "max_error": 0.1}, "only one of them"),
+        (
+            {"method": "proximal_gradient", "cone": vo.PolyhedralCone(generators=[[1, 1]])},
+            "no interior",
+        ),
     ],
 )
 def test_bad_options(options, words):
@@ -279,17 +286,15 @@ def test_the_same_seed_gives_the_same_front():
 
 
 def fail_when(monkeypatch, test, error=None):
-    real = EmbeddedIpopt.solve_with
+    real = IpoptWithShortcuts.solutions
 
-    def solve(self, *arguments):
-        solution = real(self, *arguments)
-        if test(solution):
-            if error:
+    def solutions(self, request):
+        for solution in real(self, request):
+            if test(solution) and error:
                 raise error
-            return Solution(Status.FAILED, "made to fail")
-        return solution
+            yield Solution(Status.FAILED, "made to fail") if test(solution) else solution
 
-    monkeypatch.setattr(EmbeddedIpopt, "solve_with", solve)
+    monkeypatch.setattr(IpoptWithShortcuts, "solutions", solutions)
 
 
 def test_a_passing_failure_is_retried(monkeypatch):
