@@ -14,7 +14,8 @@ from ..problem import Point
 from ..subproblems import Family
 from . import exchanges
 
-_MOST_LOOKS = 40  # around plans at one go: about the time of one small solve
+_LOOKS = 4  # around plans, for each solve: together a small part of its time
+_MOST_PLANS = 500  # among more, a look costs as much as a solve, and most are never wanted
 
 
 class Plans:
@@ -34,15 +35,15 @@ class Plans:
             kept = nondominated(np.array([point.values for point in points]), self._order)
             self.points = [point for point, keep in zip(points, kept) if keep]
 
-    def widen(self) -> None:
+    def widen(self, solves: int) -> None:
         """Add the plans that a few exchanges lead to, where the model allows that."""
         if not (self._may_exchange and self.points):
             return
         if self._exchanges is None:
             self._exchanges = exchanges.Exchanges(self._problem, self._order, self.points[0].x)
-        for _ in range(_MOST_LOOKS):
+        for _ in range(_LOOKS * solves):
             fresh = (p for p in self.points if p.x.tobytes() not in self._looked_around)
-            if (plan := next(fresh, None)) is None:
+            if (plan := next(fresh, None)) is None or len(self.points) > _MOST_PLANS:
                 return
             self._looked_around.add(plan.x.tobytes())
             self.add(self._exchanges.around(plan, self.points))

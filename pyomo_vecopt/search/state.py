@@ -96,7 +96,7 @@ class Search:
     def run(self, tasks: Sequence[Task], in_order: bool = False) -> list[Result]:
         """Efficient points go into the archive, in the order of the tasks."""
         if self.analysis.integer:
-            self.plans.widen()
+            self.plans.widen(len(tasks))
             tasks = [self.plans.seeded(self.rationed(task)) for task in tasks]
         results: list = []
         try:
