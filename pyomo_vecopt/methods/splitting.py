@@ -43,7 +43,7 @@ class ForwardBackward:
             move = point.x - at
             model = level + gradient @ move + self._lipschitz / 2 * move @ move
             if not self._search or z @ self._f.values(point.x) <= model + ROUNDING * abs(level):
-                self._told = is_telling(self._lipschitz / 2 * move @ move, level)
+                self._told = is_telling(self._lipschitz / 2 * move @ move, float(level))
                 return point
             self._lipschitz *= 2
         raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))

@@ -24,6 +24,7 @@ _CHEAP = 200  # variables: larger models get only the corners, as each solve cou
 _MOST_CLIMBS = 6
 _HIGHER = 0.01  # of a range: a climb that gains less has arrived
 _GIVE = 0.15  # of a range: how much a climb lets one more row get worse
+_FEW_ROWS = 4  # climbs grow as the square of the rows, so with more each takes one solve
 _EDGE_SHARE = 1 / 3  # of the points, at most
 
 
@@ -81,7 +82,7 @@ def _climb(search: Search, samples: Samples) -> None:
                 continue
             tried.add((point, k))
             for j in np.delete(np.arange(len(rows)), k):
-                for give in (0.0, _GIVE):
+                for give in (0.0, _GIVE)[len(rows) > _FEW_ROWS :]:
                     ceiling = np.minimum(levels[worst] + give * spans, top)
                     ceiling[[j, k]] = top[[j, k]]
                     tasks.append(_optional(search, Task(point.x, scaled[j], ceiling)))

@@ -62,7 +62,7 @@ class Samples:
         """The designs' values, and which of them are feasible and defined."""
         problem = self._search.problem
         values = problem.goals.values_of_many(x)
-        usable = np.isfinite(values).all(axis=1)
+        usable = np.isfinite(values.sum(axis=1))
         if problem.constraints:
             rows = problem.rows.values_of_many(x)
             holds = (problem.row_lower <= rows) & (rows <= problem.row_upper)

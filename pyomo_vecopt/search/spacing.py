@@ -7,6 +7,7 @@ import numpy as np
 from ..algebra.arrays import Array
 
 _UNEVEN = 0.13  # how far a stretch's spacing may be from the mean
+_TIE = 1e-7  # of a range: solver error, by which a point may miss an extreme that it attains
 
 Stretch = tuple[int, int, int]  # two points, and the number of intervals between them
 
@@ -48,6 +49,17 @@ def _misfit(intervals: float) -> float:
     return abs(intervals / max(round(intervals), 1) - 1)
 
 
+def with_extremes(levels: Array, first: list[int]) -> list[int]:
+    """`first`, and then few points that between them are least, and most, in every column."""
+    tie = _TIE * np.ptp(levels, axis=0)
+    attains = np.hstack([levels <= levels.min(axis=0) + tie, levels >= levels.max(axis=0) - tie])
+    worth = np.repeat([levels.shape[1] + 1.0, 1.0], levels.shape[1])  # the ideal comes first
+    chosen = list(first)
+    while (wanted := ~attains[chosen].any(axis=0)).any():
+        chosen.append(int((attains @ (worth * wanted)).argmax()))
+    return chosen
+
+
 def farthest_first(points: Array, count: int, first: list[int]) -> list[int]:
     """`count` indices, beginning with `first`; each later one is farthest from those before it."""
     chosen: list[int] = []
@@ -61,8 +73,12 @@ def farthest_first(points: Array, count: int, first: list[int]) -> list[int]:
     return chosen
 
 
-def usual_spacing(points: Array) -> float:
-    """The median distance from a point to its nearest neighbour."""
+def nearest_distances(points: Array) -> Array:
+    """From each point to its nearest neighbour."""
     from scipy.spatial import KDTree
 
-    return float(np.median(KDTree(points).query(points, 2)[0][:, 1]))
+    return KDTree(points).query(points, 2)[0][:, 1]
+
+
+def usual_spacing(points: Array) -> float:
+    return float(np.median(nearest_distances(points)))

@@ -39,7 +39,7 @@ def _spread_starts(search: Search) -> Array:
     problem, count = search.problem, search.count
     x = first_guess(problem)
     reach, boxed = (
-        _REACH * search.family.scaler.sizes(x),
+        _REACH * np.maximum(search.family.scaler.sizes(x), abs(x)),
         np.isfinite(problem.upper - problem.lower),
     )
     low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
@@ -83,7 +83,7 @@ def _unbeaten(search: Search, results: list[Result]) -> Array:
         order, changes = search.analysis.order_at(result.x), values - result.values
         apart = (abs(changes) > _SAME * result.units).any(axis=1)
         beaten_by[k] = apart & (order.excesses(changes @ order.rows.T) <= 0)
-    return ~beaten_by[:, ~beaten_by.any(axis=1)].any(axis=1)
+    return beaten_by[:, ~beaten_by.any(axis=1)].sum(axis=1) == 0
 
 
 def _distinct(search: Search, results: list[Result]) -> list[Result]:

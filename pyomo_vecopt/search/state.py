@@ -22,7 +22,7 @@ from ..subproblems import Family, OutOfTime
 from ..subproblems.subproblem import CLOCK_ERROR
 from ..views.progress import Progress
 from .plans import Plans
-from .spacing import farthest_first
+from .spacing import farthest_first, with_extremes
 from .window import Window
 
 _CLOSE = 0.1  # of a range: neighbours this near share their units
@@ -288,7 +288,7 @@ class Search:
         if count == 1 and not first:
             return [points[scaled.max(axis=1).argmin()]]
         levels = values @ self.order.dual_corners().T
-        forced = [*first, *levels.argmin(axis=0).tolist(), *levels.argmax(axis=0).tolist()]
+        forced = with_extremes(levels, first)
         return [points[k] for k in farthest_first(scaled, max(count, len(first)), forced)]
 
     def _count(self, result: Result) -> None:

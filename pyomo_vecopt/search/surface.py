@@ -7,12 +7,14 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..execution.tasks import Result
+from .spacing import nearest_distances
 from .state import Search
 
 _MOST_CANDIDATES = 4000  # for one batch of rays
 _FOLLOWS = 1e-6  # of a range: rows that differ by less at every point are one
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
 _TOWARDS_CORNERS = 0.3  # Dirichlet's parameter: below 1, mixes favour the edges of a simplex
+_UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
 _LEAST_RADIUS = 1e-9  # of a candidate at the ideal point itself
 
 
@@ -37,7 +39,7 @@ class Surface:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
-        self._filled = 0
+        self._filled, self._evened = 0, False
 
     def place(self, count: int) -> list[Result]:
         search = self._search
@@ -53,7 +55,19 @@ class Surface:
             barren = barren + 1 if before.issuperset(search.archive.points) else 0
         if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
             search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
-        return search.spread(count)
+        chosen = search.spread(count)
+        if not barren and not self._evened and self._is_uneven(chosen):
+            self._evened = True  # with more points to choose from, the closest can be left out
+            self._fill(max(4, round(_SPARE * count)))
+            return search.spread(count)
+        return chosen
+
+    def _is_uneven(self, chosen: list[Result]) -> bool:
+        search = self._search
+        if len(chosen) != search.count or len(chosen) < max(3, len(search.kept) + 1):
+            return False
+        apart = nearest_distances(np.array([p.values for p in chosen]) / search.archive.ranges)
+        return not search.family.branches and bool(apart.max() > _UNEVEN * apart.min())
 
     def _well_apart(self, count: int) -> int:
         """How many of the points so far are no closer together than `count` even ones."""

@@ -154,7 +154,7 @@ class Subproblem:
         )
 
     def confirm(self, goal: Goal, multipliers: Array) -> Outcome | None:
-        """The start of a goal with a direction, if these multipliers of its rows show it optimal."""
+        """The start of a goal with a direction, if these row multipliers show it optimal."""
         assert goal.ceiling is not None and goal.direction is not None
         if self._shared_rows or len(self.program.variables) != len(goal.start) + 1:
             return None

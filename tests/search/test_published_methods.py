@@ -44,7 +44,7 @@ def test_given_weights_serve_every_start():
     """The starts lie so far off that all of them can reach the minimiser of that sum."""
     m = make([0.5, 1], lambda x: [x[0] ** 2 + x[1], (x[0] - 1) ** 2 + x[1]], (0, 1))
     m.x[1].setub(1000)
-    front = vo.pareto_front(m, 4, method="proximal_point", weights=[1, 3])
+    front = vo.pareto_front(m, 4, method="proximal_point", weights=[1, 3], step=1e6)
     assert front.objectives == approx(np.tile([9 / 16, 1 / 16], (len(front), 1)), abs=1e-3)
 
 
