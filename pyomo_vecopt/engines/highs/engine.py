@@ -22,6 +22,9 @@ from .simplex import Simplex
 # penalties beside them.
 _USUAL_COSTS = 2.0**-4, 2.0**10
 _WIDEST_COSTS = 1e15  # the largest scaled cost that the simplex method is given
+# A variable that moves an objective by the first of these is measured in less, to the second.
+_STEEP, _GENTLE = 1e7, 1e5
+_MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
 _OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
 
 
@@ -42,13 +45,14 @@ class Highs(Engine):
         super().__init__(program, solver, options)
         self._own_limit = float(self.options.pop("time_limit", math.inf))  # for each solve
         self._matrices: Matrices | None = None
+        self._shrunk = np.ones(len(program.sizes))  # what each variable's size is multiplied by
 
     def solutions(self, request: Request) -> Iterator[Solution]:
         if request.seconds_left() <= 0:
             yield out_of_time()
             return
         try:
-            matrices = self._update(request.start)
+            matrices = self._without_steep_columns(self._update(request.start), request.start)
             yield self._solve(matrices, request, 0.25, {})
             if request.need.effort is not Effort.GLANCE:
                 yield self._solve(matrices, request, 0.0, {"presolve": "off"})
@@ -57,8 +61,22 @@ class Highs(Engine):
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
 
+    def _without_steep_columns(self, matrices: Matrices, start: Array) -> Matrices:
+        """No multipliers check a bound from branching, so a penalty must not blur it at all."""
+        integer = self.program.integer
+        if not integer.any():
+            return matrices
+        slopes = matrices.steepest() * ~integer * (matrices.sizes <= self.program.sizes)
+        steep = (slopes > _STEEP) & (self._shrunk > _MOST_SHRUNK)
+        if not steep.any():
+            return matrices
+        wanted = self._shrunk[steep] * np.exp2(np.floor(np.log2(_GENTLE / slopes[steep])))
+        self._shrunk[steep] = np.maximum(wanted, _MOST_SHRUNK)
+        self._matrices = None
+        return self._update(start)
+
     def _update(self, start: Array) -> Matrices:
-        usual = np.where(self.program.integer, 1.0, self.program.sizes)
+        usual = np.where(self.program.integer, 1.0, self.program.sizes * self._shrunk)
         outgrown = (abs(start) > _OUTGROWN * usual) & ~self.program.integer
         sizes = np.where(outgrown, np.exp2(np.frexp(start)[1].astype(float)), usual)
         if self._matrices is not None and _are_alike(sizes, self._matrices.sizes):

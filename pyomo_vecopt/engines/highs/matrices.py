@@ -108,6 +108,12 @@ class Matrices:
         rows = self._loaded.where(self._loaded.row >= self._first)
         return np.bincount(rows.column, rows.entries * multipliers[rows.row], len(self.sizes))
 
+    def steepest(self) -> Array:
+        """Of each column, the largest among its cost and its entries in the moving rows."""
+        rows, largest = self._loaded.where(self._loaded.row >= self._first), abs(self.costs)
+        np.maximum.at(largest, rows.column, abs(rows.entries) * ~self._idle[rows.row])
+        return largest
+
     def column_counts(self) -> Indices:
         """How many rows each column is in."""
         return np.bincount(self._loaded.column, minlength=len(self.sizes))
