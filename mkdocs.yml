@@ -17,6 +17,7 @@ nav:
   - tutorial.md
   - promises.md
   - fronts.md
+  - integer-models.md
   - deciding.md
   - methods.md
   - orders.md
