@@ -113,7 +113,7 @@ def test_two_threads_do_not_disturb_each_other(subsolver):
 
 
 @pytest.mark.parametrize("build", [two_bowls, lambda: knapsack.build(4)], ids=["ipopt", "highs"])
-def test_two_hundred_solves_do_not_grow_memory(build):
+def test_many_solves_do_not_grow_memory(build):
     m, solver = build(), pyo.SolverFactory("vecprox")
 
     def after(solves):
@@ -122,8 +122,8 @@ def test_two_hundred_solves_do_not_grow_memory(build):
         gc.collect()
         return len(gc.get_objects()), psutil.Process().memory_info().rss
 
-    objects, resident = np.diff([after(10), after(200)], axis=0)[0]
-    assert objects < 200 and resident < 15e6
+    objects, resident = np.diff([after(10), after(60)], axis=0)[0]
+    assert objects < 60 and resident < 5e6
 
 
 def test_controls_that_cost_nothing_do_not_make_the_factors_dense(tmp_path):

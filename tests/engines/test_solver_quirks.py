@@ -276,3 +276,19 @@ def test_scip_finds_the_global_minimum_of_a_weighted_sum(subsolver):
     results = solve(m, weights=[1, 4], start="free", subsolver=subsolver)
     assert ending(results) == "optimal" and "local" not in results.solver.message
     assert x_of(m) == pytest.approx([2, np.roots([4, 0, -4, -0.1]).max()], abs=2e-3)
+
+
+@pytest.mark.parametrize("subsolver", ["scip", "pyscipopt"])
+def test_scip_gives_a_global_front_of_a_nonconvex_continuous_model(subsolver):
+    """The start lies in a wide well of x[1]. A narrow one at 0.9 is deeper, in both objectives."""
+
+    def wells(y, exp):
+        return (y + 1) ** 2 - 5 * exp(-400 * (y - 0.9) ** 2)
+
+    m = make([0.5, -1], lambda x: [x[0], 1 - x[0] ** 2 + wells(x[1], pyo.exp)], (-2, 1))
+    m.x[0].setlb(0)
+    front = vo.pareto_front(m, points=3, subsolver=on_path(subsolver))
+    first, second = front.objectives.T
+    assert front.complete and not front.local and first[[0, -1]] == pytest.approx([0, 1], abs=1e-4)
+    least = wells(np.linspace(0.8, 1, 10**5), np.exp).min()
+    assert second == pytest.approx(1 - first**2 + least, abs=1e-4)

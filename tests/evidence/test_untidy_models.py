@@ -131,3 +131,62 @@ def test_grey_box_is_not_dropped():
     m.a, m.b = pyo.Objective(expr=x, sense=pyo.maximize), pyo.Objective(expr=y)
     with pytest.raises(vo.VecoptError, match="'box'.*Constraints"):
         pyo.SolverFactory("vecprox").solve(m)
+
+
+def costs_bounded_from_below(sense):
+    """The dispatch with its penalty, as `total >= ...` rows. Both totals have room to spare."""
+    m = dispatch(10, PENALISED)
+    m.total = pyo.Var(["cost", "co2"], initialize=sense * 2e9)
+    m.made.set_values({"unmet": 0, "bio": 5, "coal": 5})
+    m.at_least = pyo.ConstraintList()
+    for objective in m.cost, m.co2:
+        m.at_least.add(sense * m.total[objective.name] >= objective.expr + 1e6)
+        objective.expr, objective.sense = m.total[objective.name], sense
+    return m
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_objectives_that_an_inequality_defines(sense):
+    m = costs_bounded_from_below(int(sense))
+    front = vo.pareto_front(m, points="all")
+    found = sorted((int(sense) * front.objectives - 1e6).tolist())
+    assert np.array(found) == pytest.approx(np.array([[0.3, 9], [0.9, 0]]), abs=1e-7)
+    results = pyo.SolverFactory("vecprox").solve(m)
+    assert results.start == "current" and m.made["bio"].value == pytest.approx(5)
+    assert int(sense) * m.total["co2"].value - 1e6 == pytest.approx(4.5)
+
+
+def test_a_bound_that_stops_a_total_before_its_row_does():
+    m = costs_bounded_from_below(1)
+    m.total["co2"].setlb(1e6 + 4.5)
+    found = in_order(vo.pareto_front(m, points="all")) - 1e6
+    assert found == pytest.approx(np.array([[0.3, 9], [0.6, 4.5]]), abs=1e-7)
+
+
+@pytest.mark.parametrize("big", [1e4, 1e9])
+@pytest.mark.parametrize("turned", [False, True])
+def test_big_ms_of_either_sign_lose_no_plan(big, turned):
+    """Each switch lifts a limit on one amount. Their bounds follow only from a row."""
+    m, prices, limits = pyo.ConcreteModel(), [3, 4, 6], [0, 1, 2]
+    m.x, m.on = pyo.Var(range(3), within=pyo.NonNegativeIntegers), pyo.Var(range(3), within=pyo.Binary)
+    m.rows = pyo.ConstraintList()
+    m.rows.add(m.x[0] + 2 * m.x[1] + 3 * m.x[2] <= 14)
+    on = [1 - switch if turned else switch for switch in m.on.values()]
+    for j in range(3):
+        m.rows.add(m.x[j] <= limits[j] + big * on[j])
+    m.fee = pyo.Objective(expr=np.dot([5, 2, 1], on))
+    m.loss = pyo.Objective(expr=-np.dot(prices, list(m.x.values())))
+    plans = np.array([x for x in itertools.product(range(15), repeat=3) if np.dot(x, [1, 2, 3]) <= 14])
+    table = np.unique(np.column_stack([(plans > limits) @ [5, 2, 1], -plans @ prices]), axis=0)
+    true = [p for p in table.tolist() if (table <= p).all(axis=1).sum() == 1]
+    assert in_order(vo.pareto_front(m, points="all")) == pytest.approx(np.array(true))
+
+
+def test_large_real_coefficients_are_not_taken_for_fractions():
+    m = pyo.ConcreteModel()
+    m.z = pyo.Var(range(3), within=pyo.Binary)
+    count = sum(m.z.values())
+    m.a = pyo.Objective(expr=-28107.671672862372 * count)
+    m.b = pyo.Objective(expr=14325127.362028442 * count + 8457192.73172652 * m.z[0])
+    front = vo.pareto_front(m, points=6)
+    assert front.complete and in_order(front)[:, 0] / -28107.671672862372 == pytest.approx([3, 2, 1, 0])

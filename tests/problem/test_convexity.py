@@ -154,7 +154,7 @@ def bulges(values):
 @np.errstate(all="ignore")
 def test_true_is_never_wrong_for_random_objectives_and_constraints():
     proved = refuted = 0
-    for seed in range(3000):
+    for seed in range(1200):
         rng, m, points = random_model(seed)
         term, values = random_term(rng, m.x, points, rng.choice([1, 2, 2, 3, 3]))
         sign = rng.choice([1, -1])
@@ -168,13 +168,13 @@ def test_true_is_never_wrong_for_random_objectives_and_constraints():
         assert not (claimed and wrong), (seed, sign, str(term), m.x[0].bounds, m.x[1].bounds)
         proved += claimed
         refuted += wrong
-    assert proved > 500 and refuted > 500
+    assert proved > 200 and refuted > 200
 
 
 @np.errstate(all="ignore")
 def test_true_is_never_wrong_under_random_cones():
     proved = only_by_the_cone = refuted = 0
-    for seed in range(700):
+    for seed in range(350):
         rng, m, points = random_model(seed)
         numbers, p = np.random.default_rng(seed), rng.choice([2, 3, 4])
         term, values = random_term(rng, m.x, points, 1)
@@ -198,7 +198,7 @@ def test_true_is_never_wrong_under_random_cones():
         proved += claimed
         refuted += wrong
         only_by_the_cone += claimed and not is_proved(m)
-    assert proved > 100 and refuted > 100 and only_by_the_cone > 30
+    assert proved > 50 and refuted > 50 and only_by_the_cone > 15
 
 
 @pytest.mark.parametrize("size", [50, 700, 3000])

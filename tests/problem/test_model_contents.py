@@ -252,3 +252,13 @@ def test_an_integral_once_discretised(m):
     pyo.TransformationFactory("dae.finite_difference").apply_to(m, nfe=4)
     m.c.add(m.x[0] >= m.area)
     lands(m, (3, 2))
+
+
+def test_the_units_of_objectives_reach_the_results(tmp_path):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(units=pyo.units.kg, bounds=(1, 2), initialize=2)
+    m.mass, m.flow = pyo.Objective(expr=m.x), pyo.Objective(expr=m.x / pyo.units.s)
+    results = solved(m)
+    figure = results.plot(tmp_path / "run.png")
+    shown = " ".join(axes.get_ylabel() + axes.get_title("left") for axes in figure.axes)
+    assert "kg" in shown and "kg/s" in shown and "kg/s" in results._repr_html_()
