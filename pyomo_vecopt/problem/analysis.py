@@ -29,7 +29,7 @@ class Analysis:
         mentioned = {id(variable) for variable in cone._variables()}
         self._in_cone = [j for j, v in enumerate(problem.user_variables) if id(v) in mentioned]
         self.variable_order = bool(self._in_cone)
-        self._fixed_order = order = None if self.variable_order else cone._order(problem.names)
+        self.fixed_order = order = None if self.variable_order else cone._order(problem.names)
         self.linear = order is not None and not order.curved and self.form(order).linear
 
     @cached_property
@@ -41,8 +41,8 @@ class Analysis:
         return simple_set(self.problem)
 
     def order_at(self, x: Array) -> Order:
-        if self._fixed_order is not None:
-            return self._fixed_order
+        if self.fixed_order is not None:
+            return self.fixed_order
         variables = [self.problem.user_variables[j] for j in self._in_cone]
         set_values(variables, self.problem.user_values(x)[self._in_cone])
         return self._cone._order(self.problem.names)

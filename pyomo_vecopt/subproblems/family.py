@@ -48,7 +48,7 @@ class Family:
         self._subproblems: dict[Any, Any] = {}
         self.spread: Array | None = None  # of each objective, over the points that the user sees
         self._last: tuple[Any, Any] | None = None
-        self._scaled: tuple[Point, Scale] | None = None
+        self._scaled: tuple[Point, Scale, Array | None] | None = None
         self.linear = analysis.linear and not quadratic
         self._chosen = subsolver is not None
         self.subsolver = Subsolver(
@@ -108,11 +108,14 @@ class Family:
 
     def room_at_tips(self, x: Array, order: Order, scale: Scale) -> Array:
         """The further slack that a level through x needs, to clear the rounded tips of norms."""
-        blur = None if self.linear or self.branches else self.analysis.form(order).blur(x)
+        blur = self._blur(x, order)
         if blur is None:
             return np.zeros(len(order.rows))
         room = order.row_units(np.maximum(WIDE_SLACK * scale.units, _CLEARANCE * blur))
         return room * (order.inward if order.curved else 1.0)
+
+    def _blur(self, x: Array, order: Order) -> Array | None:
+        return None if self.linear or self.branches else self.analysis.form(order).blur(x)
 
     def _refuse_integers(self, quadratic: bool) -> None:
         if self.analysis.integer:
@@ -124,8 +127,14 @@ class Family:
 
     def scale_at(self, point: Point) -> Scale:
         if self._scaled is None or self._scaled[0] is not point:
-            self._scaled = point, self.scaler.at(point)
-        return self._scaled[1].within(self.spread)
+            order = self.analysis.fixed_order
+            blur = None if order is None else self._blur(point.x, order)
+            self._scaled = point, self.scaler.at(point), blur
+        scale, blur = self._scaled[1].within(self.spread), self._scaled[2]
+        if blur is None:
+            return scale
+        # At the tip of a norm all its terms vanish, and nothing finer than its rounding shows.
+        return Scale(scale.sizes, np.maximum(scale.units, blur / self.least_gain))
 
     def general(self, order: Order) -> Subproblem:
         """The one subproblem that serves the steps of `auto`, the ends, the front and the check."""

@@ -95,7 +95,9 @@ class Subproblem:
             self.program = program = Program(m, self.problem.reader, common + own, len(common))
             self._sources = [form.rows[id(row)] for row in program.constraints[: self._shared_rows]]
             program.row_sizes[: self._shared_rows] = [source.size for source in self._sources]
-            program.sizes[: len(common)] = np.append(self.problem.sizes, form.helper_sizes)
+            # No check would catch a plan that branching loses beside a penalty's huge entries.
+            sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
+            program.sizes[: len(common)] = np.append(sizes, form.helper_sizes)
             self._engine = subsolver.engine(program)
         self._shared_variables = len(common)
         position = {id(c): k for k, c in enumerate(self.program.constraints)}

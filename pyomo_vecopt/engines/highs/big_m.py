@@ -11,6 +11,8 @@ from .session import Rows
 
 _ROUNDS = 4  # of passing bounds through the rows; a longer chain only keeps its M
 _MARGIN, _ROUNDING = 1e-6, 1e-12  # by which a row may be broken, and the same beside its terms
+# Adding M to a limit has rounded it. This much is given back, so that a plan on the limit stays.
+_LAST_DIGITS, _MOST_ROUNDED = 1e-15, 1e-8
 _TOO_BIG = 1e3  # times what is needed: a smaller M does no harm, and is left alone
 
 
@@ -37,8 +39,9 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
     if not cut.any():
         return None
     raising = cut & (entries > 0)
-    dropped, kept = (np.bincount(rows.row[raising], e[raising], count) for e in (entries, needed))
+    dropped, kept = (np.bincount(rows.row, raising * np.nan_to_num(e), count) for e in (entries, needed))
     changed = np.bincount(rows.row, cut, count) > 0
+    kept += np.minimum(_LAST_DIGITS * dropped, _MOST_ROUNDED)
     limit = np.where(changed, limit - side * dropped + side * kept, np.nan)
     # The shorter rows rest on these bounds, which they may no longer imply themselves.
     used = np.bincount(rows.column, changed[rows.row], len(lower)) > 0

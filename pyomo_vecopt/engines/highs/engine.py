@@ -54,6 +54,11 @@ class Highs(Engine):
                 yield self._solve(matrices, request, 0.0, {"presolve": "off"})
             if request.need.effort is Effort.FULL:
                 yield self._solve(matrices, request, 1.0, {"solver": "ipm"})
+                # In these sizes, a penalty no longer magnifies the tolerance on its bound.
+                if request.sizes is not None:
+                    sizes = np.minimum(matrices.sizes, request.sizes)
+                    matrices = self._load(np.where(self.program.integer, 1.0, sizes))
+                    yield self._solve(matrices, request, 0.25, {})
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
 
@@ -64,6 +69,9 @@ class Highs(Engine):
         if self._matrices is not None and _are_alike(sizes, self._matrices.sizes):
             self._matrices.update()
             return self._matrices
+        return self._load(sizes)
+
+    def _load(self, sizes: Array) -> Matrices:
         matrices, integers = Matrices(self.program, sizes), self.program.integer.sum()
         self._method: Simplex | Branching
         if integers:
