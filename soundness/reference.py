@@ -16,6 +16,19 @@ from .regions import ROUNDING
 SIMPLEX_TOLERANCE = 1e-10  # the least that HiGHS accepts
 SMALLEST_ENTRY = 1e-12  # likewise, for the matrix entries that it keeps
 BARRIER_TOLERANCES = (1e-10, 1e-9, 1e-8)  # tried in turn; the last is 1,000 times below the promise
+# At a smooth end of a front there is hardly an interior, and which settings get there is luck.
+BARRIER_WAYS: list[dict[str, Any]] = [
+    {},
+    {"static_regularization_constant": 1e-11},
+    {"max_step_fraction": 0.8},
+    {"max_step_fraction": 0.5},
+    {"equilibrate_enable": False},
+    {
+        "equilibrate_enable": False,
+        "static_regularization_constant": 1e-12,
+        "max_step_fraction": 0.7,
+    },
+]
 MOST_GAIN = 10.0  # in ranges: a floor that keeps every query bounded
 
 
@@ -165,15 +178,13 @@ class Barrier(Reference):
         self._ceiling.value = np.append(ceiling, np.ones(spare))
         self._give.value = np.append(np.full(len(rows), float(weights is None)), np.zeros(spare))
         self._weights.value = np.zeros(count) if weights is None else weights
-        for steps, tolerance in itertools.product((0.99, 0.8), BARRIER_TOLERANCES):
+        for way, tolerance in itertools.product(BARRIER_WAYS, BARRIER_TOLERANCES):
             settings = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tolerance)
             settings |= {f"reduced_{name}": BARRIER_TOLERANCES[-1] for name in settings}
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")
-                    self._problem.solve(
-                        cp.CLARABEL, warm_start=False, max_step_fraction=steps, **settings
-                    )
+                    self._problem.solve(cp.CLARABEL, warm_start=False, **way, **settings)
             except cp.SolverError:
                 continue
             if self._problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):

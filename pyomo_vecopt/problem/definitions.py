@@ -75,7 +75,9 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
             lower, upper = statement.bounds(node)
             # A slack that a balance defines is no name for anything: its bound is its meaning.
             if node in _linear_terms(tape, statement.rows[k].node) and (
-                alone or lower < 0 < upper or all(map(math.isinf, _needed_bounds(statement, node, k)))
+                alone
+                or lower < 0 < upper
+                or all(map(math.isinf, _needed_bounds(statement, node, k)))
             ):
                 yield node, k
         elif inequalities and not equalities and len(rows) <= 1 + _MOST_USES:

@@ -19,6 +19,8 @@ from .goal import SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
+_COARSER = 1e3  # the unit of a second try, which is well beyond the same scale
+_TIP_PRICE = 1e3  # in units: more than leaving the tip of a norm is likely to buy
 _MOST_PRICE = 5e-4  # in units: the most that the slack above a smooth end can buy
 _TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
@@ -36,8 +38,16 @@ def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
     weights, reached = goal.weights, np.inf
     assert weights is not None
     for _ in range(_MOST_RESCALINGS):
-        outcome = solve_or_diverge(family, goal, origin)
         exact = family.linear or family.branches
+        try:
+            outcome = solve_or_diverge(family, goal, origin)
+        except SolveFailed as failure:
+            limited = failure.solution.status is Status.TIME_LIMIT
+            if exact or limited or reached < np.inf or goal.need.effort < Effort.FULL:
+                raise
+            # The start's unit may ask for more digits than there are. The next round has its own.
+            goal = replace(goal, unit=_COARSER * goal.unit, warm=None)
+            outcome = solve_or_diverge(family, goal, origin)
         if not exact:
             outcome = _without_drift(family, goal, outcome)
             family.refuse_runaway(origin, outcome)
@@ -127,11 +137,35 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
     """Solve a goal whose ceiling leaves hardly an interior; failing that, with more room."""
     if family.linear or family.branches or goal.ceiling is None or np.isinf(goal.ceiling).all():
         return solve(goal)
+    fair = replace(goal, need=replace(goal.need, effort=min(goal.need.effort, Effort.FAIR)))
     with suppress(SolveFailed):
-        effort = min(goal.need.effort, Effort.FAIR)
-        return solve(replace(goal, need=replace(goal.need, effort=effort)))
+        return solve(fair)
+    with suppress(SolveFailed):
+        if (outcome := _held_by_a_price(family, fair, solve)) is not None:
+            return outcome
     room = WIDE_SLACK * goal.row_units * (goal.order.inward if goal.order.curved else 1.0)
     return solve(replace(goal, ceiling=goal.ceiling + room))
+
+
+def _held_by_a_price(
+    family: Family, goal: Goal, solve: Callable[[Goal], Outcome]
+) -> Outcome | None:
+    """At the tip of a norm a finite price holds a row at its level, where a ceiling leaves no room.
+
+    An answer that stays under the ceiling solves the goal as it was given.
+    """
+    if goal.weights is None or goal.ceiling is None or not goal.order.is_orthant:
+        return None
+    held = family.at_tips(goal.start, goal.order) & np.isfinite(goal.ceiling)
+    if not held.any():
+        return None
+    weights = goal.weights + held * _TIP_PRICE * goal.unit / goal.row_units
+    outcome = solve(
+        replace(goal, weights=weights, ceiling=np.where(held, np.inf, goal.ceiling), warm=None)
+    )
+    if not is_under(outcome.values, goal.ceiling, goal.order, goal.row_units):
+        return None
+    return replace(outcome, goal=goal)
 
 
 def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> float:

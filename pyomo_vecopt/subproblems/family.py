@@ -114,6 +114,11 @@ class Family:
         room = order.row_units(np.maximum(WIDE_SLACK * scale.units, _CLEARANCE * blur))
         return room * (order.inward if order.curved else 1.0)
 
+    def at_tips(self, x: Array, order: Order) -> Array:
+        """Which objectives hold a norm that is at its tip."""
+        blur = self._blur(x, order)
+        return np.zeros(len(self.problem.names), dtype=bool) if blur is None else blur > 0
+
     def _blur(self, x: Array, order: Order) -> Array | None:
         return None if self.linear or self.branches else self.analysis.form(order).blur(x)
 

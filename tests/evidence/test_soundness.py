@@ -6,10 +6,10 @@ from soundness import report
 from soundness.trial import try_case
 
 # Each of these once showed a fault of its own kind.
-KEPT = [25, 30, 38, 55, 111]
+KEPT = [25, 30, 38, 55, 111, 3045, 3132, 3144, 3171, 3227, 3350, 3448]
 
 
-@pytest.mark.parametrize("seed", [*range(2, 14), *KEPT])
+@pytest.mark.parametrize("seed", [*range(2, 8), *KEPT])
 def test_a_random_untidy_model(seed):
     verdict = try_case(seed)
     assert verdict.outcome in ("right", "unjudged"), report.line(verdict)

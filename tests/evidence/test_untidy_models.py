@@ -168,7 +168,10 @@ def test_a_bound_that_stops_a_total_before_its_row_does():
 def test_big_ms_of_either_sign_lose_no_plan(big, turned):
     """Each switch lifts a limit on one amount. Their bounds follow only from a row."""
     m, prices, limits = pyo.ConcreteModel(), [3, 4, 6], [0, 1, 2]
-    m.x, m.on = pyo.Var(range(3), within=pyo.NonNegativeIntegers), pyo.Var(range(3), within=pyo.Binary)
+    m.x, m.on = (
+        pyo.Var(range(3), within=pyo.NonNegativeIntegers),
+        pyo.Var(range(3), within=pyo.Binary),
+    )
     m.rows = pyo.ConstraintList()
     m.rows.add(m.x[0] + 2 * m.x[1] + 3 * m.x[2] <= 14)
     on = [1 - switch if turned else switch for switch in m.on.values()]
@@ -176,7 +179,9 @@ def test_big_ms_of_either_sign_lose_no_plan(big, turned):
         m.rows.add(m.x[j] <= limits[j] + big * on[j])
     m.fee = pyo.Objective(expr=np.dot([5, 2, 1], on))
     m.loss = pyo.Objective(expr=-np.dot(prices, list(m.x.values())))
-    plans = np.array([x for x in itertools.product(range(15), repeat=3) if np.dot(x, [1, 2, 3]) <= 14])
+    plans = np.array(
+        [x for x in itertools.product(range(15), repeat=3) if np.dot(x, [1, 2, 3]) <= 14]
+    )
     table = np.unique(np.column_stack([(plans > limits) @ [5, 2, 1], -plans @ prices]), axis=0)
     true = [p for p in table.tolist() if (table <= p).all(axis=1).sum() == 1]
     assert in_order(vo.pareto_front(m, points="all")) == pytest.approx(np.array(true))
@@ -189,4 +194,6 @@ def test_large_real_coefficients_are_not_taken_for_fractions():
     m.a = pyo.Objective(expr=-28107.671672862372 * count)
     m.b = pyo.Objective(expr=14325127.362028442 * count + 8457192.73172652 * m.z[0])
     front = vo.pareto_front(m, points=6)
-    assert front.complete and in_order(front)[:, 0] / -28107.671672862372 == pytest.approx([3, 2, 1, 0])
+    assert front.complete and in_order(front)[:, 0] / -28107.671672862372 == pytest.approx(
+        [3, 2, 1, 0]
+    )

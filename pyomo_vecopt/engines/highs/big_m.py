@@ -1,6 +1,7 @@
 """Big-Ms cut down to what the other limits leave of them. The integer solutions stay the same.
 
 Beside an M of 1e8, rounding alone is as large as HiGHS's tolerance, and it then loses plans.
+It does so too where an integer variable has a bound of 1e9.
 """
 
 import numpy as np
@@ -13,6 +14,7 @@ _ROUNDS = 4  # of passing bounds through the rows; a longer chain only keeps its
 _MARGIN, _ROUNDING = 1e-6, 1e-12  # by which a row may be broken, and the same beside its terms
 # Adding M to a limit has rounded it. This much is given back, so that a plan on the limit stays.
 _LAST_DIGITS, _MOST_ROUNDED = 1e-15, 1e-8
+_LOOSE = 1e5  # a bound on an integer variable that is only there to be out of the way
 _TOO_BIG = 1e3  # times what is needed: a smaller M does no harm, and is left alone
 
 
@@ -23,7 +25,9 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
     least = np.full(count, np.inf)
     np.minimum.at(least, rows.row, np.where(rows.entries != 0, abs(rows.entries), np.inf))
     suspect = integer[rows.column] & (abs(rows.entries) > _TOO_BIG * least[rows.row])
-    if not (suspect := suspect & (side != 0)[rows.row]).any():
+    suspect &= (side != 0)[rows.row]
+    loose = integer & (np.nan_to_num(abs(np.array(limits[:2])), posinf=0.0) > _LOOSE).any(axis=0)
+    if not (suspect.any() or loose.any()):
         return None
     lower, upper = _implied_bounds(rows, limits, integer)
     if (lower > upper).any():
@@ -36,15 +40,15 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
         needed = 2 * np.maximum(excess, least)[rows.row]
         binary = ((lower == 0) & (upper == 1))[rows.column]
         cut = suspect & binary & (abs(entries) > _TOO_BIG * needed)
-    if not cut.any():
-        return None
     raising = cut & (entries > 0)
-    dropped, kept = (np.bincount(rows.row, raising * np.nan_to_num(e), count) for e in (entries, needed))
+    dropped, kept = (
+        np.bincount(rows.row, raising * np.nan_to_num(e), count) for e in (entries, needed)
+    )
     changed = np.bincount(rows.row, cut, count) > 0
     kept += np.minimum(_LAST_DIGITS * dropped, _MOST_ROUNDED)
     limit = np.where(changed, limit - side * dropped + side * kept, np.nan)
     # The shorter rows rest on these bounds, which they may no longer imply themselves.
-    used = np.bincount(rows.column, changed[rows.row], len(lower)) > 0
+    used = loose | (np.bincount(rows.column, changed[rows.row], len(lower)) > 0)
     new = Limits(
         *np.where(used, [lower, upper], np.nan), *np.where([side < 0, side > 0], limit, np.nan)
     )
