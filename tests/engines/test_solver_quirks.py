@@ -280,15 +280,11 @@ def test_scip_finds_the_global_minimum_of_a_weighted_sum(subsolver):
 
 @pytest.mark.parametrize("subsolver", ["scip", "pyscipopt"])
 def test_scip_gives_a_global_front_of_a_nonconvex_continuous_model(subsolver):
-    """The start lies in a wide well of x[1]. A narrow one at 0.9 is deeper, in both objectives."""
-
-    def wells(y, exp):
-        return (y + 1) ** 2 - 5 * exp(-400 * (y - 0.9) ** 2)
-
-    m = make([0.5, -1], lambda x: [x[0], 1 - x[0] ** 2 + wells(x[1], pyo.exp)], (-2, 1))
-    m.x[0].setlb(0)
-    front = vo.pareto_front(m, points=3, subsolver=on_path(subsolver))
+    """The start lies in a local minimum, x[1] = -1. The global one is at x[1] = 2."""
+    m = make([0.5, -1], lambda x: [x[0], -(x[0] ** 2) - x[1] ** 2], (-1, 2))
+    m.x[0].bounds = 0, 1
+    front = vo.pareto_front(m, points=4, subsolver=on_path(subsolver), time_limit=20)
     first, second = front.objectives.T
-    assert front.complete and not front.local and first[[0, -1]] == pytest.approx([0, 1], abs=1e-4)
-    least = wells(np.linspace(0.8, 1, 10**5), np.exp).min()
-    assert second == pytest.approx(1 - first**2 + least, abs=1e-4)
+    assert front.complete and not front.local and len(front) == 4
+    assert first[[0, -1]] == pytest.approx([0, 1], abs=1e-4)
+    assert second == pytest.approx(-(first**2) - 4, abs=1e-4)

@@ -195,9 +195,9 @@ def endings(monkeypatch):
     """How each Ipopt solve ended."""
     seen, original = [], EmbeddedIpopt.solve_with
 
-    def watched(self, attempt, options):
+    def watched(self, *arguments):
         seen.append("cut")
-        solution = original(self, attempt, options)
+        solution = original(self, *arguments)
         seen[-1] = solution.message
         return solution
 

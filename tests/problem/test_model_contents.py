@@ -260,5 +260,5 @@ def test_the_units_of_objectives_reach_the_results(tmp_path):
     m.mass, m.flow = pyo.Objective(expr=m.x), pyo.Objective(expr=m.x / pyo.units.s)
     results = solved(m)
     figure = results.plot(tmp_path / "run.png")
-    shown = " ".join(axes.get_ylabel() + axes.get_title("left") for axes in figure.axes)
+    shown = " ".join(axes.get_title() for axes in figure.axes)
     assert "kg" in shown and "kg/s" in shown and "kg/s" in results._repr_html_()

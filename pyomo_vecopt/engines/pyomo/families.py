@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from ..highs.settings import INTEGER
 
-# A subproblem's objective is about 100, so for a nonlinear model this is a millionth of it.
-# With no gap at all, a spatial branch and bound would never end.
-NONLINEAR_GAP = 1e-4
+# A subproblem's objective is about 100, so for a nonlinear model this is half the least gain.
+# A spatial branch and bound closes the last digits very slowly.
+NONLINEAR_GAP = 5e-4
 SCIP_TOLERANCE = {True: 1e-9, False: 1e-8}  # by whether the model is linear; SCIP's 1e-6 is ours
 
 
