@@ -38,7 +38,8 @@ def at_levels(search: Search) -> list[Result]:
             ceilings.append(max(ceiling, best.values[held]))
         else:
             search.fail(
-                f"The level {problem.names[held]} = {level:.8g} cannot be reached: the best "
+                f"The level {problem.names[held]} = {level:.8g} cannot be reached"
+                f"{' within limits' * (not search.window.is_open)}: the best "
                 f"{'found ' * (search.local or not search.has_ends)}"
                 f"is {problem.shown(best.values)[held]:.8g}."
             )

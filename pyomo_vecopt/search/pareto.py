@@ -93,7 +93,7 @@ def _search(
     )
     with preserved(model, problem.touched):
         analysis = Analysis(problem, options.get("cone", Orthant()))
-        if "method" not in options and (default := default_method(analysis)):
+        if "method" not in options and (default := default_method(analysis, options)):
             return _search(
                 model, objectives, {**options, "method": default}, limits, deadline, constrain
             )

@@ -38,11 +38,16 @@ def _refuse_rivals(options: Mapping[str, Any]) -> None:
             raise VecoptError(f"{one} and {other} each choose the points. Give only one of them.")
 
 
-def default_method(analysis: Analysis) -> str | None:
+def default_method(analysis: Analysis, options: Mapping[str, Any]) -> str | None:
     """Rays need an order that is fixed and has an interior."""
-    if analysis.variable_order:
-        return "projected_gradient"
-    return None if analysis.order_at(analysis.problem.given).solid else "proximal_point"
+    if not analysis.variable_order and analysis.order_at(analysis.problem.given).solid:
+        return None
+    named = [other for one, other in _RIVALS if one == "method" and other in options]
+    if named := named + ["points='all'"] * (options["points"] == "all"):
+        raise VecoptError(
+            f"{named[0]} needs a fixed cone with an interior. Drop it, and give a number of points."
+        )
+    return "projected_gradient" if analysis.variable_order else "proximal_point"
 
 
 def method_options(options: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -55,7 +60,6 @@ def method_options(options: Mapping[str, Any]) -> dict[str, Any] | None:
                 "a method as well, such as method='proximal_point'."
             )
         return None
-    _refuse_rivals(options)
     if options["method"] == "lexicographic":
         raise VecoptError(
             "method='lexicographic' gives one point from any start. Use it in solve()."

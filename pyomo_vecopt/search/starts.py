@@ -24,10 +24,14 @@ def from_starts(search: Search) -> list[Result]:
         results = search.run(list(map(Task, starts, _spread_weights(search, starts))))
     finally:
         search.kept = _distinct(search, search.finished)
+        for order in (search.analysis.order_at(point.x) for point in search.kept):
+            search.convex = search.convex and search.analysis.is_convex(order)
+            search.local = search.local or not family.is_global(order)
     for k, result in enumerate(results):
         if result.failure:
             search.fail(
-                f"The run from start {k} did not end on an efficient point ({result.failure})."
+                f"The run from start {k} did not end on an efficient point ({result.failure}). "
+                "Raise max_iter, or try another method."
             )
     return search.kept
 

@@ -154,3 +154,12 @@ def test_the_solution_set_of_example_6_3():
         gain = x - near[(wavy >= 0) & (((near - 0.5) ** 2).sum(axis=1) <= 0.5)]
         assert len(gain) > 100
         assert (gain @ (2 * x / x.min()) - np.linalg.norm(gain, axis=1)).max() < 1e-5
+
+
+@pytest.mark.parametrize(
+    "options", [{"points": "all"}, {"levels": {"f1": [1.1]}}, {"max_error": 1}]
+)
+def test_what_a_variable_order_cannot_take(options):
+    m, cone = variable_order.example_6_1()
+    with pytest.raises(vo.VecoptError, match=f"{next(iter(options))}.*needs a fixed cone"):
+        vo.pareto_front(m, cone=cone, **options)
