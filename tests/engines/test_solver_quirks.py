@@ -276,3 +276,15 @@ def test_scip_finds_the_global_minimum_of_a_weighted_sum(subsolver):
     results = solve(m, weights=[1, 4], start="free", subsolver=subsolver)
     assert ending(results) == "optimal" and "local" not in results.solver.message
     assert x_of(m) == pytest.approx([2, np.roots([4, 0, -4, -0.1]).max()], abs=2e-3)
+
+
+@pytest.mark.parametrize("subsolver", ["scip", "pyscipopt"])
+def test_scip_gives_a_global_front_of_a_nonconvex_continuous_model(subsolver):
+    """The start lies in a local minimum, x[1] = -1. The global one is at x[1] = 2."""
+    m = make([0.5, -1], lambda x: [x[0], -(x[0] ** 2) - x[1] ** 2], (-1, 2))
+    m.x[0].bounds = 0, 1
+    front = vo.pareto_front(m, points=4, subsolver=on_path(subsolver), time_limit=20)
+    first, second = front.objectives.T
+    assert front.complete and not front.local and len(front) == 4
+    assert first[[0, -1]] == pytest.approx([0, 1], abs=1e-4)
+    assert second == pytest.approx(-(first**2) - 4, abs=1e-4)
