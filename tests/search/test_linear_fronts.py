@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from plans import nondominated
 from pyomo.gdp.tests.models import grossmann_twoDisj
 from scipy.optimize import linprog
 from support import make
@@ -12,12 +13,6 @@ from support import make
 import pyomo_vecopt as vo
 from models import knapsack, planning
 from pyomo_vecopt.search import state
-
-
-def nondominated(table):
-    table = np.unique(table, axis=0)
-    beaten = ((table[:, None] >= table).all(axis=2).sum(axis=1)) > 1
-    return table[~beaten]
 
 
 def rows_of(front):
