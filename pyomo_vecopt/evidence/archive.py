@@ -10,13 +10,14 @@ from ..cones import Order
 # In units of the objectives: the error that a solve may leave in a value, and in a whole point
 _NO_WORSE = 1e-8
 _SAME = 3e-6
-_EXACT = 1e-5  # of those two, where only rounding can tell equal values apart
+_EXACT = 1e-4  # of the latter, for both: what a linear solver's tolerance leaves of equal values
 
 
 class Archive:
     def __init__(self, order: Order, exact: bool) -> None:
         """With `exact`, values carry no solver error, as those of linear integer models do not."""
         self._order, self._tolerance = order, _EXACT if exact else 1.0
+        self._no_worse = _SAME if exact else _NO_WORSE
         self.points: list[Any] = []
         self.values = np.zeros((0, order.rows.shape[1]))
         self._units = self.values.copy()
@@ -34,9 +35,9 @@ class Archive:
             else same
         )
         rows = change @ order.rows.T / order.row_units(units)
-        if ((same | (order.excesses(-rows) <= _NO_WORSE)) & ~replaced).any():
+        if ((same | (order.excesses(-rows) <= self._no_worse)) & ~replaced).any():
             return False
-        kept = (order.excesses(rows) > _NO_WORSE) & ~replaced
+        kept = (order.excesses(rows) > self._no_worse) & ~replaced
         self.points = [point for point, keep in zip(self.points, kept) if keep] + [result]
         self.values = np.vstack([self.values[kept], result.values])
         self._units = np.vstack([self._units[kept], result.units])

@@ -71,7 +71,11 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
         equalities = [k for k in rows if statement.rows[k].lower == statement.rows[k].upper]
         if len(equalities) == 1 and len(rows) <= 1 + _MOST_USES and _can_go(statement, node):
             k = equalities[0]
-            alone = all(len(terms) == 1 for terms in goals if node in terms)
+            alone = all(
+                len(terms) == 1 and tape.degree[goal] == 1
+                for goal, terms in zip(statement.goals, goals)
+                if node in terms
+            )
             lower, upper = statement.bounds(node)
             # A slack that a balance defines is no name for anything: its bound is its meaning.
             if node in _linear_terms(tape, statement.rows[k].node) and (

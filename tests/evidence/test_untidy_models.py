@@ -197,3 +197,14 @@ def test_large_real_coefficients_are_not_taken_for_fractions():
     assert front.complete and in_order(front)[:, 0] / -28107.671672862372 == pytest.approx(
         [3, 2, 1, 0]
     )
+
+
+def test_a_penalised_slack_that_is_the_only_linear_term():
+    """Replaced by its balance, it would put the penalty on every other variable."""
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.unmet = (pyo.Var(bounds=(0, None)) for _ in range(3))
+    m.balance = pyo.Constraint(expr=m.x + m.y + m.unmet == 1)
+    m.a, m.b = (pyo.Objective(expr=v**2 + 1e7 * m.unmet) for v in (m.x, m.y))
+    front = vo.pareto_front(m, points=5)
+    assert front.complete and len(front) == 5
+    assert np.sqrt(abs(front.objectives)).sum(axis=1) == pytest.approx(1, abs=1e-4)
