@@ -211,6 +211,9 @@ def settled(
             family, outcome, order, level, warm=None if cold else outcome, need=need, spread=spread
         )
         if gain <= family.least_gain:
+            # The price of the slack can hide what a round in coarser units has left.
+            if outcome is not origin and not (family.linear or family.branches):
+                outcome = found
             break
         family.refuse_runaway(origin, found)
         outcome, after = found, family.scale_at(found)
