@@ -38,7 +38,7 @@ def some_points(search: Search) -> list[Result]:
             break
     if curve is not None and count > 1:
         curve.list_open_holes()
-    return chosen
+    return surface.close_holes(chosen) if curve is None else chosen
 
 
 def _is_news(search: Search, chosen: list[Result], before: set[Result]) -> bool:

@@ -31,9 +31,11 @@ class Samples:
         problem = search.problem
         self._search, self._used = search, set[int]()
         self.x, self.values = np.zeros((0, len(around))), np.zeros((0, len(problem.names)))
-        small = len(around) <= _MOST_VARIABLES and len(problem.tape.nodes) <= _MOST_NODES
+        small = search.restarts > 1 and len(problem.tape.nodes) <= _MOST_NODES
         roomy = not (problem.row_lower == problem.row_upper)[~problem.constant_rows].any()
-        if search.restarts and small and roomy and not problem.external and not search.order.curved:
+        self._breeds = small and roomy and not problem.external and not search.order.curved
+        self._draws = self._breeds and len(around) <= _MOST_VARIABLES
+        if self._draws:
             self._draw(around)
 
     def _draw(self, around: Array) -> None:
@@ -93,7 +95,9 @@ class Samples:
         """Solves from the designs that dominate a chosen point, or lie where there is none."""
         from scipy.spatial import KDTree
 
-        if len(self.x) and chosen:
+        if self._breeds and len(chosen) > 1:
+            self._cross(chosen)
+        if self._draws and len(self.x) and chosen:
             self._stalk(chosen[:: 1 + len(chosen) // _MOST_STALKED])
         search, free = self._search, self._unbeaten()
         if not len(free) or not search.archive.points:
@@ -122,6 +126,20 @@ class Samples:
                     found.append(far[k])
         return self._tasks(np.array(found[:_MOST_SOLVES], dtype=int))
 
+    def _cross(self, points: list[Result]) -> None:
+        """Breed the points themselves: with many variables, draws alone stay far from the front."""
+        rng, x = np.random.default_rng(len(self._used)), np.array([point.x for point in points])
+        own, one, other = x[rng.integers(len(x), size=(3, 2 * _BATCH))]
+        young = own + rng.random(own.shape) * (one - other) * (rng.random(own.shape) < 0.5)
+        young = np.clip(young, self._search.problem.lower, self._search.problem.upper)
+        values, usable = self._evaluate(young)
+        self._append(young[usable], values[usable])
+
+    def _append(self, x: Array, values: Array) -> None:
+        """Those that no design dominates. The others keep their places, which `_used` holds."""
+        kept = nondominated(np.vstack([self.values, values]), self._search.order)[len(self.x) :]
+        self.x, self.values = np.vstack([self.x, x[kept]]), np.vstack([self.values, values[kept]])
+
     def _stalk(self, points: list[Result]) -> None:
         """For each point, breed the design that is far better in one row and nearly as good in
         the rest. Those that come to dominate their point are kept.
@@ -148,8 +166,7 @@ class Samples:
             x[better] = young[each, table.argmin(axis=1)][better]
             least = np.minimum(least, table.min(axis=1))
         if (least <= 0).any():
-            self.x = np.vstack([self.x, x[least <= 0]])
-            self.values = np.vstack([self.values, self._evaluate(x[least <= 0])[0]])
+            self._append(x[least <= 0], self._evaluate(x[least <= 0])[0])
 
     def _unbeaten(self) -> Array:
         rows = self._search.order.rows

@@ -7,7 +7,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..execution.tasks import Result
-from .spacing import nearest_distances
+from .spacing import nearest_distances, usual_spacing
 from .state import Search
 
 _MOST_CANDIDATES = 4000  # for one batch of rays
@@ -15,6 +15,8 @@ _FOLLOWS = 1e-6  # of a range: rows that differ by less at every point are one
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
 _TOWARDS_CORNERS = 0.3  # Dirichlet's parameter: below 1, mixes favour the edges of a simplex
 _UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
+_HOLE = 1.2  # spacings from all points: even ones leave nothing so far away
+_LEAST_POINTS = 10  # fewer have no spacing to speak of
 _LEAST_RADIUS = 1e-9  # of a candidate at the ideal point itself
 
 
@@ -61,6 +63,34 @@ class Surface:
             self._fill(max(4, round(_SPARE * count)))
             return search.spread(count)
         return chosen
+
+    def close_holes(self, chosen: list[Result]) -> list[Result]:
+        """Send rays until every hole wider than the spacing has a point or was found empty."""
+        search, count = self._search, self._search.count
+        if len(chosen) < max(count, _LEAST_POINTS) or search.family.branches:
+            return chosen
+        last = len(self._tried) + 2 * count
+        while (hole := self._widest_hole(chosen)) is not None:
+            if len(self._tried) >= last:
+                search.fail(f"The hole beside {search.describe(hole.x)} was not shown to be a gap.")
+                break
+            self._fill(max(6, count // 10))
+            chosen = search.spread(count)
+        return chosen
+
+    def _widest_hole(self, chosen: list[Result]) -> Result | None:
+        """A point beside it, if no ray has been near its middle."""
+        from scipy.spatial import KDTree
+
+        archive = self._search.archive
+        ranges = archive.ranges
+        candidates, corners, _ = self._candidates(KDTree(archive.values / ranges), beyond=False)
+        seen = KDTree(np.vstack([archive.values, *self._tried]) / ranges)
+        widths = seen.query(candidates / ranges)[0]
+        spacing = usual_spacing(np.array([point.values for point in chosen]) / ranges)
+        return (
+            archive.points[corners[widths.argmax(), 0]] if widths.max() > _HOLE * spacing else None
+        )
 
     def _is_uneven(self, chosen: list[Result]) -> bool:
         search = self._search

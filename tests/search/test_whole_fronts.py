@@ -14,7 +14,7 @@ from support import make
 import pyomo_vecopt as vo
 from benchmarks.engineering import scores
 from models import classic, re_suite
-from pyomo_vecopt.search import curve
+from pyomo_vecopt.search import curve, surface
 
 approx = pytest.approx
 
@@ -85,3 +85,25 @@ def test_a_hole_that_is_not_shown_to_be_a_gap_is_listed(monkeypatch):
     monkeypatch.setattr(curve, "_MOST_PROBES", 0)
     front = vo.pareto_front(classic.zdt3(), 20)
     assert not front.complete and "not shown to be a gap" in front.failures[0]
+
+
+def test_a_surface_in_four_pieces():
+    """DTLZ7, with so many variables that random designs lie far above its front."""
+
+    def goals(x, sin=pyo.sin):
+        waves = sum(v * (1 + sin(3 * np.pi * v)) for v in x[:2])
+        return [x[0], x[1], 3 * (2 + 9 * sum(x[2:]) / 20) - waves]
+
+    true = np.column_stack(goals(np.mgrid[0:1:201j, 0:1:201j].reshape(2, -1), np.sin))
+    true = true[moocore.is_nondominated(true)]
+    front = vo.pareto_front(make([0.5] * 22, goals, (0, 1)), 50)
+    points, true = (values / np.ptp(true, axis=0) for values in (front.objectives, true))
+    assert front.complete and KDTree(true).query(points)[0].max() < 0.02
+    assert KDTree(points).query(true)[0].max() < 0.17  # the points lie 0.11 apart
+
+
+def test_a_hole_in_a_surface_that_rays_do_not_close_is_listed(monkeypatch):
+    monkeypatch.setattr(surface, "_HOLE", 0.01)
+    ball = make([1, 1, 1], list, constraints=lambda x: [sum((v - 1) ** 2 for v in x) <= 1])
+    front = vo.pareto_front(ball, 10)
+    assert len(front) == 10 and "not shown to be a gap" in front.failures[0]
