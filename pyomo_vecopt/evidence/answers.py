@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from ..algebra.program import Program
-from ..engines import Duals, Solution, Status
+from ..engines import Duals, Effort, Solution, Status
 from .efficiency import GAP_TOLERANCE
 from .optimality import Linearised
 
 _STOPPED = Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED
+_MOST_FITTED = 1000  # variables: beyond this, fitting multipliers costs more than another solve
 
 
 class Finding(NamedTuple):
@@ -18,7 +19,9 @@ class Finding(NamedTuple):
     duals: Duals | None
 
 
-def examine(program: Program, solution: Solution, unit: float, deadline: float) -> Finding | None:
+def examine(
+    program: Program, solution: Solution, unit: float, deadline: float, effort: Effort
+) -> Finding | None:
     """For an answer that is known to be feasible. None if it is not shown to be optimal.
 
     An answer with a bound stands with whatever gap that leaves.
@@ -37,6 +40,8 @@ def examine(program: Program, solution: Solution, unit: float, deadline: float) 
             shortfall = point.curved_shortfall(duals.constraints)
         if shortfall <= allowed:
             return Finding(point.value, shortfall, duals)
+        if effort is not Effort.FULL and len(solution.x) > _MOST_FITTED:
+            return None
     if solution.status in _STOPPED or solution.vertex or (duals := point.fitted_duals()) is None:
         return None
     shortfall = point.shortfall(duals.constraints)

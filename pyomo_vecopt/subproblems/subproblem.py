@@ -214,7 +214,9 @@ class Subproblem:
             return "its point breaks a constraint"
         per_t, duals = goal.unit / MAGNIFICATION, solution.duals
         if goal.need.proof or solution.bound is not None:
-            finding = examine(self.program, solution, MAGNIFICATION, self._shared.deadline)
+            finding = examine(
+                self.program, solution, MAGNIFICATION, self._shared.deadline, goal.need.effort
+            )
             if finding is None:
                 return "its point is not optimal"
             outcome.shortfall, duals = finding.shortfall * per_t, finding.duals

@@ -13,13 +13,13 @@ from .embedded import EmbeddedIpopt
 
 _LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
 _LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
-# The rows are scaled by us, and what goes wrong here is solved again whole.
 _LEAN = {
-    "mumps_scaling": 0,
-    "mumps_permuting_scaling": 0,
     "mumps_mem_percent": 100,
     "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
 }
+# Without its scaling MUMPS is a fifth quicker, but may gather the degrees of freedom in one dense
+# block. So it is turned off only where they are few.
+_UNSCALED, _FEW = {"mumps_scaling": 0, "mumps_permuting_scaling": 0}, 600
 _LONG_WAY = {"mu_strategy": "adaptive"}
 _FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
 _MOST_ITERATIONS = 150
@@ -29,6 +29,9 @@ class Reduced:
     def __init__(self, program: Substituted, always: Array) -> None:
         self._program, self._engine = program, EmbeddedIpopt(program, None, {})
         self._engine.compiled.unroll(["hessian"])  # the dearest by far, in deep definitions
+        lower, upper, row_lower, row_upper = program.limits()
+        freedom = (lower < upper).sum() - (row_lower == row_upper).sum()
+        self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
         self._screening = Screening(program, always, self._engine.compiled.rows_at)
 
     @classmethod
@@ -58,7 +61,7 @@ class Reduced:
     def _solve_with(self, request: Request, rows: Array) -> Solution:
         self._engine.keep_rows(rows)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
-        options = _LEAN if request.warm and need.distance < _FAR else {**_LEAN, **_LONG_WAY}
+        options = {**self._options, **({} if request.warm and need.distance < _FAR else _LONG_WAY)}
         for solution in self._engine.tries(replace(request, need=need), options, _MOST_ITERATIONS):
             if solution.status is Status.SOLVED:
                 break
