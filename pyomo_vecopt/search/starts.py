@@ -24,10 +24,14 @@ def from_starts(search: Search) -> list[Result]:
         results = search.run(list(map(Task, starts, _spread_weights(search, starts))))
     finally:
         search.kept = _distinct(search, search.finished)
+        for order in (search.analysis.order_at(point.x) for point in search.kept):
+            search.convex = search.convex and search.analysis.is_convex(order)
+            search.local = search.local or not family.is_global(order)
     for k, result in enumerate(results):
         if result.failure:
             search.fail(
-                f"The run from start {k} did not end on an efficient point ({result.failure})."
+                f"The run from start {k} did not end on an efficient point ({result.failure}). "
+                "Raise max_iter, or try another method."
             )
     return search.kept
 
@@ -39,7 +43,7 @@ def _spread_starts(search: Search) -> Array:
     problem, count = search.problem, search.count
     x = first_guess(problem)
     reach, boxed = (
-        _REACH * search.family.scaler.sizes(x),
+        _REACH * np.maximum(search.family.scaler.sizes(x), abs(x)),
         np.isfinite(problem.upper - problem.lower),
     )
     low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
@@ -83,7 +87,7 @@ def _unbeaten(search: Search, results: list[Result]) -> Array:
         order, changes = search.analysis.order_at(result.x), values - result.values
         apart = (abs(changes) > _SAME * result.units).any(axis=1)
         beaten_by[k] = apart & (order.excesses(changes @ order.rows.T) <= 0)
-    return ~beaten_by[:, ~beaten_by.any(axis=1)].any(axis=1)
+    return beaten_by[:, ~beaten_by.any(axis=1)].sum(axis=1) == 0
 
 
 def _distinct(search: Search, results: list[Result]) -> list[Result]:

@@ -95,7 +95,9 @@ class Subproblem:
             self.program = program = Program(m, self.problem.reader, common + own, len(common))
             self._sources = [form.rows[id(row)] for row in program.constraints[: self._shared_rows]]
             program.row_sizes[: self._shared_rows] = [source.size for source in self._sources]
-            program.sizes[: len(common)] = np.append(self.problem.sizes, form.helper_sizes)
+            # No check would catch a plan that branching loses beside a penalty's huge entries.
+            sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
+            program.sizes[: len(common)] = np.append(sizes, form.helper_sizes)
             self._engine = subsolver.engine(program)
         self._shared_variables = len(common)
         position = {id(c): k for k, c in enumerate(self.program.constraints)}
@@ -154,7 +156,7 @@ class Subproblem:
         )
 
     def confirm(self, goal: Goal, multipliers: Array) -> Outcome | None:
-        """The start of a goal with a direction, if these multipliers of its rows show it optimal."""
+        """The start of a goal with a direction, if these row multipliers show it optimal."""
         assert goal.ceiling is not None and goal.direction is not None
         if self._shared_rows or len(self.program.variables) != len(goal.start) + 1:
             return None
