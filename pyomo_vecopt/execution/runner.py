@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Future, as_completed
 from concurrent.futures import TimeoutError as FutureTimeout
+from dataclasses import replace
 from typing import Any
 
 from ..errors import VecoptError
@@ -91,7 +92,10 @@ class Runner:
         last = None
         for key in list(left):
             task = left.pop(key)
-            result = execute(self._family, task if last is None else task.starting_at(last))
+            if last is not None:  # the way is the whole front, which is no time to drift
+                need = replace(task.need, distance=1.0, any_solution=False)
+                task = replace(task.starting_at(last), need=need)
+            result = execute(self._family, task)
             last = last if result.failure else result
             yield key, result
 

@@ -24,7 +24,7 @@ _TIP_PRICE = 1e3  # in units: more than leaving the tip of a norm is likely to b
 _MOST_PRICE = 5e-4  # in units: the most that the slack above a smooth end can buy
 _TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
-_LARGE = 1000  # variables: from here on, the degenerate pivots of a level set take long
+_LARGE = 1000  # variables: from here on, a level set with hardly an interior takes long
 _TILTED_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
 _ANY = Need(any_solution=True)
 
@@ -137,7 +137,8 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
     """Solve a goal whose ceiling leaves hardly an interior; failing that, with more room."""
     if family.linear or family.branches or goal.ceiling is None or np.isinf(goal.ceiling).all():
         return solve(goal)
-    fair = replace(goal, need=replace(goal.need, effort=min(goal.need.effort, Effort.FAIR)))
+    effort = Effort.GLANCE if len(goal.start) > _LARGE else Effort.FAIR
+    fair = replace(goal, need=replace(goal.need, effort=min(goal.need.effort, effort)))
     with suppress(SolveFailed):
         return solve(fair)
     with suppress(SolveFailed):

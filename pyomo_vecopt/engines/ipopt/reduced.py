@@ -32,6 +32,7 @@ class Reduced:
         lower, upper, row_lower, row_upper = program.limits()
         freedom = (lower < upper).sum() - (row_lower == row_upper).sum()
         self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
+        self._screens_many = (~always).sum() >= always.sum()
         self._screening = Screening(program, always, self._engine.compiled.rows_at)
 
     @classmethod
@@ -54,6 +55,12 @@ class Reduced:
         # A bound that is all that is left of an equality is as likely to count as that was.
         return cls(program, program.rows_from(always, [d.variable for d in found if d.alone]))
 
+    def suits(self, request: Request) -> bool:
+        """Substitution changes where on a flat face a long step ends: a control that stands for
+        differences of states ends as a spike. Only leaving out many rows is worth that risk.
+        """
+        return self._screens_many or request.warm is not None and request.need.any_solution
+
     def solve(self, request: Request) -> Solution | None:
         solution = self._screening.solve(self._program.down(request), self._solve_with)
         return self._program.up(solution) if solution.status is Status.SOLVED else None
@@ -61,8 +68,9 @@ class Reduced:
     def _solve_with(self, request: Request, rows: Array) -> Solution:
         self._engine.keep_rows(rows)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
-        options = {**self._options, **({} if request.warm and need.distance < _FAR else _LONG_WAY)}
+        near = request.warm is not None and need.distance < _FAR
+        options = {**self._options, **({} if near else _LONG_WAY)}
         for solution in self._engine.tries(replace(request, need=need), options, _MOST_ITERATIONS):
-            if solution.status is Status.SOLVED:
+            if solution.status is Status.SOLVED or need.effort is Effort.GLANCE:
                 break
         return solution

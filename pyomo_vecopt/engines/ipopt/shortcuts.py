@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ...algebra.reader import paused_collector
-from ..base import Request, Solution
+from ..base import Effort, Request, Solution, Status
 from .active_set import ActiveSet
 from .embedded import EmbeddedIpopt
 from .reduced import Reduced
@@ -46,8 +46,12 @@ class IpoptWithShortcuts(EmbeddedIpopt):
         if not self.options:
             if request.warm is not None and ActiveSet.accepts(self.program):
                 yield from self._newton.solutions(request)
-            if self._reduced.way is not None:
+            reduced = self._reduced
+            if reduced.way is not None and reduced.credit > 0 and reduced.way.suits(request):
                 yield from self._reduced.solutions(request)
+                if request.need.effort is Effort.GLANCE:
+                    yield Solution(Status.FAILED, "the reduced model gave no answer that stands")
+                    return
         yield from super().solutions(request)
 
     @cached_property
