@@ -299,7 +299,7 @@ FRONT_CONFIG = _config(
         "points",
         50,
         _or(_count(1, MOST_POINTS), _word("all"), "'all'"),
-        f'How many points, up to {MOST_POINTS:,}, or `"all"` for a linear model.',
+        f'How many points, up to {MOST_POINTS:,}, or `"all"` for a linear or integer model.',
     ),
     _OBJECTIVES,
     _CONE,

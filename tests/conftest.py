@@ -1,4 +1,6 @@
+import importlib
 import os
+from contextlib import suppress
 
 import pytest
 from programs import FOLDER
@@ -15,3 +17,10 @@ def plain_ipopt(monkeypatch):
     from pyomo_vecopt.engines.ipopt.embedded import EmbeddedIpopt
 
     monkeypatch.setitem(choice.ENGINES, choice.EMBEDDED, EmbeddedIpopt)
+
+
+def pytest_configure(config):
+    # IDAES makes its home folder on its first import, and fails if two workers do so at once.
+    if not hasattr(config, "workerinput"):
+        with suppress(ImportError):
+            importlib.import_module("idaes")

@@ -1,6 +1,7 @@
 """Small models and helpers that many tests share."""
 
 import io
+import os
 
 import numpy as np
 import pyomo.environ as pyo
@@ -28,7 +29,8 @@ def two_bowls(start=(2.0, 2.0), **more):
 
 
 def solve(model, **options):
-    on_path(options.get("subsolver"))
+    if "IDAES_DATA" not in os.environ:  # or the test decides where the program is
+        on_path(options.get("subsolver"))
     return pyo.SolverFactory("vecprox").solve(model, **options)
 
 

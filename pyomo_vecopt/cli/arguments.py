@@ -104,7 +104,7 @@ def _solve_flags(add: Any) -> None:
 
 
 def _front_flags(add: Any) -> None:
-    purpose = "how many (default: 50); all: linear only"
+    purpose = "how many (default: 50); all: linear or integer models"
     add("--points", type=notation.points, metavar="N|all", help=purpose)
     purpose = "in place of --points: one for each of these values of an objective"
     add("--levels", action="append", type=notation.levels, metavar="NAME=V,V,...", help=purpose)

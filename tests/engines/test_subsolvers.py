@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -266,7 +267,8 @@ def test_linear_models_print_nothing(capfd, caplog):
         (False, {"cone": vo.BishopPhelpsCone([1, 1, 1])}),
     ],
 )
-def test_integrality_is_never_relaxed_in_silence(nonlinear, options):
+def test_integrality_is_never_relaxed_in_silence(nonlinear, options, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
     m = knapsack.build(4, 3)
     if nonlinear:
         m.profit[0].expr -= pyo.exp(m.x[0])
