@@ -27,12 +27,12 @@ def examine(
     An answer with a bound stands with whatever gap that leaves.
     """
     assert solution.x is not None
-    point = Linearised(program, solution.x, deadline)
+    point = Linearised(program, solution.x, deadline, unit)
     if solution.bound is not None:
         if solution.status not in (Status.SOLVED, *_STOPPED):
             return None
         return Finding(point.value, max(point.value - solution.bound, 0.0), None)
-    allowed = GAP_TOLERANCE * max(unit, point.largest_term)
+    allowed = GAP_TOLERANCE * point.largest_term
     duals = solution.duals
     if duals is not None:
         shortfall = point.shortfall(duals.constraints, solution.vertex)

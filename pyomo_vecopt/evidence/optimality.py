@@ -31,8 +31,10 @@ _DESCENT = 1e-7  # the least fall along a ray, beside the terms of that fall, th
 class Linearised:
     """A program at a point, with the values that its Params hold now."""
 
-    def __init__(self, program: Program, x: Array, deadline: float = math.inf) -> None:
-        self._deadline = deadline
+    def __init__(
+        self, program: Program, x: Array, deadline: float = math.inf, unit: float = 0.0
+    ) -> None:
+        self._deadline, self._unit = deadline, unit
         self._program, self.limits = program, program.limits()
         self.x = x = np.minimum(np.maximum(x, self.limits.lower), self.limits.upper)
         program.evaluator.refresh()
@@ -46,9 +48,9 @@ class Linearised:
 
     @property
     def largest_term(self) -> float:
-        """Of the objective."""
+        """Of the objective; or its unit, if that is more."""
         terms = abs(self._gradient * self.x)
-        return float(terms[np.isfinite(terms)].max(initial=0.0))
+        return float(terms[np.isfinite(terms)].max(initial=self._unit))
 
     def shortfall(self, multipliers: Array, vertex: bool = False) -> float:
         """The most by which the objective could be lower. Infinite if these show nothing."""

@@ -9,6 +9,7 @@ from concurrent.futures import TimeoutError as FutureTimeout
 from dataclasses import replace
 from typing import Any
 
+from ..engines import Effort
 from ..errors import VecoptError
 from ..subproblems import Family, OutOfTime, Unbounded
 from .checkpoint import Checkpoint
@@ -57,6 +58,8 @@ class Runner:
         try:
             for key, result in self._solve(waiting, in_order):
                 done[key] = self._keep(key, result)
+                if result.failure and waiting[key].need.effort < Effort.FULL:
+                    del self._finished[key]  # more effort may solve it
                 self.on_result(result)
         finally:
             results[:] = [done.get(key) for key in keys]

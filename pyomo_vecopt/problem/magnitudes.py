@@ -40,6 +40,7 @@ _GUARDED = [
 _CANCELS = 1e-9  # of the largest coefficient: what rounding leaves of a sum that is 0
 _WIDEST_ROW = 33.0  # a term this many halvings below the largest would drown in its rounding
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
+_FEW_REACHED = 0.1  # of the open variables: then all that was followed is the tip of such a chain
 
 
 class Links(NamedTuple):
@@ -182,7 +183,7 @@ def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: 
     """Fill in the nodes that the anchors reach, until all the `wanted` ones are known."""
     if not np.isnan(sizes[wanted]).any():
         return sizes
-    settled = ~np.isnan(sizes)
+    before, settled = sizes, ~np.isnan(sizes)
     ends = np.concatenate([anchors[0], links.parent, links.child])
     for _ in range(_MOST_SWEEPS):
         up = links.offset + links.power * sizes[links.child]
@@ -192,7 +193,9 @@ def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: 
         if np.isnan(found).sum() == np.isnan(sizes).sum():
             return found
         sizes = found
-    return sizes
+    # A solver would put all its change into the few links of a chain that have large sizes.
+    reached = ~np.isnan(sizes[wanted[~settled[wanted]]])
+    return before if reached.mean() < _FEW_REACHED else sizes
 
 
 def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array:

@@ -26,6 +26,8 @@ _TILT = 1e-5  # enough to move off a flat face, and too little to move along the
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
 _LARGE = 1000  # variables: from here on, a level set with hardly an interior takes long
 _TILTED_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
+_WIDE_FACE = 10  # degrees of freedom for each variable that the objective holds
+_MOST_APPROACHES = 4  # each finds units for the next
 _ANY = Need(any_solution=True)
 
 
@@ -37,6 +39,8 @@ def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
     """
     weights, reached = goal.weights, np.inf
     assert weights is not None
+    if _may_be_flat(family, goal):
+        goal = _approached(family, goal)
     for _ in range(_MOST_RESCALINGS):
         exact = family.linear or family.branches
         try:
@@ -69,6 +73,38 @@ def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
             break
         goal = again
     return outcome
+
+
+def _may_be_flat(family: Family, goal: Goal) -> bool:
+    """Whether the sum sees few of a large model's freedoms, as a cost on the end state does."""
+    problem = family.problem
+    if family.linear or family.branches or goal.ceiling is not None or len(goal.start) <= _LARGE:
+        return False
+    if goal.order.curved or (goal.row_weights() > 0).all():
+        return False
+    freedom = len(goal.start) - (problem.row_lower == problem.row_upper).sum()
+    held = np.count_nonzero(goal.weights @ problem.goals.jacobian(goal.start))
+    return bool(_WIDE_FACE * held < freedom)
+
+
+def _approached(family: Family, goal: Goal) -> Goal:
+    """The goal from beside its efficient answer, which a little weight on every row finds.
+
+    On a flat face Newton's method would stop anywhere, such as on a control that is one spike.
+    """
+    order, subproblem = goal.order, family.general(goal.order)
+    for _ in range(_MOST_APPROACHES):
+        tilt = _TILT * goal.unit * order.inward / goal.row_units @ order.rows
+        need = replace(goal.need, effort=min(goal.need.effort, Effort.FAIR))
+        try:
+            near = subproblem.solve(replace(goal, weights=goal.weights + tilt, need=need))
+        except SolveFailed:
+            break
+        before, scale = goal.row_units, family.scale_at(near)
+        goal = replace(goal, start=near.x, scale=scale, unit=0.0, warm=near)
+        if (goal.row_units < _SAME_SCALE * before).all():
+            return replace(goal, need=replace(goal.need, distance=_TILT, any_solution=False))
+    return goal
 
 
 def _without_drift(family: Family, goal: Goal, outcome: Outcome) -> Outcome:

@@ -24,6 +24,7 @@ _CAREFUL = {  # slower, and different enough to get round what stopped the usual
     "max_iter": 3000,
 }
 _PATIENCE = {Effort.GLANCE: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
+_WARM_PATIENCE = {Effort.GLANCE: 40, Effort.FAIR: 100, Effort.FULL: 100}
 _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
@@ -50,7 +51,8 @@ def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> It
         barrier = next(mu for least, mu in _BARRIERS.items() if need.distance > least)
         barrier = max(barrier, need.accuracy / 10)
         warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
-        warm.update(warm_start_init_point="yes", mu_init=barrier, max_iter=100)
+        warm.update(warm_start_init_point="yes", mu_init=barrier)
+        warm["max_iter"] = _WARM_PATIENCE[need.effort]
         if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
             warm.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
         yield replace(solve(request, {**usual, **warm}), was_warm=True)
