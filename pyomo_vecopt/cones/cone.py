@@ -12,6 +12,8 @@ from ..algebra.arrays import Array
 from ..errors import VecoptError, listing, suggest
 from .order import Order, RoundOrder, orthant
 
+_ROUNDING = 1e-12  # a length this near 1 is 1
+
 
 class Cone:
     """y is better than y' if y' - y lies in the cone, with all objectives in minimisation form."""
@@ -172,12 +174,12 @@ class BishopPhelpsCone(Cone):
 
         (given,) = self._fitted(names)
         length = float(np.linalg.norm(given))
-        if length < 1 - 1e-12:
+        if length < 1 - _ROUNDING:
             raise VecoptError(
                 f"With |l| = {length:.6g} a BishopPhelpsCone holds only 0. Make |l| at least 1."
             )
         axis = given / length
-        if length < 1 + 1e-12 or len(axis) == 1:
+        if length < 1 + _ROUNDING or len(axis) == 1:
             return polyhedral_order(generators=axis[None, :])
         across = np.linalg.svd(axis[None, :])[2][1:]
         rows = np.vstack([math.sqrt(length**2 - 1) * axis, across]) / length

@@ -6,7 +6,10 @@ from ..algebra.arrays import Array
 from ..errors import VecoptError
 from .order import Order
 
-_ZERO = 1e-11
+# What rounding leaves of 0: in a singular value or a product of unit vectors, and in an entry
+_ZERO, _NO_ENTRY = 1e-11, 1e-14
+_ON_FACET = 1e-9  # beside its terms: a generator this near a facet lies in it
+_DIGITS = 10  # directions that agree this far are the same
 _ONLY_ZERO = "The cone holds only 0, so no point is better than another."
 
 
@@ -25,7 +28,7 @@ def polyhedral_order(inequalities: Array | None = None, generators: Array | None
     rays = dual_generators(rows)
     if not len(rays):
         raise VecoptError(f"{_ONLY_ZERO} Drop an inequality.")
-    inward = (rows @ rays.T > 1e-9 * abs(rows) @ abs(rays.T)).any(axis=1)
+    inward = (rows @ rays.T > _ON_FACET * abs(rows) @ abs(rays.T)).any(axis=1)
     return Order(rows, inward.astype(float), rays)
 
 
@@ -47,8 +50,8 @@ def dual_generators(rays: Array) -> Array:
     found = np.vstack(
         [normals.reshape(len(normals), rank) @ basis[:rank], basis[rank:], -basis[rank:]]
     )
-    found[abs(found) < 1e-14] = 0.0
-    _, first = np.unique(found.round(10) + 0.0, axis=0, return_index=True)
+    found[abs(found) < _NO_ENTRY] = 0.0
+    _, first = np.unique(found.round(_DIGITS) + 0.0, axis=0, return_index=True)
     return _unit(found[first[::-1]] / sizes)
 
 

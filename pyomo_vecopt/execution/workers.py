@@ -24,6 +24,7 @@ from .tasks import Result, Task
 from .transport import algebra_of, rebuilt
 
 _local = threading.local()
+_IDLE_SECONDS = 120  # then a worker exits, and has to compile the model again if it is needed
 
 
 class Remote:
@@ -122,7 +123,7 @@ def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     executor = ProcessPoolExecutor(
-        workers, timeout=120, initializer=_ignore_interrupts, env=one_thread
+        workers, timeout=_IDLE_SECONDS, initializer=_ignore_interrupts, env=one_thread
     )
     try:
         yield executor

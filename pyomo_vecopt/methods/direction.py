@@ -14,6 +14,7 @@ from .splitting import finite_jacobian
 _MOST_ASCENTS = 200
 _EXACT = 1e-10  # of the least value: nearer to it than Ipopt comes
 _ROUNDING = 4e-16  # of the terms of a slope
+_NEXT_DECREASE = 1 / 30  # of the last one: a cautious guess, as too large a one costs a solve
 
 
 class Linearisation:
@@ -63,7 +64,7 @@ class Linearisation:
         )
         if delta and run.last_solved is not None:
             # Allow a share of the last decrease, and keep the result if this one justifies it.
-            allowed = delta * abs(run.last_solved.t) / 30
+            allowed = delta * abs(run.last_solved.t) * _NEXT_DECREASE
             exact, goal.need = goal.need, loosened(run, allowed / goal.unit)
             point = solve_step(run, subproblem, goal)
             if goal.need == exact or allowed <= -delta * self.value(point, step):

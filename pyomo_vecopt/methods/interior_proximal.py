@@ -17,13 +17,17 @@ from ..subproblems.interior import InteriorStep
 from .level_step import STEP, level_goal, solve_step
 from .run import Method, Run
 
+_GROWTH, _MOST_GROWTHS = 4.0, 12  # of the step: after these the distance hardly counts
+_SHORT = 0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5  # shares of a move to give up, the least first
+_WELL_INSIDE, _JUST_INSIDE = 1e-4, 1e-9  # of a limit: margins of a start, for wide and thin sets
+
 
 def iterates(run: Run) -> Iterator[Point]:
     """x_{n+1} = argmin over Omega_n of z . F(x) + d(x, x_n) / step."""
     first = run.natural_step()
     while True:
         # The paper bounds 1 / step from above only, and Burg's distance needs a step that grows.
-        step = run.number("step", first * 4.0 ** min(run.n, 12))
+        step = run.number("step", first * _GROWTH ** min(run.n, _MOST_GROWTHS))
         goal = level_goal(run, run.weights(), run.x, 1 / step)
         yield _kept_inside(run, solve_step(run, _subproblem(run), goal))
 
@@ -36,7 +40,7 @@ def _subproblem(run: Run) -> InteriorStep:
 def _kept_inside(run: Run, point: Point) -> Point:
     """Rounding may put a point on the boundary; stop just short of it then."""
     slacks, move = _subproblem(run).slacks, point.x - run.x
-    for short in (0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5):
+    for short in _SHORT:
         if short:
             point = run.problem.point(run.x + (1 - short) * move)
         if (slacks.at(point.x) > 0).all() and is_feasible(run.problem, point.x):
@@ -52,7 +56,7 @@ def _interior_start(run: Run) -> Point:
         return run.point
     goal = level_goal(run, np.zeros(len(run.problem.names)), run.x, run.scale.sizes.max() ** -2)
     try:
-        for margin, ceiling in ((1e-4, goal.ceiling), (1e-9, None)):
+        for margin, ceiling in ((_WELL_INSIDE, goal.ceiling), (_JUST_INSIDE, None)):
             subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
             try:
                 point = subproblem.solve(replace(goal, ceiling=ceiling, need=STEP))

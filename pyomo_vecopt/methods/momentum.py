@@ -11,6 +11,7 @@ from ..errors import VecoptError
 from .run import Run
 
 PROVEN = 1 / 9
+_BUDGET = 10.0  # times the first squared step: so that only a run that fails to settle is damped
 
 
 def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
@@ -29,7 +30,7 @@ def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
         else:
             beta = run.number("inertia", float(default) if default != "fista" else 0.0)
             squared = float(change @ change)
-            budget = budget or 10 * squared
+            budget = budget or _BUDGET * squared
             proven, last = proven and last <= beta < PROVEN, beta
             if squared and not proven:
                 # Bot and Grad, Remark 5: the sum of beta_n |x_n - x_{n-1}|^2 must be finite.

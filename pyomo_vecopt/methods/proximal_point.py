@@ -12,13 +12,15 @@ from .level_step import level_goal, solve_step
 from .momentum import extrapolations
 from .run import Method, Run
 
+_LONG = 10.0  # times the step of a gradient method: an implicit step is stable at any length
+
 
 def iterates(run: Run) -> Iterator[Point]:
     """x_{n+1} = argmin over Omega_n of z . F(x) + |x - y_n|^2 / (2 step)."""
     subproblem = run.family.subproblem(ProximalStep, run.order)
-    default = 10 * run.natural_step()
+    default = _LONG * run.natural_step()
     for y in extrapolations(run, default=0.0):
-        default = max(default, 10 * run.natural_step(max))  # a far start has steep slopes
+        default = max(default, _LONG * run.natural_step(max))  # a far start has steep slopes
         goal = level_goal(run, run.weights(), y, 1 / run.number("step", default))
         yield solve_step(run, subproblem, goal)
 

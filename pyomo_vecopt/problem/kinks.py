@@ -15,6 +15,7 @@ LOOSE_SIDE = {"abs": 1.0, "max": 1.0, "norm": 1.0, "min": -1.0}
 _BY_DIRECTION = {1: (0.0, math.inf), -1: (-math.inf, 0.0), 0: ANY}
 
 Slopes = dict[int, Interval]  # kink to the range of a node's derivative in it
+_ROUNDING = 1e-14  # how far outside a round cone a direction on its surface may come out
 
 
 class Kinks:
@@ -47,7 +48,7 @@ class Kinks:
     def _worsens(self, kink: int, group: list[int], slopes: list[Interval], order: Order) -> bool:
         if order.curved and all(low == high for low, high in slopes):
             side = LOOSE_SIDE[str(self._tape.nodes[kink][0])]
-            return order.excess(-side * order.rows[:, group] @ np.array(slopes)[:, 0]) <= 1e-14
+            return order.excess(-side * order.rows[:, group] @ np.array(slopes)[:, 0]) <= _ROUNDING
         return any(
             all(self._harmless(kink, slopes, weights[group].tolist()) for weights in cover)
             for cover in order.dual_covers()

@@ -18,6 +18,8 @@ _CREEP = 0.1  # of the way across a gap: a step along a piece whose probe jumped
 _SAME_PLACE = 1e-6  # of a range, along the curve; and of a unit, in a row
 _JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
+_TWIN = 100 * _STEP_OFF  # a probe that ends this near the other side has met no gap
+_LEAST_CHAIN = 5  # points: fewer show no usual speed of x
 _COARSE = 0.15  # stretches longer than this also get random starts
 
 Pair = tuple[Result, Result]
@@ -199,9 +201,7 @@ class Curve:
                 or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units
             ):
                 creeping.append(self._creep(own, other))
-            elif (
-                abs(result.values - other.values) < 100 * _STEP_OFF * search.archive.ranges
-            ).all():
+            elif (abs(result.values - other.values) < _TWIN * search.archive.ranges).all():
                 self._twins.add(result)
                 if miss is not None and result in kept:  # so the other's piece goes on this way
                     creeping.append(self._creep(result, own))
@@ -241,7 +241,7 @@ class Curve:
         """Where x jumps between neighbours, try each one's x on the other's ray."""
         search = self._search
         chain, _, arc = self._chain()
-        if not search.restarts or len(chain) < 5:
+        if not search.restarts or len(chain) < _LEAST_CHAIN:
             return False
         x = np.array([point.x for point in chain])
         jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)

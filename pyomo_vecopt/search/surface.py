@@ -18,6 +18,10 @@ _UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further ray
 _HOLE = 1.2  # spacings from all points: even ones leave nothing so far away
 _LEAST_POINTS = 10  # fewer have no spacing to speak of
 _LEAST_RADIUS = 1e-9  # of a candidate at the ideal point itself
+_RAYS_EACH, _SPARE_RAYS = 4, 40  # for each point wanted, and besides: then the search gives up
+_LEAST_BATCH, _BATCH = 4, 0.2  # rays in a round, and as a share of the points: more would crowd
+_LEAST_HOLE_BATCH, _HOLE_BATCH = 6, 0.1  # the same where only holes are left
+_CANDIDATES_EACH = 40  # for each known point: enough for some to fall in every hole
 
 
 def conflicting_pair(search: Search) -> tuple[int, int] | None:
@@ -46,21 +50,22 @@ class Surface:
     def place(self, count: int) -> list[Result]:
         search = self._search
         self._filled = self._filled or self._well_apart(count)
-        budget, barren = 4 * count + 40, 0
+        budget, barren = _RAYS_EACH * count + _SPARE_RAYS, 0
         while (
             min(self._filled, len(search.inside())) < count
             and len(self._tried) < budget
             and barren < self._most_barren
         ):
             before = set(search.archive.points)
-            self._fill(min(max(4, self._filled // 5), count - min(self._filled, count) + 2))
+            batch = max(_LEAST_BATCH, int(_BATCH * self._filled))
+            self._fill(min(batch, count - min(self._filled, count) + 2))
             barren = barren + 1 if before.issuperset(search.archive.points) else 0
         if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
             search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
         chosen = search.spread(count)
         if not barren and not self._evened and self._is_uneven(chosen):
             self._evened = True  # with more points to choose from, the closest can be left out
-            self._fill(max(4, round(_SPARE * count)))
+            self._fill(max(_LEAST_BATCH, round(_SPARE * count)))
             return search.spread(count)
         return chosen
 
@@ -74,7 +79,7 @@ class Surface:
             if len(self._tried) >= last:
                 search.fail(f"The hole beside {search.describe(hole.x)} was not shown to be a gap.")
                 break
-            self._fill(max(6, count // 10))
+            self._fill(max(_LEAST_HOLE_BATCH, int(_HOLE_BATCH * count)))
             chosen = search.spread(count)
         return chosen
 
@@ -158,7 +163,7 @@ class Surface:
         """Random points between neighbours, or beyond them, and the mixes to start from."""
         search, values = self._search, self._search.archive.values
         rng, (count, dimension) = search.rng, values.shape
-        size = min(_MOST_CANDIDATES, 40 * count)
+        size = min(_MOST_CANDIDATES, _CANDIDATES_EACH * count)
         near = known.query(known.data, min(count, 4 * dimension))[1].reshape(count, -1)
         first = rng.integers(count, size=size)
         corners = near[first[:, None], rng.integers(near.shape[1], size=(size, dimension))]

@@ -12,6 +12,7 @@ from .state import Search
 _ON_FACET = 1e-8  # of a range: the error of a simplex method's point, with room to spare
 _NO_NORMAL, _NO_ENTRY = 1e-9, 1e-11  # what rounding leaves of a normal, and of an entry, that is 0
 _INDEPENDENT = 1e-7  # the least angle at which facets meet in a vertex
+_DIGITS = 8  # normals that agree this far are one facet's
 
 
 def all_vertices(search: Search) -> list[Result] | None:
@@ -22,7 +23,7 @@ def all_vertices(search: Search) -> list[Result] | None:
     while len(archive.points) <= search.count:
         scaled = (archive.values - origin) / ranges
         normals, levels = _facets(scaled, search.order.generators / ranges)
-        fresh = {(normal.round(8) + 0.0).tobytes(): normal for normal in normals}
+        fresh = {(normal.round(_DIGITS) + 0.0).tobytes(): normal for normal in normals}
         untried = [normal for key, normal in fresh.items() if key not in tried]
         if not untried:
             search.has_all_vertices = not search.failures

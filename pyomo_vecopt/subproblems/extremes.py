@@ -94,6 +94,7 @@ def _approached(family: Family, goal: Goal) -> Goal:
     """
     order, subproblem = goal.order, family.general(goal.order)
     for _ in range(_MOST_APPROACHES):
+        assert goal.weights is not None
         tilt = _TILT * goal.unit * order.inward / goal.row_units @ order.rows
         need = replace(goal.need, effort=min(goal.need.effort, Effort.FAIR))
         try:

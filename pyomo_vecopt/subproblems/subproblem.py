@@ -341,9 +341,8 @@ class Subproblem:
             factor = wanted @ goal.row_units / present
         else:
             most = _MOST_SHARE * abs(wanted) @ goal.row_units / present
-            factor = min(
-                most, (wanted / np.maximum(shares, np.finfo(float).tiny + wanted / most)).max()
-            )
+            least = np.finfo(float).tiny + wanted / (most or 1.0)
+            factor = min(most, (wanted / np.maximum(shares, least)).max())
         duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))
         kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
         for new, old, count in zip(duals, last.duals, kept):

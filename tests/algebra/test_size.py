@@ -14,6 +14,7 @@ from support import make, solve, solved, two_bowls, x_of
 import pyomo_vecopt as vo
 from models import knapsack, optimal_control
 from pyomo_vecopt.algebra.graph import Graph
+from pyomo_vecopt.engines import WORK
 
 approx = pytest.approx
 
@@ -133,3 +134,13 @@ def test_controls_that_cost_nothing_do_not_make_the_factors_dense(tmp_path):
     front = vo.pareto_front(optimal_control.build(elements=1400), 2, subsolver_options=options)
     assert front.nadir == pytest.approx([optimal_control.FULL_EFFORT, 1], rel=1e-4)
     assert "Optimal Solution" in log.read_text() and "more memory" not in log.read_text()
+
+
+def test_a_long_chain_of_states_is_solved_in_few_iterations():
+    """Only the end state has a cost, so sizes and a flat face could both lead to one spike."""
+    before = WORK.iterations
+    front = vo.pareto_front(optimal_control.build(elements=1400), 4)
+    effort, miss = front.objectives.T
+    assert front.complete and WORK.iterations - before < 400
+    assert front.nadir == pytest.approx([optimal_control.FULL_EFFORT, 1], rel=1e-4)
+    assert miss == pytest.approx(optimal_control.least_miss(effort.clip(0)), abs=1e-4)

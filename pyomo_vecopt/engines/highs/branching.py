@@ -29,6 +29,9 @@ _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 _DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
 _LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
+_RETRY_TOLERANCE = (
+    1e-7  # of feasibility: one that differs from the first try's sends it another way
+)
 
 
 class Branching:
@@ -52,7 +55,7 @@ class Branching:
             settings["presolve"] = "off"
             retry = {"presolve": "on"} if "presolve" in retry else retry
         if "solver" in retry:  # that would relax the integers
-            retry = {"random_seed": 1, "mip_feasibility_tolerance": 1e-7}
+            retry = {"random_seed": 1, "mip_feasibility_tolerance": _RETRY_TOLERANCE}
         with self._whole.trying({**settings, **retry}):
             return self._within(matrices.limits, request)
 

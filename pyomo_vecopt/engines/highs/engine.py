@@ -26,6 +26,7 @@ _WIDEST_COSTS = 1e15  # the largest scaled cost that the simplex method is given
 _STEEP, _GENTLE = 1e7, 1e5
 _MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
 _OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
+_LOW = 0.25  # a quantile of the costs that penalties do not reach, nor a few tiny ones set
 
 
 def _are_alike(sizes: Array, others: Array) -> bool:
@@ -53,7 +54,7 @@ class Highs(Engine):
             return
         try:
             matrices = self._without_steep_columns(self._update(request.start), request.start)
-            yield self._solve(matrices, request, 0.25, {})
+            yield self._solve(matrices, request, _LOW, {})
             if request.need.effort is not Effort.GLANCE:
                 yield self._solve(matrices, request, 0.0, {"presolve": "off"})
             if request.need.effort is Effort.FULL:
@@ -62,7 +63,7 @@ class Highs(Engine):
                 if request.sizes is not None:
                     sizes = np.minimum(matrices.sizes, request.sizes)
                     matrices = self._load(np.where(self.program.integer, 1.0, sizes))
-                    yield self._solve(matrices, request, 0.25, {})
+                    yield self._solve(matrices, request, _LOW, {})
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
 
