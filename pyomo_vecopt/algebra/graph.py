@@ -14,7 +14,7 @@ import casadi as ca
 import numpy as np
 
 from .arrays import Array
-from .layers import KernelGroup, RowGroup, deep_kernel, matrix
+from .layers import KernelGroup, RowGroup, assemble, deep_kernel, matrix
 from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
 
@@ -69,17 +69,24 @@ class Graph:
 
     def hessian(self, weights: Any) -> Any:
         """The upper triangle of the Hessian of the weighted sum of the outputs."""
-        size = self._pick.size1()
-        half = ca.MX(size, size)
-        for group, own_weights in self._sweep(weights)[1]:
-            half += group.curvature(own_weights, size)
-        count = self.x.numel()
-        direct = half[:count, :count]
-        if direct.nnz() == half.nnz():  # quadratic in the variables: no chain rule is needed
-            half = direct
-        else:
+        count, size = self.x.numel(), self._pick.size1()
+        parts = [group.curvature(own) for group, own in self._sweep(weights)[1]]
+        if not parts:
+            return ca.MX(count, count)
+        first, second = (np.concatenate([part[k] for part in parts]) for k in range(2))
+        entries = ca.vertcat(*[part[2] for part in parts])
+        low, high = np.minimum(first, second), np.maximum(first, second)
+        # Terms in the variables themselves need no chain rule, and those with a Param are flat.
+        direct = np.flatnonzero(high < count)
+        twice = 1.0 + (low == high)[direct]
+        hessian = assemble(low[direct], high[direct], entries, (count, count), direct, twice)
+        varies = np.diff(self._node_gradients.sparsity().colind()) > 0
+        inner = np.flatnonzero((high >= count) & varies[low] & varies[high])
+        if len(inner):
+            half = assemble(first[inner], second[inner], entries, (size, size), inner)
             half = ca.mtimes(ca.mtimes(self._node_gradients, half), self._node_gradients.T)
-        return ca.triu(half + half.T)
+            hessian += ca.triu(half + half.T)
+        return hessian
 
     @cached_property
     def _node_gradients(self) -> Any:

@@ -31,15 +31,23 @@ def matrix(rows: Indices, columns: Indices, entries: Array, shape: tuple[int, in
     return ca.DM(sparsity, ca.DM(np.bincount(places, entries, sparsity.nnz()).tolist()))
 
 
-def assemble(rows: Indices, columns: Indices, entries: Any, shape: tuple[int, int]) -> Any:
-    """A symbolic sparse matrix; entries at the same place add up."""
+def assemble(
+    rows: Indices,
+    columns: Indices,
+    entries: Any,
+    shape: tuple[int, int],
+    chosen: Indices | None = None,
+    factors: Array | None = None,
+) -> Any:
+    """A symbolic sparse matrix of the `chosen` entries, times `factors`. Those that meet add up."""
     sparsity, places = pattern(rows, columns, shape)
     if not len(places):
         return ca.MX(*shape)
-    count = len(places)
-    if sparsity.nnz() == count:
-        return ca.sparsity_cast(entries[np.argsort(places).tolist()], sparsity)
-    adder = matrix(places, np.arange(count), np.ones(count), (sparsity.nnz(), count))
+    chosen = np.arange(len(places)) if chosen is None else chosen
+    if sparsity.nnz() == len(places) and factors is None:
+        return ca.sparsity_cast(entries[chosen[np.argsort(places)].tolist()], sparsity)
+    factors = np.ones(len(places)) if factors is None else factors
+    adder = matrix(places, chosen, factors, (sparsity.nnz(), entries.numel()))
     return ca.sparsity_cast(ca.densify(ca.mtimes(adder, entries)), sparsity)
 
 
@@ -81,14 +89,15 @@ class RowGroup:
         constants = ca.DM([float(row.constant) for row in rows])
         self.values = ca.mac(known.T, average, constants.T).T
 
-    def curvature(self, weights: Any, size: int) -> Any:
-        """Half of the weighted Hessian: it and its transpose add up to the whole."""
+    def curvature(self, weights: Any) -> tuple[Indices, Indices, Any]:
+        """Entries of half of the weighted Hessian: it and its transpose add up to the whole."""
+        if not len(self._row):
+            return self._left, self._right, ca.MX(0, 1)
         low, high = np.minimum(self._left, self._right), np.maximum(self._left, self._right)
-        sparsity, places = pattern(low, high, (size, size))
-        if not len(places):
-            return ca.MX(size, size)
-        spread = matrix(places, self._row, self._products, (sparsity.nnz(), weights.numel()))
-        return ca.sparsity_cast(ca.densify(ca.mtimes(spread, weights)), sparsity)
+        size = high.max() + 1
+        pairs, places = np.unique(high * size + low, return_inverse=True)
+        spread = matrix(places, self._row, self._products, (len(pairs), weights.numel()))
+        return pairs % size, pairs // size, ca.densify(ca.mtimes(spread, weights))
 
 
 class KernelGroup:
@@ -108,10 +117,10 @@ class KernelGroup:
             (known.numel(), outputs * self._count),
         )
 
-    def curvature(self, weights: Any, size: int) -> Any:
+    def curvature(self, weights: Any) -> tuple[Indices, Indices, Any]:
         first, second = (self._sources[:, index].ravel() for index in self._kernel.hessian_at)
         entries = self._mapped(self._kernel.hessian, ca.reshape(weights / 2, -1, self._count))
-        return assemble(first, second, entries, (size, size))
+        return first, second, entries
 
     def _mapped(self, function: Any, *more: Any) -> Any:
         if not function.numel_out(0):
