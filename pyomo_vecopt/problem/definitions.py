@@ -35,6 +35,7 @@ def substitute_definitions(statement: Statement, less_is_better: bool) -> None:
             factor = _linear_terms(statement.tape, row.node)[node]
             definition = (_limit(row) - rest) / factor
             table[id(variable)] = statement.defined[node] = definition
+            statement.as_found.append(definition)
             statement.defining[node] = k
             statement.loose_side[node] = _loose_side(row, factor)
             lower, upper = _needed_bounds(statement, node, k)

@@ -153,13 +153,14 @@ class Problem:
         bounds = zip(self.lower.tolist(), self.upper.tolist())
         return Ranges(self.tape, dict(zip(self.variable_nodes, bounds)))
 
-    def evaluator(self, expressions: Sequence[Any]) -> Evaluator:
-        """For expressions in this problem's variables."""
+    def evaluator(self, expressions: Sequence[Any], replaced: Sequence[int] = ()) -> Evaluator:
+        """For expressions in this problem's variables, and then those with the `replaced` nodes."""
         if self.external:
-            return PyomoEvaluator(expressions, self.variables)
+            more = map(self.statement.variable, replaced)
+            return PyomoEvaluator(expressions, [*self.variables, *more])
         with self.reader.freezing():
             nodes = [self.reader.read(expr) for expr in expressions]
-            return Evaluator(self.tape, nodes, self.variable_nodes)
+            return Evaluator(self.tape, nodes, [*self.variable_nodes, *replaced])
 
     @cached_property
     def goals(self) -> Evaluator:
@@ -179,7 +180,11 @@ class Problem:
 
     def misfits(self, x: Array) -> Array:
         """How far the replaced variables' given values break their rows, beside their sizes."""
-        due, sides = self.definitions.values(x), np.array([*self.statement.loose_side.values()])
+        statement = self.statement
+        # One that has room left in its row counts in the others' rows with its given value.
+        rows = self.evaluator(statement.as_found, list(statement.defined))
+        due = rows.values(np.append(x, self.given_definitions))
+        sides = np.array([*statement.loose_side.values()])
         off = (self.given_definitions - due) / np.maximum(abs(due), 1.0)
         return np.where(sides == 0, abs(off), -sides * off)
 

@@ -26,6 +26,7 @@ class Statement:
         self.defined: dict[int, Any] = {}  # a variable's node to the expression that replaces it
         self.defining: dict[int, int] = {}  # and to the row that said so
         self.loose_side: dict[int, float] = {}  # and to the side on which that row leaves room
+        self.as_found: list[Any] = []  # those expressions, before later ones were put into them
         self._block = ConcreteModel("rewritten")
         self._block.rows = ConstraintList()
 

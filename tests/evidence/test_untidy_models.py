@@ -208,3 +208,19 @@ def test_a_penalised_slack_that_is_the_only_linear_term():
     front = vo.pareto_front(m, points=5)
     assert front.complete and len(front) == 5
     assert np.sqrt(abs(front.objectives)).sum(axis=1) == pytest.approx(1, abs=1e-4)
+
+
+def test_a_start_with_room_in_a_row_that_feeds_a_total_is_feasible():
+    """`solar` only ever helps, so its row defines it, but the start need not use all of it."""
+    m = pyo.ConcreteModel()
+    m.solar = pyo.Var(bounds=(0, None), initialize=1)
+    m.gas = pyo.Var(bounds=(0, 10), initialize=1)
+    m.coal = pyo.Var(bounds=(0, 10), initialize=0)
+    m.total = pyo.Var(initialize=2)
+    m.roof = pyo.Constraint(expr=m.solar <= 3)
+    m.adds_up = pyo.Constraint(expr=m.total == m.solar + m.gas + m.coal)
+    m.output = pyo.Objective(expr=m.total, sense=pyo.maximize)
+    m.cost = pyo.Objective(expr=2 * m.gas + 3 * m.coal - m.solar)
+    results = pyo.SolverFactory("vecprox").solve(m)
+    assert results.start == "current" and results.efficiency == "efficient"
+    assert results.objectives["output"] >= 4 - 1e-8 and results.objectives["cost"] <= 1 + 1e-8
