@@ -22,22 +22,30 @@ class Evaluator:
     def __init__(self, tape: Tape, outputs: Sequence[int], variables: Sequence[int]) -> None:
         self._shape = len(outputs), len(variables)
         with SYMBOLIC:
-            self._graph = graph = Graph(tape, outputs, variables)
+            self.graph = graph = Graph(tape, outputs, variables)
             self._function = ca.Function("values", [graph.x, graph.p], [graph.values])
             self._values = Call(self._function)
         self._p = np.zeros(len(graph.parameters))
+        self._many: dict[int, Call] = {}
 
     def refresh(self) -> None:
-        self._p = np.array([parameter.value for parameter in self._graph.parameters], dtype=float)
+        self._p = np.array([parameter.value for parameter in self.graph.parameters], dtype=float)
 
     def values(self, x: Array) -> Array:
         return self._values(x, self._p)[0]
 
     def values_of_many(self, points: Array) -> Array:
         """A row of values for each row of `points`."""
-        with SYMBOLIC:
-            many = Call(self._function.map(len(points)))
-        return many(points.ravel(), np.tile(self._p, len(points)))[0].reshape(len(points), -1)
+        count = len(points)
+        if count not in self._many:
+            with SYMBOLIC:
+                self._many[count] = Call(self._unrolled.map(count))
+        return self._many[count](points.ravel(), np.tile(self._p, count))[0].reshape(count, -1)
+
+    @cached_property
+    def _unrolled(self) -> Any:
+        """Scalar code, which is several times quicker on a small model."""
+        return self._function.expand()
 
     def slopes(self, x: Array) -> tuple[Indices, Indices, Array]:
         """The Jacobian's entries: output, variable and value."""
@@ -58,7 +66,7 @@ class Evaluator:
     @cached_property
     def _curvatures(self) -> tuple[Call, Indices, Indices]:
         with SYMBOLIC:
-            graph, weights = self._graph, ca.MX.sym("weights", self._shape[0])
+            graph, weights = self.graph, ca.MX.sym("weights", self._shape[0])
             hessian = graph.hessian(weights)
             row, column = np.array(hessian.sparsity().get_triplet(), dtype=np.intp)
             function = ca.Function("curvatures", [graph.x, graph.p, weights], [hessian])
@@ -67,9 +75,9 @@ class Evaluator:
     @cached_property
     def _slopes(self) -> tuple[Call, Indices, Indices]:
         with SYMBOLIC:
-            gradients = self._graph.gradients()
+            gradients = self.graph.gradients()
             variable, output = np.array(gradients.sparsity().get_triplet(), dtype=np.intp)
-            function = ca.Function("slopes", [self._graph.x, self._graph.p], [gradients])
+            function = ca.Function("slopes", [self.graph.x, self.graph.p], [gradients])
             return Call(function), variable, output
 
 

@@ -18,7 +18,8 @@ from ..base import Duals, Request, Solution, Status
 from .settings import idle_variables
 
 _CONSTANT_ROW_TOLERANCE = 1e-6  # as for the rows that Ipopt meets
-_LARGE = 500  # variables or rows
+_LARGE = 500  # variables
+_FEW_ROWS = 30  # which cost less to evaluate than to leave out
 # Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
 # their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
 _SHIFT = 1e-10
@@ -64,11 +65,11 @@ class CompiledModel:
         counts = equal.sum(), (lower < upper).sum()
         square = counts[0] == counts[1] > 0 and not tape.degree[goal]  # Ipopt has a way for these
         self._padding = 0 if square else idle_variables(*counts)
-        nodes = program.variable_nodes
         with SYMBOLIC:
-            graph = Graph(tape, [goal, *rows], nodes)
+            graph = program.evaluator.graph
             # Ipopt asks for the objective on its own, which need not cost what many rows do.
-            self._build(graph, Graph(tape, [goal], nodes) if len(rows) > _LARGE else graph)
+            apart = len(rows) > _FEW_ROWS
+            self._build(graph, Graph(tape, [goal], program.variable_nodes) if apart else graph)
 
     def _build(self, graph: Graph, of_goal: Graph) -> None:
         count, rows = len(self.variables), len(self.constraints)
