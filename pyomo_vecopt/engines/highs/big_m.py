@@ -1,7 +1,7 @@
 """Big-Ms cut down to what the other limits leave of them. The integer solutions stay the same.
 
 Beside an M of 1e8, rounding alone is as large as HiGHS's tolerance, and it then loses plans.
-It does so too where an integer variable has a bound of 1e9.
+It does so too where an integer variable, or a row, has a limit of 1e9.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _ROUNDS = 4  # of passing bounds through the rows; a longer chain only keeps its
 _MARGIN, _ROUNDING = 1e-6, 1e-12  # by which a row may be broken, and the same beside its terms
 # Adding M to a limit has rounded it. This much is given back, so that a plan on the limit stays.
 _LAST_DIGITS, _MOST_ROUNDED = 1e-15, 1e-8
-_LOOSE = 1e5  # a bound on an integer variable that is only there to be out of the way
+_LOOSE = 1e5  # a limit that is only there to be out of the way
 _TOO_BIG = 1e3  # times what is needed: a smaller M does no harm, and is left alone
 
 
@@ -53,6 +53,20 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
         *np.where(used, [lower, upper], np.nan), *np.where([side < 0, side > 0], limit, np.nan)
     )
     return np.where(cut, np.copysign(needed, rows.entries), rows.entries), new
+
+
+def out_of_reach(rows: Rows, limits: Limits, integer: Array) -> Array:
+    """For the rows' lower and upper limits, whether each is loose and can never bind."""
+    ends = np.array([-limits.row_lower, limits.row_upper])
+    loose = (ends > _LOOSE) & np.isfinite(ends)
+    if not loose.any():
+        return loose
+    lower, upper = _implied_bounds(rows, limits, integer)
+    for side, sign in enumerate((1.0, -1.0)):
+        terms = -_least_terms(rows._replace(entries=sign * rows.entries), lower, upper)
+        # With this much to spare, none of the bounds rests on the limit itself.
+        loose[side] &= np.bincount(rows.row, terms, ends.shape[1]) < ends[side] / 2
+    return loose & (lower <= upper).all()
 
 
 def _implied_bounds(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Array]:

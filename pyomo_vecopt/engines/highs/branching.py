@@ -29,9 +29,7 @@ _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 _DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
 _LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
-_RETRY_TOLERANCE = (
-    1e-7  # of feasibility: one that differs from the first try's sends it another way
-)
+_RETRY_TOLERANCE = 1e-7  # of feasibility: another than the first try had takes another way
 
 
 class Branching:

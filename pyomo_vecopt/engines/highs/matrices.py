@@ -8,7 +8,7 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
-from .big_m import tightened
+from .big_m import out_of_reach, tightened
 from .session import Rows, Session
 from .settings import TOLERANCE
 
@@ -135,8 +135,12 @@ class Matrices:
         )
         limits.lower[self._own_columns :], limits.upper[self._own_columns :] = -np.inf, np.inf
         limits.row_lower[loose], limits.row_upper[loose] = -np.inf, np.inf
+        below, above = out_of_reach(self._loaded, limits, self._program.integer)
+        limits.row_lower[below], limits.row_upper[above] = -np.inf, np.inf
+        self._tight = Limits._make(np.full(len(part), np.nan) for part in limits)
         if found := tightened(self._loaded, limits, self._program.integer):
             self._loaded.entries[:], self._tight = found
+        self._tight.row_lower[below], self._tight.row_upper[above] = -np.inf, np.inf
 
     def _read(self) -> None:
         evaluator, origin = self._program.evaluator, np.zeros(len(self.sizes))
