@@ -11,6 +11,7 @@ from pyomo.core import Constraint, Objective
 from ..errors import VecoptError, listing
 from .arrays import Array
 from .evaluator import Evaluator, PyomoEvaluator
+from .plain_rows import evaluator_for
 from .reader import Reader, number_in
 from .tape import Parameter
 
@@ -69,7 +70,9 @@ class Program:
             return PyomoEvaluator(
                 [self.objective, *[c.body for c in self.constraints]], self.variables
             )
-        return Evaluator(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
+        # Ipopt needs the graph of all rows, so for it a matrix would only be extra work.
+        build = evaluator_for if self.degree <= 1 else Evaluator
+        return build(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
 
     @cached_property
     def integer(self) -> Array:

@@ -19,15 +19,13 @@ def set_values(variables: Sequence[Any], x: Array) -> None:
 def preserved(model: Any, variables: Sequence[Any]) -> Iterator[None]:
     """On leaving, the variables are as they were. Setting one can make all others stale."""
     linked = [v.get_associated_boolean() for v in variables if hasattr(v, "get_associated_boolean")]
-    saved = [
-        (variable, variable.value, variable.stale)
-        for variable in (*model.component_data_objects((Var, BooleanVar)), *variables, *linked)
-    ]
+    every = [*model.component_data_objects((Var, BooleanVar)), *variables, *linked]
+    numbers, stales = [v.value for v in every], [v.stale for v in every]
     try:
         yield
     finally:
-        for variable, number, _ in saved:
+        for variable, number in zip(every, numbers):
             if variable.value is not number:
                 variable.set_value(number, skip_validation=True)
-        for variable, _, stale in saved:
+        for variable, stale in zip(every, stales):
             variable.stale = stale

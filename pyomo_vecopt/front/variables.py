@@ -1,6 +1,7 @@
 """A model's variables: finding them all, naming them, and the links of Booleans to binaries."""
 
 import math
+import sys
 import weakref
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -82,7 +83,9 @@ def is_variable(component: Any) -> bool:
 
 def labels_of(component: Any) -> list[str] | None:
     """Each member's index as its name spells it, without the brackets. None for a scalar."""
-    return [index_repr(index)[1:-1] for index in component] if component.is_indexed() else None
+    if not component.is_indexed():
+        return None
+    return [sys.intern(index_repr(index)[1:-1]) for index in component]  # components share sets
 
 
 def members_of(component: Any) -> list[Any]:

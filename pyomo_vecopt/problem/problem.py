@@ -12,6 +12,7 @@ from pyomo.core import Constraint
 from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic, require_concrete, scaling_factors
 from ..algebra.evaluator import Evaluator, PyomoEvaluator
+from ..algebra.plain_rows import evaluator_for
 from ..algebra.program import Limits, limits_of
 from ..algebra.reader import Reader
 from ..cones import Cone, Orthant
@@ -150,7 +151,8 @@ class Problem:
 
     @cached_property
     def ranges(self) -> Ranges:
-        bounds = zip(self.lower.tolist(), self.upper.tolist())
+        shared: dict[tuple[float, float], tuple[float, float]] = {}  # most variables have the same
+        bounds = (shared.setdefault(b, b) for b in zip(self.lower.tolist(), self.upper.tolist()))
         return Ranges(self.tape, dict(zip(self.variable_nodes, bounds)))
 
     def evaluator(self, expressions: Sequence[Any], replaced: Sequence[int] = ()) -> Evaluator:
@@ -160,7 +162,7 @@ class Problem:
             return PyomoEvaluator(expressions, [*self.variables, *more])
         with self.reader.freezing():
             nodes = [self.reader.read(expr) for expr in expressions]
-            return Evaluator(self.tape, nodes, [*self.variable_nodes, *replaced])
+            return evaluator_for(self.tape, nodes, [*self.variable_nodes, *replaced])
 
     @cached_property
     def goals(self) -> Evaluator:
@@ -171,7 +173,7 @@ class Problem:
         if self.external:
             return self.evaluator([constraint.body for constraint in self.constraints])
         with self.reader.freezing():
-            return Evaluator(self.tape, self.row_nodes, self.variable_nodes)
+            return evaluator_for(self.tape, self.row_nodes, self.variable_nodes)
 
     @cached_property
     def definitions(self) -> Evaluator:

@@ -24,7 +24,7 @@ _WORTH_BOXES = 5000  # rows: a smaller model is solved before the boxes pay
 class Simplex:
     def __init__(self, matrices: Matrices, session: Session) -> None:
         self._matrices, self._session = matrices, session
-        # Each with its point, and the row limits under which it was feasible
+        # Each with its point, and the moving rows' limits under which it was feasible
         self._bases: deque[tuple[Array, Any, Array]] = deque(maxlen=_MOST_BASES)
         self._at_last = False  # whether the session still holds the last basis, with its factors
         self._links = boxstep.linking_columns(matrices.column_counts(), matrices.limits)
@@ -53,7 +53,8 @@ class Simplex:
             solution = self._run(request, {**settings, **self._warm_start(request)})
         self._at_last = solution.status is Status.SOLVED and solution.vertex
         if self._at_last and solution.x is not None:
-            self._bases.append((solution.x, session.highs.getBasis(), limits.row_upper))
+            point, levels = solution.x.astype(np.float32), limits.row_upper[matrices.moving].copy()
+            self._bases.append((point, session.highs.getBasis(), levels))
         return solution
 
     def _warm_start(self, request: Request) -> dict[str, Any]:
@@ -64,7 +65,9 @@ class Simplex:
         _, basis, then = self._bases[nearest]
         if nearest < len(self._bases) - 1 or not self._at_last:
             self._session.start_from(basis)
-        only_costs_changed = np.array_equal(then, self._session.limits.row_upper)
+        only_costs_changed = np.array_equal(
+            then, self._session.limits.row_upper[self._matrices.moving]
+        )
         return {"simplex_strategy": _PRIMAL} if only_costs_changed else {}
 
     def _walk_or_box(self, request: Request, settings: dict[str, Any]) -> Solution:
