@@ -8,6 +8,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..errors import VecoptError
+from ..evidence.archive import Archive
 from ..evidence.diagnosis import undefined
 from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE
@@ -102,19 +103,46 @@ def find_ends(search: Search) -> Samples:
 def _sharpen(search: Search, corners: Array) -> None:
     """Tolerances have to mean a share of the range, which is known only now."""
     archive = search.archive
-    if len(archive.points) < 2 or search.family.branches or not search.window.is_open:
+    if not _has_ranges(search, archive):
         return
-    ranges, tasks, rows = archive.ranges, [], []
-    limit = _NARROW * GAP_TOLERANCE / search.family.least_gain
-    for row in corners:
-        end = archive.points[int((archive.values @ row).argmin())]
-        if (end.units > limit * ranges).any():
-            tasks.append(Task(end.x, row, settle=False, largest_units=ranges).starting_at(end))
-            rows.append(row)
+    ends, ranges = (
+        [archive.points[k] for k in (archive.values @ corners.T).argmin(0)],
+        archive.ranges,
+    )
     archive.narrow(ranges)
-    firsts = search.run(tasks)
-    again = [_made_efficient(search, end, row) for end, row in zip(firsts, rows) if not end.failure]
-    search.run([replace(task, largest_units=ranges) for task in again])
+    search.run(list(_sharper(search, list(zip(ends, corners)), ranges).values()))
+
+
+def _has_ranges(search: Search, archive: Archive) -> bool:
+    return len(archive.points) > 1 and not search.family.branches and search.window.is_open
+
+
+def _sharper(search: Search, ends: list[tuple[Result, Array]], ranges: Array) -> dict[int, Task]:
+    """Seek again each end whose units dwarf the ranges. Gives the tasks that make it efficient."""
+    limit = _NARROW * GAP_TOLERANCE / search.family.least_gain
+    tasks = {
+        k: Task(end.x, row, settle=False, largest_units=ranges).starting_at(end)
+        for k, (end, row) in enumerate(ends)
+        if (end.units > limit * ranges).any()
+    }
+    return {
+        k: replace(_made_efficient(search, end, ends[k][1]), largest_units=ranges)
+        for k, end in zip(tasks, search.run(list(tasks.values())))
+        if not end.failure
+    }
+
+
+def _check_ends(search: Search, ends: list[tuple[Result, Array]]) -> None:
+    """On a large model, the rough ranges that the ends span spare a second round of checks."""
+    tasks = [_made_efficient(search, *end) for end in ends]
+    rough = Archive(search.order, exact=False)
+    for end, _ in ends if _chained(search) else ():
+        rough.add(end)
+    if _has_ranges(search, rough):
+        sharper = _sharper(search, ends, rough.ranges)
+        found = dict(zip(sharper, search.run(list(sharper.values()))))
+        tasks = [task for k, task in enumerate(tasks) if k not in found or found[k].failure]
+    search.insist(tasks, "The check of an end")
 
 
 def add_minimisers(
@@ -134,7 +162,7 @@ def add_minimisers(
         for task, row in zip(tasks, weights)
     ]
     again = iter(search.run([task for own in restarts for task in own]))
-    follow_ups = []
+    ends = []
     for k, row in enumerate(weights):
         own = [
             result
@@ -146,10 +174,10 @@ def add_minimisers(
             own += [result for result in more if not result.failure]
         if own:
             best = _best(search, own, row)
-            follow_ups.append(_made_efficient(search, best, row))
+            ends.append((best, row))
             if best.stopped:
                 search.loose_ends.append((tasks[k], best))
-    search.insist(follow_ups, "The check of an end")
+    _check_ends(search, ends)
 
 
 def under_limits(search: Search, start: Array, weights: Array) -> Task:

@@ -129,6 +129,8 @@ def solve_or_diverge(family: Family, goal: Goal, origin: Point) -> Outcome:
         status, x = failure.solution.status, failure.solution.x
         if status is Status.INFEASIBLE and not family.linear or not is_feasible(problem, origin.x):
             raise
+        if goal.need.effort is Effort.GLANCE and len(goal.start) > _LARGE:
+            raise  # the search for a ray would cost more than the glance did
         if (ray := subproblem.endless_descent(goal, origin.x)) is not None:
             raise Unbounded(family.runaway.along(origin, ray)) from None
         for near, far in () if x is None else family.runaway.candidates(origin, x[: len(origin.x)]):
@@ -182,7 +184,9 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
         if (outcome := _held_by_a_price(family, fair, solve)) is not None:
             return outcome
     room = WIDE_SLACK * goal.row_units * (goal.order.inward if goal.order.curved else 1.0)
-    return solve(replace(goal, ceiling=goal.ceiling + room))
+    # The warm start has just led nowhere, which a large model cannot afford twice.
+    warm = None if len(goal.start) > _LARGE else goal.warm
+    return solve(replace(goal, ceiling=goal.ceiling + room, warm=warm))
 
 
 def _held_by_a_price(
