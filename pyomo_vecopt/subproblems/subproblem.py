@@ -341,7 +341,7 @@ class Subproblem:
             factor = wanted @ goal.row_units / present
         else:
             most = _MOST_SHARE * abs(wanted) @ goal.row_units / present
-            least = np.finfo(float).tiny + wanted / (most or 1.0)
+            least = np.finfo(float).tiny + abs(wanted) / (most or 1.0)
             factor = min(most, (wanted / np.maximum(shares, least)).max())
         duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))
         kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
