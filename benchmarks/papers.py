@@ -140,8 +140,8 @@ def bishop_phelps_orders(axes: Axes) -> str:
 
 
 def work_saved() -> None:
-    """Print the steps and Ipopt iterations of whole solves, the final check included."""
-    print("| method | model | inexact | steps | Ipopt iterations | per step |")
+    """Print the steps and subsolver iterations of whole solves, the final check included."""
+    print("| method | model | inexact | steps | iterations | per step |")
     print("|---" * 6 + "|")
     for method, model, options, inexact in (
         ("proximal_point", sparse_regression, {"step": 1}, 0.1),
@@ -151,7 +151,6 @@ def work_saved() -> None:
         ("interior_proximal", turnover, {"step": 10}, 1e-4),
         ("interior_proximal", turnover, {}, 1e-4),
         ("projected_gradient", sparse_regression, {"step": 0.1}, 0.5),
-        ("projected_gradient", portfolio, {}, 0.5),
     ):
         counts = []
         for allowed in (None, inexact):

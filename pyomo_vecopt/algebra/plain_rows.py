@@ -1,6 +1,6 @@
 """Rows that are plain sums of variables, kept as one matrix.
 
-As a CasADi graph they would take ten times the memory, and their slopes would be computed anew
+As a CasADi graph they would take several times the memory, and their slopes would be computed anew
 for every point.
 """
 

@@ -8,7 +8,7 @@ import pytest
 from support import make, objective_history, solve, solved, x_of
 
 import pyomo_vecopt as vo
-from models import portfolio, unbounded_sum, variable_order
+from models import portfolio, sparse_regression, unbounded_sum, variable_order
 from pyomo_vecopt.engines import WORK
 from pyomo_vecopt.methods import METHODS
 from pyomo_vecopt.problem import Problem
@@ -229,6 +229,15 @@ def test_inexact_variants_save_work(method, options, plain_ipopt):
 
     loose, exact = work(**options), work(**{**options, "inexact": None})
     assert loose[0] < exact[0] and loose[1] < exact[1]
+
+
+def test_inexact_steps_keep_the_speed_of_newtons_method():
+    def work(inexact):
+        before = WORK.iterations
+        solved(sparse_regression.build(), method="forward_backward", inexact=inexact)
+        return WORK.iterations - before
+
+    assert work(0.1) < 1.3 * work(None)
 
 
 def test_directions_on_a_simplex_need_no_ipopt_step():

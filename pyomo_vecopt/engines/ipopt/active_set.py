@@ -11,7 +11,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
-from ..base import WORK, Duals, Request, Solution, Status
+from ..base import WORK, Duals, Need, Request, Solution, Status
 
 _MOST_VARIABLES = 600  # and rows; beyond this, filling dense matrices costs more than Ipopt does
 _MOST_UNKNOWNS = 600  # in one linear system, for the same reason
@@ -57,16 +57,23 @@ class ActiveSet:
             row_upper / program.row_sizes,
         )
         with np.errstate(all="ignore"):
-            steps, solution = self._iterate(self._first(request.start / sizes, request.warm))
+            rough = request.need.accuracy > Need.accuracy
+            steps, solution = self._iterate(self._first(request.start / sizes, request.warm, rough))
         WORK.add(steps, began)
         return solution
 
-    def _first(self, x: Array, warm: Duals) -> _Iterate:
+    def _first(self, x: Array, warm: Duals, rough: bool) -> _Iterate:
+        """After a `rough` solve every limit has a price: it is active if that exceeds its slack."""
         z, y = warm.bounds * self._sizes, warm.constraints * self._program.row_sizes
         sides = np.where(abs(z) > _PRICED, np.sign(z), 0.0)
-        sides *= abs(np.where(sides > 0, self._upper, self._lower) - x) <= _ON_BOUND
+        slack = abs(np.where(sides > 0, self._upper, self._lower) - x)
+        sides *= slack <= np.maximum(rough * abs(z), _ON_BOUND)
         row_sides = np.where(abs(y) > _PRICED, np.sign(y), 0.0)
-        row_sides *= np.isfinite(np.where(y > 0, self._row_upper, self._row_lower))
+        limits = np.where(y > 0, self._row_upper, self._row_lower)
+        row_sides *= np.isfinite(limits)
+        if rough:
+            body = (self._program.evaluator.values(x * self._sizes) * self._scales)[1:]
+            row_sides *= abs(limits - body) <= abs(y)
         sides[self._lower == self._upper], row_sides[self._row_lower == self._row_upper] = 1, 1
         x = np.clip(x, self._lower, self._upper)
         x = np.where(sides > 0, self._upper, np.where(sides < 0, self._lower, x))
