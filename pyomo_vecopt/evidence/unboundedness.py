@@ -11,6 +11,7 @@ from ..problem import Point, Problem
 from .feasibility import FEASIBLE, STRICT
 
 _BEYOND = 1e3  # this many times a number is clearly past it
+_JOLT = 1e-12  # of a far value: a real gain outlasts a change in these last digits
 _SMALL_MOVES = 0.0, 1e-9, 1e-3  # beside the largest, shares below which a move may be an error
 
 
@@ -28,6 +29,10 @@ class Runaway:
         better = point.values < start.values
         if not gone.any() or not better.any():
             return None
+        # Far values that cancel, as a slack and its twin do, carry none of the gain.
+        jolt = np.zeros(len(x))
+        jolt[gone] = _JOLT * np.linspace(-1, 1, gone.sum())
+        better &= ~(problem.point(x * (1 + jolt)).values >= start.values)
         gone &= abs(x) > _BEYOND * self._largest_limit
         # An objective that is worse further out, or as good further in, is not what drives them.
         further, closer = (problem.point(np.where(gone, k * x, x)) for k in (_BEYOND, 1 / _BEYOND))

@@ -78,11 +78,12 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
                 if node in terms
             )
             lower, upper = statement.bounds(node)
-            # A slack that a balance defines is no name for anything: its bound is its meaning.
+            # A slack that a balance defines is no name for anything: its bound is its meaning,
+            # also where that is written as a row.
+            fenced = any(len(_summands(tape, statement.rows[j].node)) == 1 for j in rows if j != k)
+            free = lower < 0 < upper or all(map(math.isinf, _needed_bounds(statement, node, k)))
             if node in _linear_terms(tape, statement.rows[k].node) and (
-                alone
-                or lower < 0 < upper
-                or all(map(math.isinf, _needed_bounds(statement, node, k)))
+                alone or free and not fenced
             ):
                 yield node, k
         elif inequalities and not equalities and len(rows) <= 1 + _MOST_USES:

@@ -6,6 +6,7 @@ takes the median of what its neighbours suggest, which one big-M or penalty does
 All sizes here are logarithms to base 2, and NaN where nothing is known.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -97,8 +98,9 @@ def magnitudes(
     summed = ~is_goal[links.parent] | is_variable[links.parent]
     plain = links.where(summed & ~is_integer[links.child])
     sizes = np.full(len(tape.nodes), np.nan)
-    for anchors, over in ((sure, plain), (loose, plain), (bounded, plain), (whole, links)):
-        sizes = _spread(sizes, anchors, over, columns)
+    for anchors in (sure, loose, _bowls(tape, used, columns, limits), bounded):
+        sizes = _spread(sizes, anchors, plain, columns)
+    sizes = _spread(sizes, whole, links, columns)
     with np.errstate(all="ignore"):
         sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
     sizes[columns[integer]] = 0.0
@@ -151,6 +153,30 @@ def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array
         (np.array(list(hints), np.intp), suggested),
         constants,
     )
+
+
+def _bowls(tape: Tape, used: list[int], columns: Indices, limits: Limits) -> tuple[Indices, Array]:
+    """Where a variable's linear term balances its square, if its bounds let it go that way."""
+    place = dict(zip(columns.tolist(), range(len(columns))))
+    nodes, distances = [], []
+    for row in map(tape.nodes.__getitem__, used):
+        if not isinstance(row, Row) or not row.left or not row.nodes:
+            continue
+        squares: Counter[int] = Counter()
+        for left, right, product in zip(row.left, row.right, row.products):
+            if left == right:
+                inner = tape.nodes[left]
+                parts = zip(inner.nodes, inner.coefficients) if isinstance(inner, Row) else ()
+                for node, factor in ((left, 1.0), *parts):
+                    squares[node] += product * factor**2
+        for node, slope in zip(row.nodes, row.coefficients):
+            if node in place and squares[node]:
+                vertex, j = -slope / (2 * squares[node]), place[node]
+                if limits.lower[j] < vertex < limits.upper[j]:
+                    nodes.append(node)
+                    distances.append(abs(vertex))
+    with np.errstate(all="ignore"):
+        return np.array(nodes, np.intp), np.log2(distances)
 
 
 def _without_differences(parent: Indices, factor: Array) -> Array:

@@ -20,9 +20,11 @@ def all_vertices(search: Search) -> list[Result] | None:
     archive = search.archive
     tried: set[bytes] = set()
     origin, ranges = archive.values.min(axis=0), archive.ranges
+    rays = search.order.generators / ranges
+    rays /= abs(rays).max(axis=1, keepdims=True)  # long ones would cost the facets their digits
     while len(archive.points) <= search.count:
         scaled = (archive.values - origin) / ranges
-        normals, levels = _facets(scaled, search.order.generators / ranges)
+        normals, levels = _facets(scaled, rays)
         fresh = {(normal.round(_DIGITS) + 0.0).tobytes(): normal for normal in normals}
         untried = [normal for key, normal in fresh.items() if key not in tried]
         if not untried:

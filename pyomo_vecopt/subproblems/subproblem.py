@@ -30,12 +30,11 @@ logger = logging.getLogger(__name__)
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_LEAST_T = (
-    -1e3
-)  # in units: a gain large enough, which keeps the check of an unbounded model bounded
+_LEAST_T = -1e3  # in units: a gain large enough, which bounds the check of an unbounded model
 _BESIDE = 1e-3  # of each variable's size: how far off a second start lies
 _MOST_SHARE = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
 _RAY_TOLERANCE = 100.0  # a ray's ceiling is only an aim, so it need not hold as tightly as a level
+_OVERTURNS = 10 * STRICT  # a violation that a linear solver's usual tolerance can leave
 CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
 
 
@@ -138,7 +137,9 @@ class Subproblem:
             shared.interrupted = solution.status is Status.INTERRUPTED
             answer = self._judged(goal, solution)
             if isinstance(answer, Outcome):
-                return answer
+                if not self._leans_on_tolerance(goal, answer, failures):
+                    return answer
+                solution = failures[0]
             if shared.interrupted:
                 raise KeyboardInterrupt
             if solution.status is Status.TIME_LIMIT and request.seconds_left() <= CLOCK_ERROR:
@@ -194,6 +195,13 @@ class Subproblem:
         origins, factors, _ = np.array(self._sources).reshape(-1, 3).T
         np.add.at(prices, origins.astype(int), factors * outcome.duals.constraints[: len(origins)])
         return prices[:-1]
+
+    def _leans_on_tolerance(self, goal: Goal, outcome: Outcome, failures: list[Solution]) -> bool:
+        """Whether a plan is too rough to overturn the first try's verdict that there is none."""
+        refused = self.analysis.integer and failures and failures[0].status is Status.INFEASIBLE
+        if not refused or self.program.degree > 1 or self._admits(goal, goal.start):
+            return False
+        return not is_feasible(self.problem, outcome.x, _OVERTURNS)
 
     def _is_final(self, goal: Goal, solution: Solution) -> bool:
         """Whether a verdict is worth more than another try. The caller still has to confirm it."""

@@ -224,3 +224,20 @@ def test_a_start_with_room_in_a_row_that_feeds_a_total_is_feasible():
     results = pyo.SolverFactory("vecprox").solve(m)
     assert results.start == "current" and results.efficiency == "efficient"
     assert results.objectives["output"] >= 4 - 1e-8 and results.objectives["cost"] <= 1 + 1e-8
+
+
+def test_loose_bounds_do_not_set_the_size_of_a_variable_in_a_bowl():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(-1e9, 1e9))
+    m.y = pyo.Var()
+    m.first = pyo.Objective(expr=(m.y - 1) ** 2)
+    m.second = pyo.Objective(expr=m.x * m.x + 2 * m.x + (m.y - 2) ** 2)
+    points = in_order(vo.pareto_front(m, points=5))
+    assert points[[0, -1]] == pytest.approx(np.array([[0, 0], [1, -1]]), abs=1e-4)
+    assert points[:, 1] == pytest.approx((1 - points[:, 0] ** 0.5) ** 2 - 1, abs=1e-5)
+
+
+def test_every_vertex_is_kept_when_the_objectives_units_are_far_apart():
+    plants = {"coal": (1e8, 3e-10), "gas": (2e8, 1e-10), "wind": (5e8, 0)}
+    points = in_order(vo.pareto_front(dispatch(1, plants), points="all"))
+    assert points / [1e8, 1e-10] == pytest.approx(np.array([[1, 3], [2, 1], [5, 0]]))
