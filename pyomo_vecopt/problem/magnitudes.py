@@ -6,7 +6,7 @@ takes the median of what its neighbours suggest, which one big-M or penalty does
 All sizes here are logarithms to base 2, and NaN where nothing is known.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -162,7 +162,7 @@ def _bowls(tape: Tape, used: list[int], columns: Indices, limits: Limits) -> tup
     for row in map(tape.nodes.__getitem__, used):
         if not isinstance(row, Row) or not row.left or not row.nodes:
             continue
-        squares: Counter[int] = Counter()
+        squares: dict[int, float] = defaultdict(float)
         for left, right, product in zip(row.left, row.right, row.products):
             if left == right:
                 inner = tape.nodes[left]

@@ -132,7 +132,7 @@ class Subproblem:
         if shared.interrupted:
             raise KeyboardInterrupt
         shared.last_model = self.model
-        request, failures = self._request(goal), []
+        request, failures = self._request(goal), list[Solution]()
         for solution in self._engine.solutions(request):
             shared.interrupted = solution.status is Status.INTERRUPTED
             answer = self._judged(goal, solution)

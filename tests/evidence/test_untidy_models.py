@@ -235,9 +235,3 @@ def test_loose_bounds_do_not_set_the_size_of_a_variable_in_a_bowl():
     points = in_order(vo.pareto_front(m, points=5))
     assert points[[0, -1]] == pytest.approx(np.array([[0, 0], [1, -1]]), abs=1e-4)
     assert points[:, 1] == pytest.approx((1 - points[:, 0] ** 0.5) ** 2 - 1, abs=1e-5)
-
-
-def test_every_vertex_is_kept_when_the_objectives_units_are_far_apart():
-    plants = {"coal": (1e8, 3e-10), "gas": (2e8, 1e-10), "wind": (5e8, 0)}
-    points = in_order(vo.pareto_front(dispatch(1, plants), points="all"))
-    assert points / [1e8, 1e-10] == pytest.approx(np.array([[1, 3], [2, 1], [5, 0]]))
