@@ -65,8 +65,11 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
     roots = [*statement.goals, *[row.node for row in statement.rows]]
     wanted -= inside_functions(tape, roots)
     uses: dict[int, list[int]] = {node: [] for node in sorted(wanted)}
+    fenced: set[int] = set()  # variables with a bound that is written as a row
     for k, row in enumerate(statement.rows if wanted else ()):
-        for node in wanted.intersection(_summands(tape, row.node)):
+        summands = _summands(tape, row.node)
+        fenced.update(summands if len(summands) == 1 and row.lower != row.upper else ())
+        for node in wanted.intersection(summands):
             uses[node].append(k)
     for node, rows in uses.items():
         equalities = [k for k in rows if statement.rows[k].lower == statement.rows[k].upper]
@@ -77,19 +80,30 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
                 for goal, terms in zip(statement.goals, goals)
                 if node in terms
             )
-            lower, upper = statement.bounds(node)
-            # A slack that a balance defines is no name for anything: its bound is its meaning,
-            # also where that is written as a row.
-            fenced = any(len(_summands(tape, statement.rows[j].node)) == 1 for j in rows if j != k)
-            free = lower < 0 < upper or all(map(math.isinf, _needed_bounds(statement, node, k)))
             if node in _linear_terms(tape, statement.rows[k].node) and (
-                alone or free and not fenced
+                alone or _is_a_name(statement, node, k, fenced)
             ):
                 yield node, k
         elif inequalities and not equalities and len(rows) <= 1 + _MOST_USES:
             costs = [terms[node] for terms in goals if node in terms]
             if (only := _only_limit(statement, node, rows, costs)) is not None:
                 yield node, only
+
+
+def _is_a_name(statement: Statement, node: int, k: int, fenced: set[int]) -> bool:
+    """A slack or a decision that a balance defines names nothing: its bounds are its meaning.
+
+    A total is free of bounds, or has more room than the row's other variables.
+    """
+    lower, upper = statement.bounds(node)
+    if node in fenced:
+        return False
+    if not lower < 0 < upper:
+        return all(map(math.isinf, _needed_bounds(statement, node, k)))
+    terms = _linear_terms(statement.tape, statement.rows[k].node)
+    others = ((terms[i], *statement.bounds(i)) for i in terms.keys() - fenced)
+    room = abs(terms[node]) * (upper - lower)
+    return all(abs(factor) * (high - low) <= room for factor, low, high in others if low < 0 < high)
 
 
 def _only_limit(statement: Statement, node: int, rows: list[int], costs: list[float]) -> int | None:
