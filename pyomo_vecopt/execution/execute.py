@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition
 
-from ..engines import Status
+from ..engines import Duals, Status
 from ..engines.base import out_of_time
 from ..evidence.efficiency import is_proved_by, shares_show_efficiency, supporting_weights
 from ..methods import METHODS
@@ -55,11 +55,18 @@ def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None)
         weights=weights,
         efficient=task.settle,
         shares=outcome.shares,
-        duals=outcome.duals,
+        duals=_kept_duals(family, outcome),
         cuts=[*task.cuts, *[solve.cut for solve in solves if solve.cut is not None]],
         stopped=stopped.message if stopped else "",
         others=[x for solve in solves for x in solve.others],
     )
+
+
+def _kept_duals(family: Family, outcome: Outcome) -> Duals | None:
+    """A linear solver starts from its own basis, so it only has to know that there is one."""
+    if outcome.duals is None or not family.linear:
+        return outcome.duals
+    return Duals._make(np.broadcast_to(0.0, part.shape) for part in outcome.duals)
 
 
 def _solve(family: Family, task: Task) -> Outcome:

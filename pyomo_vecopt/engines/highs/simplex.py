@@ -13,6 +13,7 @@ from .session import Session
 from .settings import TOLERANCE
 
 _MOST_BASES = 32  # each is kept with its point, and compared with every start
+_LEAST_BASES, _MOST_KEPT = 6, 500_000  # on a huge model, fewer: this many values in all
 _LARGE = 1000  # rows
 _PRIMAL = 4  # HiGHS's code
 _FEW_PIVOTS, _GLANCE = 500, 0.02  # and for each row: what an optional solve may take
@@ -24,8 +25,9 @@ _WORTH_BOXES = 5000  # rows: a smaller model is solved before the boxes pay
 class Simplex:
     def __init__(self, matrices: Matrices, session: Session) -> None:
         self._matrices, self._session = matrices, session
+        kept = min(max(_MOST_KEPT // len(matrices.sizes), _LEAST_BASES), _MOST_BASES)
         # Each with its point, and the moving rows' limits under which it was feasible
-        self._bases: deque[tuple[Array, Any, Array]] = deque(maxlen=_MOST_BASES)
+        self._bases: deque[tuple[Array, Any, Array]] = deque(maxlen=kept)
         self._at_last = False  # whether the session still holds the last basis, with its factors
         self._links = boxstep.linking_columns(matrices.column_counts(), matrices.limits)
         self._may_box = (
