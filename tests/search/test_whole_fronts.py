@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from pathlib import Path
 
 import moocore
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.spatial import KDTree
 from support import make
 
 import pyomo_vecopt as vo
-from benchmarks.engineering import scores
+from benchmarks import engineering
 from models import classic, re_suite
 from pyomo_vecopt.search import curve, surface
 
@@ -52,7 +53,7 @@ def test_the_river_front_reaches_all_four_corners():
 
 @pytest.mark.parametrize("name, seed", [("RE34", 1), ("RE34", 2), ("RE37", 1), ("RE41", 3)])
 def test_ranges_do_not_hang_on_the_seed(name, seed):
-    true = json.loads(scores.FILE.read_text())[name]
+    true = json.loads(Path(engineering.__file__).with_name("extremes.json").read_text())[name]
     ideal, nadir = np.array(true["ideal"]), np.array(true["nadir"])
     front = vo.pareto_front(re_suite.build(name), 12, seed=seed)
     assert (front.ideal - ideal) / (nadir - ideal) == approx(0, abs=1e-5)
