@@ -105,12 +105,10 @@ def _sharpen(search: Search, corners: Array) -> None:
     archive = search.archive
     if not _has_ranges(search, archive):
         return
-    ends, ranges = (
-        [archive.points[k] for k in (archive.values @ corners.T).argmin(0)],
-        archive.ranges,
-    )
+    ranges = archive.ranges
+    ends = [(archive.points[(archive.values @ row).argmin()], row) for row in corners]
     archive.narrow(ranges)
-    search.run(list(_sharper(search, list(zip(ends, corners)), ranges).values()))
+    search.run(list(_sharper(search, ends, ranges).values()))
 
 
 def _has_ranges(search: Search, archive: Archive) -> bool:
@@ -136,8 +134,9 @@ def _check_ends(search: Search, ends: list[tuple[Result, Array]]) -> None:
     """On a large model, the rough ranges that the ends span spare a second round of checks."""
     tasks = [_made_efficient(search, *end) for end in ends]
     rough = Archive(search.order, exact=False)
-    for end, _ in ends if _chained(search) else ():
-        rough.add(end)
+    if _chained(search):
+        for end, _ in ends:
+            rough.add(end)
     if _has_ranges(search, rough):
         sharper = _sharper(search, ends, rough.ranges)
         found = dict(zip(sharper, search.run(list(sharper.values()))))
