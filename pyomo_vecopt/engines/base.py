@@ -67,6 +67,7 @@ class Need:
     accuracy: float = 1e-9  # in the subproblem's own scale
     distance: float = 0.05  # how far the answer may be from a warm start, as a share of the front
     any_solution: bool = False  # among several solutions, one far from the start will do
+    thin: bool = False  # the feasible set has hardly an interior
     proof: bool = True  # if False, any feasible point that the solver ends on will do
     gap: float = 0.0  # the relative gap at which branching may stop
     breaks_ties: bool = False  # of an earlier solve; then a hard one need not close its gap

@@ -176,6 +176,7 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
     """Solve a goal whose ceiling leaves hardly an interior; failing that, with more room."""
     if family.linear or family.branches or goal.ceiling is None or np.isinf(goal.ceiling).all():
         return solve(goal)
+    ceiling, goal = goal.ceiling, replace(goal, need=replace(goal.need, thin=True))
     effort = Effort.GLANCE if len(goal.start) > _LARGE else Effort.FAIR
     fair = replace(goal, need=replace(goal.need, effort=min(goal.need.effort, effort)))
     with suppress(SolveFailed):
@@ -186,7 +187,7 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
     room = WIDE_SLACK * goal.row_units * (goal.order.inward if goal.order.curved else 1.0)
     # The warm start has just led nowhere, which a large model cannot afford twice.
     warm = None if len(goal.start) > _LARGE else goal.warm
-    return solve(replace(goal, ceiling=goal.ceiling + room, warm=warm))
+    return solve(replace(goal, ceiling=ceiling + room, warm=warm))
 
 
 def _held_by_a_price(

@@ -82,7 +82,7 @@ def test_a_reduced_answer_and_its_multipliers_hold_in_the_whole_model(seed):
     assert (limits.row_lower - 1e-7 <= rows).all() and (rows <= limits.row_upper + 1e-7).all()
     assert point.shortfall(solution.duals.constraints) < 1e-5
     assert len(reduced._program.variables) == NODES
-    assert LINES < reduced._screening.working.sum() < 1.5 * LINES  # flows, and some heat rows
+    assert LINES < len(reduced._program.constraints) < 1.5 * LINES  # flows, and some heat rows
 
 
 @pytest.mark.parametrize("works", [True, False])
@@ -110,8 +110,7 @@ def test_what_keeps_a_logarithm_defined_is_never_left_out():
     m.positive = pyo.Constraint(expr=m.share + m.room >= 1e-3)
     m.cost = pyo.Constraint(expr=-pyo.log(m.room) - pyo.log(m.share + m.room) <= 100)
     reduced = Reduced.of(program_of(m))
-    kept = [row for row, k in zip(reduced._program.constraints, reduced._screening.working) if k]
-    assert any(row is m.positive for row in kept)
+    assert any(row is m.positive for row in reduced._program.constraints)
     assert any(variable is m.room for variable in reduced._program.variables)
 
 

@@ -15,6 +15,7 @@ from ..base import WORK, Duals, Need, Request, Solution, Status
 
 _MOST_VARIABLES = 600  # and rows; beyond this, filling dense matrices costs more than Ipopt does
 _MOST_UNKNOWNS = 600  # in one linear system, for the same reason
+_MOST_EQUALITIES = 150  # so many are sparse, and each is two unknowns in every system
 _MOST_STEPS = 15
 # All in scaled variables and rows, where the objective's slopes are about 100
 _PRICED = 1e-6  # a smaller multiplier is what a barrier leaves on a limit that is not active
@@ -40,13 +41,18 @@ class ActiveSet:
         self._program, self._scales = program, 1 / np.append(1.0, program.row_sizes)
         self._measured = len(program.variables) - len(program.changing)  # the rest have no size
 
-    @staticmethod
-    def accepts(program: Program) -> bool:
-        return max(len(program.variables), len(program.constraints)) <= _MOST_VARIABLES
+    @classmethod
+    def of(cls, program: Program) -> "ActiveSet | None":
+        limits = program.limits()
+        equalities = (limits.row_lower == limits.row_upper).sum()
+        small = max(len(program.variables), len(program.constraints)) <= _MOST_VARIABLES
+        return cls(program) if small and equalities <= _MOST_EQUALITIES else None
+
+    def suits(self, request: Request) -> bool:
+        return request.warm is not None and request.sizes is not None
 
     def solve(self, request: Request) -> Solution | None:
-        if request.warm is None or request.sizes is None:
-            return None
+        assert request.warm is not None and request.sizes is not None
         began, program = time.perf_counter(), self._program
         program.evaluator.refresh()
         self._sizes = sizes = request.sizes

@@ -1,7 +1,5 @@
 """A single-objective Pyomo model, compiled once to the functions that Ipopt calls."""
 
-from collections.abc import Collection
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -10,7 +8,6 @@ import numpy as np
 from ...algebra.arrays import Array
 from ...algebra.components import scaling_factors
 from ...algebra.graph import SYMBOLIC, Call, Graph
-from ...algebra.layers import matrix
 from ...algebra.program import Program
 from ...algebra.reader import number_in
 from ...errors import listing
@@ -23,6 +20,7 @@ _FEW_ROWS = 30  # which cost less to evaluate than to leave out
 # Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
 # their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
 _SHIFT = 1e-10
+_LONG_RUN = 9  # solves: more than one point takes, so a front follows and repays unrolling
 _DEEP = 4  # layers: with fewer, sparse products are as quick as scalar code
 _MOST_UNROLLED = 200_000  # entries of the derivatives, each of which then takes a kilobyte
 # People tune large models until Ipopt solves them as written, and magnifying their moderately
@@ -106,54 +104,19 @@ class CompiledModel:
         self.gradient = ca.Function("gradient", [x, p], [ca.MX.zeros(1), gradient])
         self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(rows), jacobian])
         self.hessian = ca.Function("hessian", [x, p, goal_weight, row_weights], [hessian])
-        self._goal, self.evaluate = ca.Function("goal", [x, p], [goal]), Call(self.nlp)
-        self._whole, self._rows = (self.nlp, self.jacobian, self.hessian), np.arange(rows)
+        self.evaluate, self._solves = Call(self.nlp), 0
         self._unrolls = graph.layers >= _DEEP and jacobian.nnz() + hessian.nnz() <= _MOST_UNROLLED
 
-    def unroll(self, names: Collection[str]) -> None:
-        """Turn the layers of these functions into scalar code, which skips all their zeros.
+    def count_solve(self) -> None:
+        """In a long run, turn the layers into scalar code, which skips all their zeros.
 
-        That costs some 50 evaluations, and makes each several times cheaper.
+        That costs some 100 evaluations, and makes each several times cheaper.
         """
-        if not self._unrolls:
-            return
-        with SYMBOLIC:
-            self._whole = tuple(
-                f.expand() if f.name() in names and f.is_a("MXFunction") else f for f in self._whole
-            )
-            self.evaluate = Call(self._whole[0])
-        self._cut_down()
-
-    def keep_rows(self, mask: Array) -> bool:
-        """Cut the functions down to these rows. False if they are so already."""
-        rows = np.flatnonzero(mask)
-        if np.array_equal(rows, self._rows):
-            return False
-        self._rows = rows
-        self._cut_down()
-        return True
-
-    def _cut_down(self) -> None:
-        nlp, jacobian, hessian = self._whole
-        rows, count, every = self._rows.tolist(), len(self._rows), len(self.constraints)
-        with SYMBOLIC:
-            x, p = ca.MX.sym("x", nlp.numel_in(0)), ca.MX.sym("p", nlp.numel_in(1))
-            goal_weight, weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", count)
-            spread = matrix(self._rows, np.arange(count), np.ones(count), (every, count))
-            body, slopes = nlp(x, p)[1][rows, 0], jacobian(x, p)[1][rows, :]
-            curvature = hessian(x, p, goal_weight, ca.densify(ca.mtimes(spread, weights)))
-            self.nlp = ca.Function("nlp", [x, p], [self._goal(x, p), body], ["x", "p"], ["f", "g"])
-            self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(count), slopes])
-            self.hessian = ca.Function("hessian", [x, p, goal_weight, weights], [curvature])
-
-    def shown(self, instance: Instance) -> Instance:
-        """With only the rows that are kept."""
-        names = "row_lower", "row_upper", "row_duals"
-        return instance._replace(**{name: getattr(instance, name)[self._rows] for name in names})
-
-    def rows_at(self, request: Request, x: Array) -> Array:
-        """All of them, in the model's own units."""
-        return self._bodies(self.instance(replace(request, start=x)))
+        self._solves += 1
+        if self._solves == _LONG_RUN and self._unrolls:
+            with SYMBOLIC:
+                self.nlp, self.jacobian = self.nlp.expand(), self.jacobian.expand()
+                self.hessian, self.evaluate = self.hessian.expand(), Call(self.nlp)
 
     def _bodies(self, instance: Instance) -> Array:
         return self.evaluate(instance.x, instance.p)[1] / self._scales_in(instance)
@@ -205,7 +168,5 @@ class CompiledModel:
     ) -> tuple[Array, Duals]:
         count, first = len(self.variables), len(self._parameters)
         sizes = instance.p[first : first + count]
-        every = np.zeros(len(self._row_scales))
-        every[self._rows] = row_duals
-        duals = Duals(every * self._scales_in(instance), bound_duals[:count] / sizes)
+        duals = Duals(row_duals * self._scales_in(instance), bound_duals[:count] / sizes)
         return x[:count] * sizes, duals.times(1 / self._goal_scale)

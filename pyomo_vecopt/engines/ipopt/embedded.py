@@ -36,7 +36,6 @@ _RETURNS = {
     -12: ("Invalid_Option", Status.FAILED),
 }
 _STATUS = dict(_RETURNS.values())
-_LONG_RUN = 9  # requests: more than one point takes, so a front follows and repays unrolling
 _MOST_SOLVERS = 6  # kept at once, as each holds its own factors
 _CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
 
@@ -53,7 +52,6 @@ class EmbeddedIpopt(Engine):
         if external := program.reader.external_function():
             raise needs_executable(external)
         self._solvers: dict[str, tuple[Call, float]] = {}
-        self._requests = 0
 
     @cached_property
     def compiled(self) -> CompiledModel:
@@ -73,17 +71,9 @@ class EmbeddedIpopt(Engine):
             gentle = request.warm is None and next(cold_tries) == 0
             return self.solve_with(request, {**quiet, **own, **given}, gentle)
 
-        self._requests += 1
-        if self._requests == _LONG_RUN:
-            self.compiled.unroll(("nlp", "jacobian", "hessian"))
-            self._solvers.clear()
+        self.compiled.count_solve()
         cold_tries = count()
         return tries(request, solve)
-
-    def keep_rows(self, rows: Array) -> None:
-        """Show Ipopt only the rows in this mask."""
-        if self.compiled.keep_rows(rows):
-            self._solvers.clear()
 
     def solve_with(
         self, request: Request, options: Mapping[str, Any], gentle: bool = False
@@ -99,9 +89,7 @@ class EmbeddedIpopt(Engine):
         if self.compiled.linear_equalities:
             options = {"jac_c_constant": "yes", **options}
         began = time.perf_counter()
-        name, iterations, residual, *point = self._run(
-            self.compiled.shown(instance), options, request
-        )
+        name, iterations, residual, *point = self._run(instance, options, request)
         WORK.add(iterations, began)
         if name == "Invalid_Option":
             raise refused("its reason is printed above")
@@ -123,7 +111,7 @@ class EmbeddedIpopt(Engine):
 
     def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
         """CasADi fixes the options when it builds a solver, so keep one for each set."""
-        key = repr(options)
+        key = repr((options, hash(self.compiled.nlp)))  # unrolling makes new functions
         solver, allowed = self._solvers.pop(key, (None, 0.0))
         if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
             clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...algebra.arrays import Array
 from ...algebra.program import Program
+from ...algebra.reader import paused_collector
 from ..base import Effort, Request, Solution, Status
 from ..reductions.definitions import Supports, definitions
 from ..reductions.domains import guarded_variables
 from ..reductions.screening import Screening
-from ..reductions.substitution import Substituted
+from ..reductions.substitution import Substituted, Substitution
+from .central_path import CentralPath
 from .embedded import EmbeddedIpopt
 
 _LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
@@ -26,14 +30,15 @@ _MOST_ITERATIONS = 150
 
 
 class Reduced:
-    def __init__(self, program: Substituted, always: Array) -> None:
-        self._program, self._engine = program, EmbeddedIpopt(program, None, {})
-        self._engine.compiled.unroll(["hessian"])  # the dearest by far, in deep definitions
-        lower, upper, row_lower, row_upper = program.limits()
+    def __init__(self, substitution: Substitution, always: Array) -> None:
+        """`always` is a mask of the rows, and then the bounds, that are never left out."""
+        self._substitution, self._screening = substitution, Screening(substitution.whole, always)
+        lower, upper, row_lower, row_upper = substitution.whole.limits()
         freedom = (lower < upper).sum() - (row_lower == row_upper).sum()
         self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
-        self._screens_many = (~always).sum() >= always.sum()
-        self._screening = Screening(program, always, self._engine.compiled.rows_at)
+        self._compile(always)
+        limited = np.append(np.ones(len(row_lower), bool), np.isfinite(lower) | np.isfinite(upper))
+        self._screens_many = (limited & ~always).sum() >= len(self._program.row_nodes)
 
     @classmethod
     def of(cls, whole: Program) -> "Reduced | None":
@@ -51,9 +56,12 @@ class Reduced:
         always[list(whole.mutable_rows)] = True
         if size < _LEAST_SHRINKAGE * (len(whole.variables) + always.sum() - 2 * len(found)):
             return None
-        program = Substituted(whole, found)
+        bounds = np.ones(len(whole.variables), bool)
         # A bound that is all that is left of an equality is as likely to count as that was.
-        return cls(program, program.rows_from(always, [d.variable for d in found if d.alone]))
+        bounds[[d.variable for d in found]] = [d.alone for d in found]
+        bounds &= np.isfinite(limits.lower) | np.isfinite(limits.upper)
+        bounds[len(bounds) - len(whole.changing) :] = True
+        return cls(Substitution(whole, found), np.append(always, bounds))
 
     def suits(self, request: Request) -> bool:
         """Substitution changes where on a flat face a long step ends: a control that stands for
@@ -62,15 +70,27 @@ class Reduced:
         return self._screens_many or request.warm is not None and request.need.any_solution
 
     def solve(self, request: Request) -> Solution | None:
-        solution = self._screening.solve(self._program.down(request), self._solve_with)
-        return self._program.up(solution) if solution.status is Status.SOLVED else None
+        solution = self._screening.solve(request, self._solve_with)
+        return solution if solution.status is Status.SOLVED else None
 
-    def _solve_with(self, request: Request, rows: Array) -> Solution:
-        self._engine.keep_rows(rows)
+    def _compile(self, kept: Array) -> None:
+        self._kept, self._program = kept, Substituted(self._substitution, kept)
+        self._engine = EmbeddedIpopt(self._program, None, {})
+        self._path = CentralPath.shortcut(self._engine)
+
+    def _solve_with(self, request: Request, kept: Array) -> Solution:
+        if kept is not self._kept:
+            with paused_collector():
+                self._compile(kept)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
+        request = replace(self._program.down(request), need=need)
         near = request.warm is not None and need.distance < _FAR
         options = {**self._options, **({} if near else _LONG_WAY)}
-        for solution in self._engine.tries(replace(request, need=need), options, _MOST_ITERATIONS):
-            if solution.status is Status.SOLVED or need.effort is Effort.GLANCE:
+        for solution in self._path.solutions(request):
+            return self._program.up(solution)
+        for solution in self._engine.tries(request, options, _MOST_ITERATIONS):
+            if solution.status is Status.SOLVED:
+                return self._program.up(solution)
+            if need.effort is Effort.GLANCE:
                 break
         return solution

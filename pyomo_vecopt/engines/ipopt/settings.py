@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import VecoptError
-from ..base import Effort, Request, Solution
+from ..base import Effort, Need, Request, Solution
 
 Options = dict[str, Any]
 
@@ -43,13 +43,10 @@ _TOLERANCES = {
 
 def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> Iterator[Solution]:
     """Warm, then cold, then from beside the start with other settings."""
-    need = request.need
-    # Each bound adds its own error to the objective, so large models need more digits.
-    accuracy = need.accuracy * min(1.0, _MANY / len(request.start))
+    need, accuracy = request.need, accuracy_for(request)
     usual = {**_ALWAYS, **{name: k * accuracy for name, k in _TOLERANCES.items()}}
     if request.warm is not None:
-        barrier = next(mu for least, mu in _BARRIERS.items() if need.distance > least)
-        barrier = max(barrier, need.accuracy / 10)
+        barrier = warm_barrier(need)
         warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
         warm.update(warm_start_init_point="yes", mu_init=barrier)
         warm["max_iter"] = _WARM_PATIENCE[need.effort]
@@ -60,6 +57,16 @@ def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> It
     yield solve(cold, {**usual, "max_iter": _PATIENCE[need.effort]})
     if request.elsewhere and need.effort is Effort.FULL:
         yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
+
+
+def accuracy_for(request: Request) -> float:
+    """Each bound adds its own error to the objective, so large models need more digits."""
+    return request.need.accuracy * min(1.0, _MANY / len(request.start))
+
+
+def warm_barrier(need: Need) -> float:
+    barrier = next(mu for least, mu in _BARRIERS.items() if need.distance > least)
+    return max(barrier, need.accuracy / 10)
 
 
 def refused(reason: str) -> VecoptError:

@@ -15,27 +15,33 @@ _AFTER_A_BREAK = 0.2  # the distance of the next round's warm start, as a share 
 
 
 class Screening:
-    """The working set only grows, since neighbours on a front share nearly the same one."""
+    """Masks cover the program's rows and then its variables' bounds.
 
-    def __init__(
-        self, program: Program, always: Array, evaluate: Callable[[Request, Array], Array]
-    ) -> None:
-        """`evaluate` gives all rows at a point."""
-        limits = program.limits()
-        self._program, self._evaluate = program, evaluate
-        self._kin = np.array([id(row.parent_component()) for row in program.constraints])
-        self.working = always | (limits.row_lower == limits.row_upper)
+    The working set only grows, since neighbours on a front share nearly the same one.
+    """
+
+    def __init__(self, program: Program, always: Array) -> None:
+        self._program, self.working = program, always
+        lower, upper, row_lower, row_upper = program.limits()  # those that change are always in
+        self._lower, self._upper = np.append(row_lower, lower), np.append(row_upper, upper)
+        width = self._upper - self._lower
+        limit = abs(np.where(np.isfinite(self._lower), self._lower, self._upper))
+        typical = np.append(program.row_sizes, program.sizes)
+        self._sizes = np.where(np.isfinite(width), width, np.where(limit > 0, limit, typical))
 
     def solve(self, request: Request, solve: Callable[[Request, Array], Solution]) -> Solution:
-        """`solve` takes a mask of the rows to keep. A solved answer meets all the others too."""
-        if request.warm is not None and request.warm.constraints[~self.working].any():
+        """`solve` takes a mask of what to keep. A solved answer meets all the others too."""
+        if (
+            request.warm is not None
+            and (priced := np.append(*request.warm) != 0)[~self.working].any()
+        ):
             # Another process may have found this neighbour, with rows that are not in the set yet.
-            self._admit(request.warm.constraints != 0, self._slack(request, request.start))
+            self._admit(priced, self._slack(request.start))
         for _ in range(_MOST_ROUNDS):
             solution = solve(request, self.working)
             if solution.status is not Status.SOLVED or solution.x is None:
                 return solution
-            slack = self._slack(request, solution.x)
+            slack = self._slack(solution.x)
             if not self._admit(~(slack >= 0), slack):
                 return solution
             need = replace(request.need, distance=max(request.need.distance, _AFTER_A_BREAK))
@@ -46,15 +52,14 @@ class Screening:
         """False if all are in. Kin are rows of one indexed component, which tend to bind alike."""
         new = wanted & ~self.working & ~(slack > _NEAR)
         if new.any():
-            self.working = self.working | np.isin(self._kin, self._kin[new]) & ~(slack > _NEAR)
+            members = *self._program.constraints, *self._program.variables
+            kin = np.array([id(member.parent_component()) for member in members])
+            self.working = self.working | np.isin(kin, kin[new]) & ~(slack > _NEAR)
         return bool(new.any())
 
-    def _slack(self, request: Request, x: Array) -> Array:
-        lower, upper = self._program.limits()[2:]
-        body, width = self._evaluate(request, x), upper - lower
-        limit = abs(np.where(np.isfinite(lower), lower, upper))
-        size = np.where(
-            np.isfinite(width), width, np.where(limit > 0, limit, self._program.row_sizes)
-        )
+    def _slack(self, x: Array) -> Array:
+        self._program.evaluator.refresh()
+        body = np.append(self._program.evaluator.values(x)[1:], x)
         with np.errstate(all="ignore"):
-            return np.where(np.isinf(limit), np.inf, np.minimum(body - lower, upper - body) / size)
+            slack = np.minimum(body - self._lower, self._upper - body) / self._sizes
+        return np.where(np.isinf(self._sizes), np.inf, slack)

@@ -1,0 +1,206 @@
+"""Mehrotra's (1992) predictor-corrector steps, for sparse models that start near their answer.
+
+They are Ipopt's steps without its line search and restoration, at a third of the price. At the
+first sign of trouble the solve is left to Ipopt.
+"""
+
+import time
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...algebra.arrays import Array, Indices
+from ...algebra.graph import Call
+from ..base import WORK, Request, Solution, Status
+from .compiled import Instance
+from .credit import Shortcut
+from .embedded import EmbeddedIpopt
+from .kkt import Kkt, TooDense
+from .settings import accuracy_for, warm_barrier
+
+_LEAST_SIZE = 200  # variables and rows: on fewer, a step of Ipopt's costs no more than ours
+_CREDIT, _PAUSE = 3, 5
+# All in scaled variables and rows, where the objective's slopes are about 100
+_MOST_STEPS = 45
+_LONGEST_STEP = 1.0
+_LOST = 1e4  # times the least error so far, or 1 if that is more
+_COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
+_USUAL_PRICE = 100.0  # larger multipliers widen the tolerances, as in Ipopt
+_TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
+_FORCING = 1e-3  # of the error: what the solution of a linear system may leave
+_HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
+_BENDS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
+
+
+class _Step(NamedTuple):
+    point: Array
+    row_duals: Array
+    gaps: Array
+    prices: Array
+
+
+class _Iterate:
+    """`point` is x and then a slack for each row. Each finite limit has a gap and a price."""
+
+    def __init__(self, instance: Instance, rows_at: Call, push: float, least_price: float) -> None:
+        lower = np.append(instance.lower, instance.row_lower)
+        upper = np.append(instance.upper, instance.row_upper)
+        self.fixed, count = lower == upper, len(instance.x)
+        below, above = (np.flatnonzero(np.isfinite(end) & ~self.fixed) for end in (lower, upper))
+        self.limited = np.append(below, above)
+        self.sides = np.repeat([1.0, -1.0], [len(below), len(above)])
+        limits = np.append(lower[below], upper[above])
+        pad = push * np.minimum(np.maximum(1.0, abs(limits)), (upper - lower)[self.limited])
+        lower[below] += pad[: len(below)]
+        upper[above] -= pad[len(below) :]
+        x = np.clip(instance.x, lower[:count], upper[:count])
+        self.point = np.clip(np.append(x, rows_at(x, instance.p)[1]), lower, upper)
+        self.gaps = self.sides * (self.point[self.limited] - limits)
+        self.row_duals = instance.row_duals
+        given = np.append(instance.bound_duals, instance.row_duals)
+        self.prices = np.maximum(-self.sides * given[self.limited], least_price)
+
+    def summed(self, each: Array) -> Array:
+        """From limits to the entries of `point`."""
+        return np.bincount(self.limited, each, len(self.point))
+
+    def mean_product(self, step: _Step | None = None) -> float:
+        gaps, prices = self.gaps, self.prices
+        if step is not None:
+            gaps = gaps + _share(gaps, step.gaps, 1.0) * step.gaps
+            prices = prices + _share(prices, step.prices, 1.0) * step.prices
+        return gaps @ prices / max(len(gaps), 1)
+
+    def move(self, step: _Step, longest: float) -> None:
+        reach = max(_TO_THE_LIMIT, 1 - max(self.mean_product(), _LEAST_LEFT))
+        share = min(_share(self.gaps, step.gaps, reach), longest)
+        self.point = self.point + share * step.point
+        self.gaps = self.gaps + share * step.gaps
+        self.row_duals = self.row_duals + share * step.row_duals
+        self.prices = self.prices + _share(self.prices, step.prices, reach) * step.prices
+
+
+class CentralPath:
+    """On the functions that the engine has compiled for Ipopt."""
+
+    def __init__(self, engine: EmbeddedIpopt) -> None:
+        self._engine, program = engine, engine.program
+        self._measured = len(program.variables) - len(program.changing)  # the rest have no size
+        self._bound_to: Any = None
+
+    @classmethod
+    def shortcut(cls, engine: EmbeddedIpopt) -> Shortcut:
+        size = len(engine.program.variables) + len(engine.program.constraints)
+        return Shortcut(cls(engine) if size >= _LEAST_SIZE else None, _CREDIT, _PAUSE)
+
+    def suits(self, request: Request) -> bool:
+        """Without an interior the multipliers have to grow further than the shifts let them."""
+        return not request.need.thin and self._kkt is not None
+
+    def solve(self, request: Request) -> Solution | None:
+        compiled = self._engine.compiled
+        compiled.count_solve()
+        instance = compiled.instance(request, gentle=request.warm is None)
+        if compiled.contradiction(instance):
+            return None
+        if self._bound_to is not compiled.nlp:
+            self._bound_to, self._values = compiled.nlp, compiled.evaluate
+            self._gradient, self._jacobian = Call(compiled.gradient), Call(compiled.jacobian)
+            self._hessian = Call(compiled.hessian)
+        push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
+        began = time.perf_counter()
+        with np.errstate(all="ignore"):
+            it = _Iterate(instance, self._values, push, push if request.warm else _COLD_PRICE)
+            steps, bound_duals = self._iterate(it, instance.p, request)
+        WORK.add(steps, began)
+        if bound_duals is None:
+            return None
+        x = np.clip(it.point[: self._count], instance.lower, instance.upper)
+        x, duals = compiled.unscale(instance, x, it.row_duals, bound_duals)
+        return Solution(Status.SOLVED, "Interior point: converged", x, duals, steps)
+
+    @cached_property
+    def _kkt(self) -> Any:
+        """None if Ipopt is quicker."""
+        compiled = self._engine.compiled
+        self._row, self._column = entries = _entries(compiled.jacobian.sparsity_out(1))
+        self._count, curved = compiled.nlp.numel_in(0), _entries(compiled.hessian.sparsity_out(0))
+        with suppress(TooDense):
+            return Kkt(curved, entries, self._count, compiled.nlp.numel_out(1))
+        return None
+
+    def _iterate(self, it: _Iterate, p: Array, request: Request) -> tuple[int, Array | None]:
+        """The number of steps, and the multipliers of the bounds if they led to a minimum."""
+        count, accuracy, least, bend = self._count, accuracy_for(request), np.inf, np.inf
+        for steps in range(_MOST_STEPS):
+            x, y = it.point[:count], it.row_duals
+            jacobian = self._jacobian(x, p)[1]
+            pulls = np.bincount(self._column, jacobian * y[self._row], count)
+            slopes = np.append(self._gradient(x, p)[1] + pulls, -y)
+            off = self._values(x, p)[1] - it.point[count:]
+            held = np.where(it.fixed, slopes, it.summed(it.sides * it.prices))
+            usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
+            widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
+            error = np.maximum(abs(slopes - held).max() / widening, abs(off).max(initial=0.0))
+            product = (it.gaps * it.prices).max(initial=0.0) / widening
+            if error <= accuracy and product <= accuracy:
+                if bend == 0:
+                    return steps, -held[:count]
+                if steps:
+                    break  # at a saddle
+            least = min(least, max(error, 1.0))
+            if not error <= _LOST * least or request.seconds_left() <= 0:
+                break
+            bend = self._factorise(it, self._hessian(x, p, 1.0, y)[0], jacobian)
+            if bend == np.inf:
+                break
+            self._advance(it, slopes, off, max(_FORCING * min(error, 1.0), accuracy / 20), accuracy)
+        return steps, None
+
+    def _factorise(self, it: _Iterate, hessian: Array, jacobian: Array) -> float:
+        """The curvature that had to be added; infinite if none was enough."""
+        count = self._count
+        stiffness = np.where(it.fixed, _HELD, it.summed(it.prices / it.gaps))
+        self._give = 1 / np.maximum(stiffness[count:], 1 / _HELD)
+        for bend in _BENDS:
+            if self._kkt.factorise(
+                hessian, jacobian, np.append(stiffness[:count] + bend, -self._give)
+            ):
+                return bend
+        return np.inf
+
+    def _advance(
+        self, it: _Iterate, slopes: Array, off: Array, tolerance: float, accuracy: float
+    ) -> None:
+        """How far a step that aims at the answer gets, says where to aim the real one."""
+        trial = self._step(it, slopes, off, np.zeros(len(it.gaps)), None)
+        now = it.mean_product()
+        aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)
+        step = self._step(it, slopes, off, aim - trial.gaps * trial.prices, tolerance)
+        it.move(step, _LONGEST_STEP / abs(step.point[: self._measured]).max(initial=0.0))
+
+    def _step(
+        self, it: _Iterate, slopes: Array, off: Array, products: Array, tolerance: float | None
+    ) -> _Step:
+        """Newton's step towards these products of gap and price."""
+        count = self._count
+        force = np.where(it.fixed, 0.0, it.summed(it.sides * products / it.gaps) - slopes)
+        right = np.append(force[:count], force[count:] * self._give - off)
+        found = self._kkt.solve(right, tolerance) if tolerance else self._kkt.estimate(right)
+        point = np.append(found[:count], (force[count:] + found[count:]) * self._give)
+        point[it.fixed] = 0.0
+        gaps = it.sides * point[it.limited]
+        prices = (products - it.prices * gaps) / it.gaps - it.prices
+        return _Step(point, found[count:], gaps, prices)
+
+
+def _share(values: Array, change: Array, reach: float) -> float:
+    """Of the change: the most that takes no value further than `reach` of its way to zero."""
+    return reach / max(reach, -(change / values).min(initial=0.0))
+
+
+def _entries(sparsity: Any) -> tuple[Indices, Indices]:
+    row, column = np.array(sparsity.get_triplet(), dtype=np.intp)
+    return row, column
