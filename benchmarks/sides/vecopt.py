@@ -15,7 +15,7 @@ from benchmarks.problems import Model
 from benchmarks.sides.plain_pyomo import solve_once
 
 # Imports are outside the clock for every side, so load now what the package loads on first use.
-for _name in ("highspy", "moocore", "scipy.optimize", "scipy.sparse", "scipy.spatial"):
+for _name in ("highspy", "moocore", "scipy.optimize", "scipy.sparse", "scipy.spatial", "qdldl"):
     importlib.import_module(_name)
 for _module in pkgutil.walk_packages(vo.__path__, "pyomo_vecopt."):
     if not _module.name.endswith("__main__"):

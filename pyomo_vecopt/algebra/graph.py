@@ -54,10 +54,14 @@ class Graph:
             place[members] = known.numel() + np.arange(len(members))
             known = ca.vertcat(known, *[group.values for group in groups])
             self._layers.append(groups)
-        self.layers, count = len(self._layers), len(outputs)
-        chosen = place[list(outputs)]
-        self._pick = matrix(chosen, np.arange(count), np.ones(count), (known.numel(), count))
-        self.values = known[chosen.tolist(), 0]
+        self.layers, self._size = len(self._layers), known.numel()
+        self._outputs = place[list(outputs)]
+        self.values = known[self._outputs.tolist(), 0]
+
+    @cached_property
+    def _pick(self) -> Any:
+        count = len(self._outputs)
+        return matrix(self._outputs, np.arange(count), np.ones(count), (self._size, count))
 
     def gradients(self, first: int = 0) -> Any:
         """The gradient of each output from `first` on, a column each."""
@@ -69,7 +73,7 @@ class Graph:
 
     def hessian(self, weights: Any) -> Any:
         """The upper triangle of the Hessian of the weighted sum of the outputs."""
-        count, size = self.x.numel(), self._pick.size1()
+        count, size = self.x.numel(), self._size
         parts = [group.curvature(own) for group, own in self._sweep(weights)[1]]
         if not parts:
             return ca.MX(count, count)

@@ -5,6 +5,7 @@ A group takes `known`, the column of all earlier nodes. It gives its own values,
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -104,17 +105,20 @@ class KernelGroup:
     """One kernel, mapped over the instances whose inputs stand in the rows of `sources`."""
 
     def __init__(self, kernel: Kernel, sources: Indices, known: Any) -> None:
-        self._kernel, self._sources = kernel, sources
+        self._kernel, self._sources, self._size = kernel, sources, known.numel()
         self._count, width = sources.shape
         self._inputs = ca.reshape(known[sources.ravel().tolist()], width, self._count)
         self.values = self._mapped(kernel.values)
-        outputs = kernel.values.numel_out(0)
-        output, by = (np.array(index, dtype=np.intp) for index in kernel.jacobian_at)
-        self.slopes = assemble(
-            sources[:, by].ravel(),
+
+    @cached_property
+    def slopes(self) -> Any:
+        outputs = self._kernel.values.numel_out(0)
+        output, by = (np.array(index, dtype=np.intp) for index in self._kernel.jacobian_at)
+        return assemble(
+            self._sources[:, by].ravel(),
             (outputs * np.arange(self._count)[:, None] + output).ravel(),
-            self._mapped(kernel.jacobian),
-            (known.numel(), outputs * self._count),
+            self._mapped(self._kernel.jacobian),
+            (self._size, outputs * self._count),
         )
 
     def curvature(self, weights: Any) -> tuple[Indices, Indices, Any]:

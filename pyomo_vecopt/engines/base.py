@@ -82,6 +82,7 @@ class Request:
     need: Need = Need()
     deadline: float = math.inf  # on the time.monotonic() clock
     elsewhere: Callable[[], Array] | None = None  # gives a second start
+    many: bool = False  # more like it will follow, which repays slower compiling
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()

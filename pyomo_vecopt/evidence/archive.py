@@ -60,6 +60,12 @@ class Archive:
         return (values - self.values.min(axis=0)) / self.ranges
 
 
+def is_covered(values: Array, units: Array, known: Array, order: Order) -> bool:
+    """Whether one of the `known` rows of values is as good, to the accuracy of a solve."""
+    behind = (known - values) @ order.rows.T / order.row_units(units)
+    return bool((order.excesses(behind) <= _NO_WORSE).any())
+
+
 def nondominated(values: Array, order: Order) -> Array:
     """Which rows no other row dominates, exactly. Of equal rows the first counts."""
     import moocore

@@ -9,6 +9,7 @@ from pyomo.opt import TerminationCondition
 
 from ..engines import Duals, Status
 from ..engines.base import out_of_time
+from ..evidence.archive import is_covered
 from ..evidence.efficiency import is_proved_by, shares_show_efficiency, supporting_weights
 from ..methods import METHODS
 from ..problem.scaling import Scale
@@ -33,6 +34,10 @@ def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None)
         return Result.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
     stopped = first.stopped
     if task.settle and not stopped and not _is_shown_efficient(family, task, outcome):
+        if task.known is not None:
+            unsettled = Result.at(family, outcome, task.largest_units)
+            if is_covered(unsettled.values, unsettled.units, task.known, order):
+                return unsettled
         try:
             need = replace(task.need, breaks_ties=True)
             outcome, last = settled(family, outcome, order, need, task.largest_units)

@@ -38,6 +38,7 @@ class Task:
     duals: Duals | None = None
     need: Need = Need(any_solution=True)
     cuts: Sequence[Cut] = ()  # from the solve that gave `start`
+    known: Array | None = None  # values of efficient points: an answer no better is left unsettled
 
     def with_effort(self, effort: Effort) -> Task:
         return replace(self, need=replace(self.need, effort=effort))

@@ -7,7 +7,7 @@ from typing import Any
 from pyomo.core.base.block import BlockData
 
 from .layout import Component, Layout
-from .units import units_of
+from .units import UnitReader, units_of
 from .variables import Namer, binary_of, components, is_variable, labels_of, members_of, whole_model
 
 
@@ -23,7 +23,7 @@ def read_layout(
         if is_variable(component) and (id(component) in used or namer.is_inside(component))
     }
     constants: list[float | None] = []
-    found = []
+    found, reader = [], UnitReader()
     for component in (declared | used).values():
         members, columns = members_of(component), []
         for member in members:
@@ -35,7 +35,9 @@ def read_layout(
         mirrors = own.isdisjoint(map(id, members)) and min(columns, default=0) < len(variables)
         if members:
             name, alias = namer.name(component), component.is_reference() or mirrors
-            found.append(Component(name, labels_of(component), columns, units_of(members), alias))
+            found.append(
+                Component(name, labels_of(component), columns, units_of(members, reader), alias)
+            )
     block = "" if model.parent_block() is None else model.name
     return Layout(block, [units_of([one]) for one in objectives], found, constants, report)
 

@@ -18,18 +18,17 @@ from pyomo.core.expr import (
 NONE = ""
 
 
-def units_of(members: Iterable[Any]) -> str:
+def units_of(members: Iterable[Any], reader: "UnitReader | None" = None) -> str:
     """The units that all share; '' if there are none, or if they do not agree."""
     if type(units) is not PyomoUnitsContainer:  # it becomes one on first use, by loading pint
         return NONE
-    reader = _Reader()
     try:
-        return reader.shared(members)
+        return (reader or UnitReader()).shared(members)
     except (UnitsError, TypeError, ValueError, AttributeError, RecursionError):
         return NONE  # a label is not worth an error, and the solver does not need units
 
 
-class _Reader:
+class UnitReader:
     """Pyomo's own check asks pint about every term. This asks once for each kind of term."""
 
     def __init__(self) -> None:
@@ -58,11 +57,12 @@ class _Reader:
     def _leaf(self, node: Any) -> str:
         if node.is_logical_type():  # asking Pyomo about an indicator_var logs a deprecation
             return NONE
-        # A Var or Param has its component's units, and a unit is its own.
-        owner = node.parent_component() if node.is_component_type() else node
-        if id(owner) not in self._known:
-            self._known[id(owner)] = self._ask(node)
-        return self._known[id(owner)]
+        # Pint is slow to print a unit, and a flowsheet has few units in hundreds of components.
+        unit = node.get_units() if hasattr(node, "get_units") and node.is_component_type() else node
+        key = getattr(unit, "_pint_unit", None) or id(unit)
+        if key not in self._known:
+            self._known[key] = self._ask(node)
+        return self._known[key]
 
     def _operation(self, node: Any, parts: list[str]) -> str:
         if isinstance(node, ProductExpression) and NONE in parts:

@@ -4,6 +4,8 @@ Coarse comes before fine, so a search that is cut short still covers the whole f
 solve starts between two solved neighbours. A ray that finds nothing new may have met a gap.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..algebra.arrays import Array
@@ -143,14 +145,18 @@ class Curve:
             tasks.append(search.ray(references[-1], chain[k : k + 2], mix, length))
             if length > _COARSE:
                 extras += search.restarted(tasks[-1], search.restarts // 3)
-        results = search.insist(tasks, "The solve")
-        search.run(extras)
+        results = search.insist(self._informed(tasks), "The solve")
+        search.run(self._informed(extras))
         self._lost += [through for through, result in zip(references, results) if result.failure]
         known = set(search.archive.points).difference(chain)
         for through, result in zip(references, results):
             if not result.failure and result not in known:
                 self._misses.append(through)
                 self._probes.append(0)
+
+    def _informed(self, tasks: list[Task]) -> list[Task]:
+        """Every solve in a gap ends at the edge of a piece, which needs checking only once."""
+        return [replace(task, known=self._search.archive.values) for task in tasks]
 
     def _skirt_failures(self, count: int) -> bool:
         """Work towards each failed ray from both sides. False if that is done."""
@@ -191,7 +197,7 @@ class Curve:
                 self._probes[miss] += 1
                 if search.restarts and self._probes[miss] == 1:
                     optional += self._from_each(pair, self._misses[miss])
-        results = search.run([task for task, *_ in probes] + optional)
+        results = search.run(self._informed([task for task, *_ in probes] + optional))
         # A probe that ends worse than it began has jumped off its piece, so creep along instead.
         creeping, continued, kept = [], list[int](), set(search.archive.points)
         for (task, own, other, miss), result in zip(probes, results):

@@ -74,7 +74,7 @@ class Search:
         self.loose_ends: list[tuple[Task, Result]] = []  # ends whose solve was stopped
         self.allowance = self._first_allowance()  # seconds for each integer solve
         self._progress, self._shown = progress, 0
-        runner.on_result = self._count
+        runner.on_result, family.shared.many = self._count, True
 
     def _first_allowance(self) -> float:
         left = self.family.shared.deadline - time.monotonic()
@@ -181,6 +181,8 @@ class Search:
 
     def restarted(self, task: Task, count: int) -> list[Task]:
         """The task from a Latin hypercube of starts. On large models they lie close by."""
+        if not count:
+            return []
         problem, x = self.problem, task.start
         reach = 2 * np.maximum(1.0, abs(x))
         boxed = np.isfinite(problem.upper - problem.lower)

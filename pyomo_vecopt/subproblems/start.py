@@ -100,8 +100,9 @@ def goes_straight_to_ends(family: Family) -> bool:
 
 def _is_contradictory(problem: Problem) -> bool:
     """Whether bounds cross, or a constraint with no free variable is broken."""
-    broken = violations(problem, np.zeros(len(problem.variables)))[problem.constant_rows] > FEASIBLE
-    return bool((problem.lower > problem.upper).any() or broken.any())
+    rows = problem.constant_rows
+    broken = rows.any() and (violations(problem, first_guess(problem))[rows] > FEASIBLE).any()
+    return bool((problem.lower > problem.upper).any() or broken)
 
 
 def first_guess(problem: Problem) -> Array:

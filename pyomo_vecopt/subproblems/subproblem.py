@@ -47,6 +47,7 @@ class Shared:
     deadline: float  # on the time.monotonic() clock
     gap: float = 0.0
     last_model: Any = None
+    many: bool = False  # whether a whole front is to be solved
     interrupted: bool = False  # by Ctrl-C, which a solver has answered with its best plan
 
 
@@ -283,7 +284,9 @@ class Subproblem:
 
         sizes, warm = np.append(goal.scale.sizes, sizes), self._warm_duals(goal, len(start))
         need = replace(goal.need, gap=self._shared.gap) if self._shared.gap else goal.need
-        return Request(start, sizes, warm, need, self._shared.deadline, elsewhere)
+        return Request(
+            start, sizes, warm, need, self._shared.deadline, elsewhere, self._shared.many
+        )
 
     def _constant(self, goal: Goal) -> float:
         """What makes a relative gap in the subproblem one in the user's objectives."""

@@ -101,7 +101,7 @@ class CentralPath:
 
     def solve(self, request: Request) -> Solution | None:
         compiled = self._engine.compiled
-        compiled.count_solve()
+        compiled.count_solve(request.many)
         instance = compiled.instance(request, gentle=request.warm is None)
         if compiled.contradiction(instance):
             return None

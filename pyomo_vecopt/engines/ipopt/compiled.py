@@ -20,7 +20,7 @@ _FEW_ROWS = 30  # which cost less to evaluate than to leave out
 # Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
 # their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
 _SHIFT = 1e-10
-_LONG_RUN = 9  # solves: more than one point takes, so a front follows and repays unrolling
+_LONG_RUN = 9  # solves: more than one point takes, so many more may follow
 _DEEP = 4  # layers: with fewer, sparse products are as quick as scalar code
 _MOST_UNROLLED = 200_000  # entries of the derivatives, each of which then takes a kilobyte
 # People tune large models until Ipopt solves them as written, and magnifying their moderately
@@ -107,13 +107,15 @@ class CompiledModel:
         self.evaluate, self._solves = Call(self.nlp), 0
         self._unrolls = graph.layers >= _DEEP and jacobian.nnz() + hessian.nnz() <= _MOST_UNROLLED
 
-    def count_solve(self) -> None:
+    def count_solve(self, many: bool) -> None:
         """In a long run, turn the layers into scalar code, which skips all their zeros.
 
-        That costs some 100 evaluations, and makes each several times cheaper.
+        That costs some 100 evaluations, and makes each several times cheaper. Even in a front
+        the first solve goes without, as it may show that the model needs further rows.
         """
         self._solves += 1
-        if self._solves == _LONG_RUN and self._unrolls:
+        if self._unrolls and self._solves >= (2 if many else _LONG_RUN):
+            self._unrolls = False
             with SYMBOLIC:
                 self.nlp, self.jacobian = self.nlp.expand(), self.jacobian.expand()
                 self.hessian, self.evaluate = self.hessian.expand(), Call(self.nlp)

@@ -71,7 +71,7 @@ class EmbeddedIpopt(Engine):
             gentle = request.warm is None and next(cold_tries) == 0
             return self.solve_with(request, {**quiet, **own, **given}, gentle)
 
-        self.compiled.count_solve()
+        self.compiled.count_solve(request.many)
         cold_tries = count()
         return tries(request, solve)
 

@@ -17,6 +17,7 @@ from .embedded import EmbeddedIpopt
 
 _LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
 _LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
+_MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
 _LEAN = {
     "mumps_mem_percent": 100,
     "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
@@ -37,16 +38,21 @@ class Reduced:
         freedom = (lower < upper).sum() - (row_lower == row_upper).sum()
         self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
         self._compile(always)
-        limited = np.append(np.ones(len(row_lower), bool), np.isfinite(lower) | np.isfinite(upper))
-        self._screens_many = (limited & ~always).sum() >= len(self._program.row_nodes)
 
     @classmethod
     def of(cls, whole: Program) -> "Reduced | None":
-        """None if the model's structure says that it would not pay."""
+        """None if the model's structure says that it would not pay.
+
+        Substitution changes where on a flat face a long step ends: a control that stands for
+        differences of states ends as a spike. Only leaving out many rows is worth that risk.
+        """
         size = len(whole.variables) + len(whole.constraints)
         limits = whole.limits()
         equalities = int((limits.row_lower == limits.row_upper).sum())
         if size < _LEAST_SIZE or size < _LEAST_SHRINKAGE * (len(whole.variables) - equalities):
+            return None
+        bounded = np.isfinite(limits.lower) | np.isfinite(limits.upper)
+        if _MOST_PER_LIMIT * (len(whole.constraints) - equalities + bounded.sum()) < equalities:
             return None
         guarded = guarded_variables(whole.tape, [whole.goal, *whole.row_nodes])
         supports = Supports(whole.tape, [whole.goal, *whole.row_nodes], whole.variable_nodes)
@@ -58,16 +64,13 @@ class Reduced:
             return None
         bounds = np.ones(len(whole.variables), bool)
         # A bound that is all that is left of an equality is as likely to count as that was.
-        bounds[[d.variable for d in found]] = [d.alone for d in found]
-        bounds &= np.isfinite(limits.lower) | np.isfinite(limits.upper)
-        bounds[len(bounds) - len(whole.changing) :] = True
+        bounds[[d.variable for d in found]] = [d.alone and bounded[d.variable] for d in found]
+        if (~always).sum() + (bounded & ~bounds).sum() < always.sum() - len(found):
+            return None
         return cls(Substitution(whole, found), np.append(always, bounds))
 
     def suits(self, request: Request) -> bool:
-        """Substitution changes where on a flat face a long step ends: a control that stands for
-        differences of states ends as a spike. Only leaving out many rows is worth that risk.
-        """
-        return self._screens_many or request.warm is not None and request.need.any_solution
+        return True
 
     def solve(self, request: Request) -> Solution | None:
         solution = self._screening.solve(request, self._solve_with)

@@ -22,8 +22,7 @@ class IpoptWithShortcuts(EmbeddedIpopt):
     def solutions(self, request: Request) -> Iterator[Solution]:
         if not self.options:
             yield from self._newton.solutions(request)
-            reduced = self._reduced
-            if reduced.way is not None and reduced.credit > 0 and reduced.way.suits(request):
+            if self._reduced.way is not None and self._reduced.credit > 0:
                 yield from self._reduced.solutions(request)
                 if request.need.effort is Effort.GLANCE:
                     yield Solution(Status.FAILED, "the reduced model gave no answer that stands")
