@@ -27,11 +27,18 @@ _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
 _LOST = 1e4  # times the least error so far, or 1 if that is more
 _COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
+_JAMMED = 1e-4  # of the first step: a warm start that gets less far lies too close to its limits
+_NOISE, _MOST_NOISY = 100.0, 3  # accuracies, and steps within them: Ipopt's acceptable level
+_MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _USUAL_PRICE = 100.0  # larger multipliers widen the tolerances, as in Ipopt
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
 _FORCING = 1e-3  # of the error: what the solution of a linear system may leave
 _HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
 _BENDS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
+
+
+class _Jammed(Exception):
+    pass
 
 
 class _Step(NamedTuple):
@@ -73,13 +80,15 @@ class _Iterate:
             prices = prices + _share(prices, step.prices, 1.0) * step.prices
         return gaps @ prices / max(len(gaps), 1)
 
-    def move(self, step: _Step, longest: float) -> None:
+    def move(self, step: _Step, longest: float) -> float:
+        """Returns the share of the step that was taken."""
         reach = max(_TO_THE_LIMIT, 1 - max(self.mean_product(), _LEAST_LEFT))
         share = min(_share(self.gaps, step.gaps, reach), longest)
         self.point = self.point + share * step.point
         self.gaps = self.gaps + share * step.gaps
         self.row_duals = self.row_duals + share * step.row_duals
         self.prices = self.prices + _share(self.prices, step.prices, reach) * step.prices
+        return share
 
 
 class CentralPath:
@@ -113,7 +122,13 @@ class CentralPath:
         began = time.perf_counter()
         with np.errstate(all="ignore"):
             it = _Iterate(instance, self._values, push, push if request.warm else _COLD_PRICE)
-            steps, bound_duals = self._iterate(it, instance.p, request)
+            try:
+                steps, bound_duals = self._iterate(
+                    it, instance.p, request, request.warm is not None
+                )
+            except _Jammed:
+                it = _Iterate(instance, self._values, _COLD_PUSH, _COLD_PRICE)
+                steps, bound_duals = self._iterate(it, instance.p, request, False)
         WORK.add(steps, began)
         if bound_duals is None:
             return None
@@ -131,9 +146,12 @@ class CentralPath:
             return Kkt(curved, entries, self._count, compiled.nlp.numel_out(1))
         return None
 
-    def _iterate(self, it: _Iterate, p: Array, request: Request) -> tuple[int, Array | None]:
+    def _iterate(
+        self, it: _Iterate, p: Array, request: Request, warm: bool
+    ) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
         count, accuracy, least, bend = self._count, accuracy_for(request), np.inf, np.inf
+        noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
             jacobian = self._jacobian(x, p)[1]
@@ -143,20 +161,27 @@ class CentralPath:
             held = np.where(it.fixed, slopes, it.summed(it.sides * it.prices))
             usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
             widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
-            error = np.maximum(abs(slopes - held).max() / widening, abs(off).max(initial=0.0))
+            broken = abs(off).max(initial=0.0)
+            error = np.maximum(abs(slopes - held).max() / widening, broken)
             product = (it.gaps * it.prices).max(initial=0.0) / widening
-            if error <= accuracy and product <= accuracy:
+            noisy = noisy + 1 if error <= _NOISE * accuracy and broken <= 10 * accuracy else 0
+            if (error <= accuracy or noisy >= _MOST_NOISY) and product <= accuracy:
                 if bend == 0:
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
             least = min(least, max(error, 1.0))
-            if not error <= _LOST * least or request.seconds_left() <= 0:
+            idle += product <= _NOISE * accuracy
+            if error <= halved / 2:
+                idle, halved = 0, error
+            if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:
                 break
             bend = self._factorise(it, self._hessian(x, p, 1.0, y)[0], jacobian)
             if bend == np.inf:
                 break
-            self._advance(it, slopes, off, max(_FORCING * min(error, 1.0), accuracy / 20), accuracy)
+            tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)
+            if self._advance(it, slopes, off, tolerance, accuracy) < _JAMMED and warm and not steps:
+                raise _Jammed
         return steps, None
 
     def _factorise(self, it: _Iterate, hessian: Array, jacobian: Array) -> float:
@@ -173,13 +198,13 @@ class CentralPath:
 
     def _advance(
         self, it: _Iterate, slopes: Array, off: Array, tolerance: float, accuracy: float
-    ) -> None:
+    ) -> float:
         """How far a step that aims at the answer gets, says where to aim the real one."""
         trial = self._step(it, slopes, off, np.zeros(len(it.gaps)), None)
         now = it.mean_product()
         aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)
         step = self._step(it, slopes, off, aim - trial.gaps * trial.prices, tolerance)
-        it.move(step, _LONGEST_STEP / abs(step.point[: self._measured]).max(initial=0.0))
+        return it.move(step, _LONGEST_STEP / abs(step.point[: self._measured]).max(initial=0.0))
 
     def _step(
         self, it: _Iterate, slopes: Array, off: Array, products: Array, tolerance: float | None

@@ -10,7 +10,7 @@ from ...algebra.arrays import Array, Indices
 
 # In scaled variables, and beside each row's squared length. Their product has to stay well above
 # the rounding error, or the factors are noise.
-_VARIABLE_SHIFT, _ROW_SHIFT = 1e-4, 1e-10
+_VARIABLE_SHIFT, _ROW_SHIFT = 1e-4, 1e-11
 _LEAST_LENGTH = 1e-6
 _MOST_CORRECTIONS = 6
 # For each unknown. Fuller systems are quicker in MUMPS, which works on dense blocks.

@@ -42,6 +42,7 @@ class Substitution:
         x[self.free], x[self.defined] = free, self._values.values(free)
         return x
 
+    @np.errstate(all="ignore")  # an undefined slope is for the judge to refuse
     def price_definitions(self, x: Array, duals: Duals) -> None:
         """Their multipliers, which are 0 so far, make the Lagrangian flat in the defined variables.
 
