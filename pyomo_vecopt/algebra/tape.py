@@ -1,6 +1,7 @@
 """The flat form: numbered nodes, each built from nodes with lower numbers."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -72,11 +73,12 @@ class Tape:
         self.nodes: list[Node] = []
         self.depth: list[int] = []
         self.degree: list[int] = []
+        self.sources: list[Sequence[int]] = []  # the inputs of each, in no order
         self._known: dict[Any, int] = {}
         self._bodies: dict[int, int] = {}
 
     def leaf(self, node: Variable | Parameter | Number) -> int:
-        return self._append(node, 0, int(isinstance(node, Variable)))
+        return self._append(node, (), int(isinstance(node, Variable)))
 
     def number(self, value: float) -> int:
         if value not in self._known:
@@ -103,7 +105,7 @@ class Tape:
             degree = max(self.degree[i] for i in used)
             if degree and node.name != "backward":
                 degree = NONLINEAR
-            self._known[node] = self._append(node, 1 + max(self.depth[i] for i in used), degree)
+            self._known[node] = self._append(node, used, degree)
         return self._known[node]
 
     def without_constant(self, index: int) -> tuple[int, float]:
@@ -123,7 +125,7 @@ class Tape:
         while pending:
             index = pending[-1]
             if index not in known:
-                missing = {i for i in inputs(self.nodes[index]) if i not in known}
+                missing = {i for i in self.sources[index] if i not in known}
                 if missing:
                     pending.extend(missing)
                     continue
@@ -136,11 +138,7 @@ class Tape:
         seen = set(roots)
         frontier = seen
         while frontier:
-            found: set[int] = set()
-            for index in frontier:
-                if self.depth[index]:
-                    found.update(inputs(self.nodes[index]))
-            frontier = found - seen
+            frontier = set(chain.from_iterable(map(self.sources.__getitem__, frontier))) - seen
             seen |= frontier
         return sorted(seen)
 
@@ -148,7 +146,7 @@ class Tape:
         """For each node, whether it is one of the sources or depends on one."""
         found = set(sources)
         for index in range(min(found, default=len(self.nodes)), len(self.nodes)):
-            if self.depth[index] and not found.isdisjoint(inputs(self.nodes[index])):
+            if not found.isdisjoint(self.sources[index]):
                 found.add(index)
         mask = np.zeros(len(self.nodes), dtype=bool)
         mask[list(found)] = True
@@ -160,10 +158,12 @@ class Tape:
         if row.left:
             pairs = map(int.__add__, map(degree_of, row.left), map(degree_of, row.right))
             degree = min(max(degree, *pairs), NONLINEAR)
-        return self._append(row, 1 + max(map(self.depth.__getitem__, inputs(row))), degree)
+            return self._append(row, tuple({*row.nodes, *row.left, *row.right}), degree)
+        return self._append(row, row.nodes, degree)
 
-    def _append(self, node: Node, depth: int, degree: int) -> int:
+    def _append(self, node: Node, sources: Sequence[int], degree: int) -> int:
         self.nodes.append(node)
-        self.depth.append(depth)
+        self.sources.append(sources)
+        self.depth.append(1 + max(map(self.depth.__getitem__, sources)) if sources else 0)
         self.degree.append(degree)
         return len(self.nodes) - 1

@@ -11,21 +11,19 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need, Status
-from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
 from .family import Family
-from .goal import SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
+from .goal import MOST_PRICE, SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
+from .tilted import TILT, efficient_beside, efficient_vertex, stays_when_tilted
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
 _COARSER = 1e3  # the unit of a second try, which is well beyond the same scale
 _TIP_PRICE = 1e3  # in units: more than leaving the tip of a norm is likely to buy
-_MOST_PRICE = 5e-4  # in units: the most that the slack above a smooth end can buy
-_TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _FAR_TOLERANCE = 100.0  # a point far out has lost that many digits
 _LARGE = 1000  # variables: from here on, a level set with hardly an interior takes long
-_TILTED_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
+_SIZABLE = 200  # and from here on, longer than a very accurate weighted sum
 _WIDE_FACE = 10  # degrees of freedom for each variable that the objective holds
 _MOST_APPROACHES = 4  # each finds units for the next
 _ANY = Need(any_solution=True)
@@ -95,7 +93,7 @@ def _approached(family: Family, goal: Goal) -> Goal:
     order, subproblem = goal.order, family.general(goal.order)
     for _ in range(_MOST_APPROACHES):
         assert goal.weights is not None
-        tilt = _TILT * goal.unit * order.inward / goal.row_units @ order.rows
+        tilt = TILT * goal.unit * order.inward / goal.row_units @ order.rows
         need = replace(goal.need, effort=min(goal.need.effort, Effort.FAIR))
         try:
             near = subproblem.solve(replace(goal, weights=goal.weights + tilt, need=need))
@@ -104,7 +102,7 @@ def _approached(family: Family, goal: Goal) -> Goal:
         before, scale = goal.row_units, family.scale_at(near)
         goal = replace(goal, start=near.x, scale=scale, unit=0.0, warm=near)
         if (goal.row_units < _SAME_SCALE * before).all():
-            return replace(goal, need=replace(goal.need, distance=_TILT, any_solution=False))
+            return replace(goal, need=replace(goal.need, distance=TILT, any_solution=False))
     return goal
 
 
@@ -223,7 +221,7 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     if outcome.multipliers is not None:
         price = float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
         slack = max(((goal.ceiling - ceiling) / goal.row_units).max(), SLACK)
-        gain -= price + min(price, _MOST_PRICE * math.sqrt(slack / SLACK))
+        gain -= price + min(price, MOST_PRICE * math.sqrt(slack / SLACK))
     return max(float(gain), 0.0)
 
 
@@ -232,7 +230,7 @@ def efficient_end(
 ) -> Outcome:
     """A minimiser of weights . F that is efficient, closely enough to measure ranges by."""
     end = minimise(family, Goal(start.x, order, family.scale_at(start), weights, need=need), start)
-    if end.stopped or not family.linear and _stays_when_tilted(family, end, order):
+    if end.stopped or not family.linear and stays_when_tilted(family, end, order):
         return end
     return settled(family, end, order, replace(need, any_solution=True))[0]
 
@@ -245,9 +243,17 @@ def settled(
     """
     origin, cold = outcome, False
     if family.linear and not family.branches and len(outcome.x) > _LARGE:
-        if (tilted := _efficient_vertex(family, outcome, order)) is not None:
+        if (tilted := efficient_vertex(family, outcome, order)) is not None:
             return tilted, tilted
         cold = True  # its face is wide, and presolve makes more of that than a basis does
+    elif not (family.linear or family.branches or order.curved) and len(outcome.x) > _SIZABLE:
+        before = family.scale_at(outcome)
+        outcome, shown = efficient_beside(family, outcome, order, spread)
+        family.refuse_runaway(origin, outcome)
+        after = family.scale_at(outcome)
+        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any()
+        if shown and not grown and (before.units < _SAME_SCALE * after.units).all():
+            return outcome, outcome
     for _ in range(_MOST_RESCALINGS):
         before, level = family.scale_at(outcome), order.rows @ outcome.values
         gain, found = free_gain(
@@ -269,44 +275,3 @@ def settled(
         if not (grown or again):
             break
     return outcome, found
-
-
-def _tilted(
-    family: Family, outcome: Outcome, order: Order, effort: Effort
-) -> tuple[Outcome, Array, Array] | None:
-    """The minimiser once every row has a little weight; the outcome's own weights; and the rest.
-
-    That takes a few warm iterations, where the level set, with hardly an interior, takes many.
-    """
-    if outcome.shares is None or not outcome.shares.any():
-        return None
-    scale = family.scale_at(outcome)
-    row_units = order.row_units(scale.units)
-    if family.linear:  # a sum of many small terms has a range far beyond its unit
-        row_units = np.maximum(row_units, order.row_units(abs(outcome.values)))
-    own = outcome.shares / (abs(outcome.shares) * row_units).max() @ order.rows
-    every = order.inward / row_units @ order.rows
-    goal = Goal(outcome.x, order, scale, own + _TILT * every, warm=outcome)
-    goal.need = Need(effort, distance=_TILT)
-    try:
-        return family.general(order).solve(goal), own, every
-    except SolveFailed:
-        return None
-
-
-def _stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
-    """This is less exact than the level set, so no claim of efficiency rests on it."""
-    if (found := _tilted(family, outcome, order, Effort.FAIR)) is None:
-        return False
-    change, own, every = found[0].values - outcome.values, *found[1:]
-    price = min(max(own @ change, 0.0) / _TILT, _MOST_PRICE)
-    return bool(-every @ change - 2 * price <= GAP_TOLERANCE)
-
-
-def _efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome | None:
-    """A point that is no worse, and that its dual bound under positive weights shows efficient."""
-    if (found := _tilted(family, outcome, order, Effort.GLANCE)) is None:
-        return None
-    tilted, units = found[0], order.row_units(family.scale_at(outcome).units)
-    no_worse = is_under(tilted.values, order.rows @ outcome.values, order, units)
-    return tilted if no_worse and tilted.shortfall <= _TILT * _TILTED_GAIN else None

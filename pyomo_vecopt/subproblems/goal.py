@@ -20,6 +20,7 @@ from ..problem.scaling import Scale
 # needs none, and only has to find the point that the level came from.
 SLACK, _LINEAR_SLACK = 1e-10, 1e-13
 WIDE_SLACK = 1e-7  # where that is too thin for a barrier method: a hundredth of the promise
+MOST_PRICE = 5e-4  # the most that the slack above a smooth end can buy
 _ROUNDING = 1e-15
 
 

@@ -28,7 +28,7 @@ _LONGEST_STEP = 1.0
 _LOST = 1e4  # times the least error so far, or 1 if that is more
 _COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
 _JAMMED = 1e-4  # of the first step: a warm start that gets less far lies too close to its limits
-_NOISE, _MOST_NOISY = 100.0, 3  # accuracies, and steps within them: Ipopt's acceptable level
+_NOISE, _MOST_NOISY = 1e-7, 2  # an error, and idle steps within it: Ipopt's acceptable level
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _USUAL_PRICE = 100.0  # larger multipliers widen the tolerances, as in Ipopt
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
@@ -164,14 +164,14 @@ class CentralPath:
             broken = abs(off).max(initial=0.0)
             error = np.maximum(abs(slopes - held).max() / widening, broken)
             product = (it.gaps * it.prices).max(initial=0.0) / widening
-            noisy = noisy + 1 if error <= _NOISE * accuracy and broken <= 10 * accuracy else 0
+            noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
             if (error <= accuracy or noisy >= _MOST_NOISY) and product <= accuracy:
                 if bend == 0:
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
             least = min(least, max(error, 1.0))
-            idle += product <= _NOISE * accuracy
+            idle += product <= _NOISE
             if error <= halved / 2:
                 idle, halved = 0, error
             if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:

@@ -13,6 +13,7 @@ from .reduced import Reduced
 
 # A miss of Newton's costs a tenth of a solve, and one of a reduced solve a third.
 _NEWTON_CREDIT, _REDUCED_CREDIT = 8, 3
+_FEW_FREEDOMS = 10
 _NEWTON_PAUSE = 5  # its starts get better as a front fills in
 
 
@@ -27,9 +28,15 @@ class IpoptWithShortcuts(EmbeddedIpopt):
                 if request.need.effort is Effort.GLANCE:
                     yield Solution(Status.FAILED, "the reduced model gave no answer that stands")
                     return
-            elif request.warm is not None and request.need.any_solution:
+            elif request.warm is not None and (request.need.any_solution or self._is_rigid):
                 yield from self._path.solutions(request)
         yield from super().solutions(request)
+
+    @cached_property
+    def _is_rigid(self) -> bool:
+        """With so few degrees of freedom there is no wide set of solutions to drift along."""
+        lower, upper, row_lower, row_upper = self.program.limits()
+        return (lower < upper).sum() - (row_lower == row_upper).sum() <= _FEW_FREEDOMS
 
     @cached_property
     def _newton(self) -> Shortcut:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.program import Program
-from ...algebra.tape import Row, Tape, inputs
+from ...algebra.tape import Row, Tape
 
 _MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
 _LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
@@ -30,7 +30,7 @@ class Supports:
         nothing: frozenset[int] = frozenset()
         for index in tape.reachable(roots):
             if index not in of:
-                of[index] = nothing.union(*map(of.__getitem__, inputs(tape.nodes[index])))
+                of[index] = nothing.union(*map(of.__getitem__, tape.sources[index]))
 
 
 def definitions(program: Program, supports: Supports, guarded: set[int]) -> list[Definition]:

@@ -1,0 +1,101 @@
+"""What a little weight on every row shows about a minimiser whose weights leave some rows out.
+
+That takes a few warm iterations, where a level set, with hardly an interior, takes many.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..cones import Order
+from ..engines import Effort, Need
+from ..evidence.efficiency import GAP_TOLERANCE
+from ..evidence.feasibility import LEVEL_TOLERANCE, is_under
+from .family import Family
+from .goal import MOST_PRICE, SLACK, Goal, Outcome, SolveFailed
+from .subproblem import MAGNIFICATION
+
+TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
+_VERTEX_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
+_MOST_LOSS = 4 * SLACK  # in units: about what the slack of a level set gives away
+_LEAST_TILT = 1e-7  # less would ask for more digits than there are
+_ROOM = 3.0  # a barrier leaves about a tenth of its accuracy on each limit
+
+
+class Tilted(NamedTuple):
+    """The weights of an outcome, and those that count each row's unit once."""
+
+    family: Family
+    order: Order
+    goal: Goal
+    own: Array
+    every: Array
+
+    @classmethod
+    def of(
+        cls, family: Family, outcome: Outcome, order: Order, spread: Array | None = None
+    ) -> "Tilted | None":
+        if outcome.shares is None:
+            return None
+        shares = outcome.shares if order.curved else np.maximum(outcome.shares, 0.0)
+        if not shares.any():
+            return None
+        goal = Goal(outcome.x, order, family.scale_at(outcome).within(spread))
+        row_units = goal.row_units
+        if family.linear:  # a sum of many small terms has a range far beyond its unit
+            row_units = np.maximum(row_units, order.row_units(abs(outcome.values)))
+        own = shares / (abs(shares) * row_units).max() @ order.rows
+        return cls(family, order, goal, own, order.inward / row_units @ order.rows)
+
+    def minimiser(self, start: Outcome, need: Need, tilt: float = TILT) -> Outcome | None:
+        weights = self.own + tilt * self.every
+        goal = Goal(start.x, self.order, self.goal.scale, weights, warm=start, need=need)
+        try:
+            return self.family.general(self.order).solve(goal)
+        except SolveFailed:
+            return None
+
+
+def stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
+    """At the usual accuracy this is less exact than the level set, so no claim rests on it."""
+    tilted = Tilted.of(family, outcome, order)
+    if tilted is None or not (found := tilted.minimiser(outcome, Need(Effort.FAIR, distance=TILT))):
+        return False
+    change = found.values - outcome.values
+    price = min(max(tilted.own @ change, 0.0) / TILT, MOST_PRICE)
+    return bool(-tilted.every @ change - 2 * price <= GAP_TOLERANCE)
+
+
+def efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome | None:
+    """A point that is no worse, and that its dual bound under positive weights shows efficient."""
+    tilted, need = Tilted.of(family, outcome, order), Need(Effort.GLANCE, distance=TILT)
+    if tilted is None or not (found := tilted.minimiser(outcome, need)):
+        return None
+    no_worse = is_under(found.values, order.rows @ outcome.values, order, tilted.goal.row_units)
+    return found if no_worse and found.shortfall <= TILT * _VERTEX_GAIN else None
+
+
+def efficient_beside(
+    family: Family, outcome: Outcome, order: Order, spread: Array | None
+) -> tuple[Outcome, bool]:
+    """On a curved model, a point that is no worse; and whether its dual bound shows it efficient.
+
+    A free gain g would lower the tilted sum by tilt * g. So the shortfall over the tilt bounds g,
+    and is held to what the shortfall of a level set would be.
+    """
+    tilted, tilt, start = Tilted.of(family, outcome, order, spread), TILT, outcome
+    while tilted is not None and tilt >= _LEAST_TILT:
+        allowed = tilt * family.least_gain
+        accuracy = _ROOM * MAGNIFICATION * allowed / len(start.x)
+        need = Need(Effort.GLANCE, accuracy, TILT, any_solution=True)
+        if (found := tilted.minimiser(start, need, tilt)) is None:
+            break
+        loss = (order.rows @ (found.values - outcome.values) / tilted.goal.row_units).max()
+        if loss <= _MOST_LOSS + min(found.shortfall, LEVEL_TOLERANCE):
+            terms = abs(tilted.every @ family.problem.goals.jacobian(found.x) * found.x)
+            return found, bool(found.shortfall <= allowed * terms[terms < np.inf].max(initial=1.0))
+        # At a smooth end the loss goes with the square of the tilt.
+        start, tilt = found, tilt * math.sqrt(SLACK / loss)
+    return outcome, False
