@@ -24,9 +24,12 @@ class Evaluator:
         with SYMBOLIC:
             self.graph = graph = Graph(tape, outputs, variables)
             self._function = ca.Function("values", [graph.x, graph.p], [graph.values])
-            self._values = Call(self._function)
+            self._values = self._call(self._function)
         self._p = np.zeros(len(graph.parameters))
         self._many: dict[int, Call] = {}
+
+    def _call(self, function: Any) -> Call:
+        return Call(function.expand() if self.graph.is_tiny else function)
 
     def refresh(self) -> None:
         self._p = np.array([parameter.value for parameter in self.graph.parameters], dtype=float)
@@ -70,7 +73,7 @@ class Evaluator:
             hessian = graph.hessian(weights)
             row, column = np.array(hessian.sparsity().get_triplet(), dtype=np.intp)
             function = ca.Function("curvatures", [graph.x, graph.p, weights], [hessian])
-            return Call(function), row, column
+            return self._call(function), row, column
 
     @cached_property
     def _slopes(self) -> tuple[Call, Indices, Indices]:
@@ -78,7 +81,7 @@ class Evaluator:
             gradients = self.graph.gradients()
             variable, output = np.array(gradients.sparsity().get_triplet(), dtype=np.intp)
             function = ca.Function("slopes", [self.graph.x, self.graph.p], [gradients])
-            return Call(function), variable, output
+            return self._call(function), variable, output
 
 
 class PyomoEvaluator(Evaluator):

@@ -19,6 +19,7 @@ from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
 
 _MOST_LAYERS = 40  # deeper nodes are few to a layer, and cheaper as scalar code
+_TINY = 300  # nodes and terms: so few are quicker as scalar code, and quick to turn into it
 
 # CasADi's symbolic objects share caches that not every build guards.
 SYMBOLIC = threading.RLock()
@@ -29,7 +30,9 @@ class Graph:
 
     def __init__(self, tape: Tape, outputs: Sequence[int], variables: Sequence[int]) -> None:
         by_depth: dict[int, list[int]] = defaultdict(list)
-        for index in tape.reachable(outputs):
+        used = tape.reachable(outputs)
+        self.is_tiny = len(used) <= _TINY and sum(len(inputs(tape.nodes[i])) for i in used) <= _TINY
+        for index in used:
             by_depth[min(tape.depth[index], _MOST_LAYERS + 1)].append(index)
         leaves = by_depth.pop(0, [])
         parameters = [i for i in leaves if isinstance(tape.nodes[i], Parameter)]

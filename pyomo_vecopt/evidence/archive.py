@@ -21,6 +21,7 @@ class Archive:
         self.points: list[Any] = []
         self.values = np.zeros((0, order.rows.shape[1]))
         self._units = self.values.copy()
+        self._spans: tuple[Array, Array] | None = None
 
     def add(self, result: Any) -> bool:
         """Keep the point unless a known one is as good, and drop those that it dominates."""
@@ -40,21 +41,28 @@ class Archive:
         kept = (order.excesses(rows) > self._no_worse) & ~replaced
         self.points = [point for point, keep in zip(self.points, kept) if keep] + [result]
         self.values = np.vstack([self.values[kept], result.values])
-        self._units = np.vstack([self._units[kept], result.units])
+        self._units, self._spans = np.vstack([self._units[kept], result.units]), None
         return True
 
     def narrow(self, units: Array) -> None:
         """Tell points apart in units no larger than these."""
-        self._units = np.minimum(self._units, units)
+        self._units, self._spans = np.minimum(self._units, units), None
 
     @property
     def varies(self) -> Array:
-        return np.ptp(self.values, axis=0) > _SAME * self._tolerance * self._units.max(axis=0)
+        return self._measured()[0]
 
     @property
     def ranges(self) -> Array:
         """Of each objective; its unit, if it is the same at all points."""
-        return np.where(self.varies, np.ptp(self.values, axis=0), self._units.max(axis=0))
+        return self._measured()[1].copy()
+
+    def _measured(self) -> tuple[Array, Array]:
+        if self._spans is None:
+            spans, units = np.ptp(self.values, axis=0), self._units.max(axis=0)
+            varies = spans > _SAME * self._tolerance * units
+            self._spans = varies, np.where(varies, spans, units)
+        return self._spans
 
     def scaled(self, values: Array) -> Array:
         return (values - self.values.min(axis=0)) / self.ranges

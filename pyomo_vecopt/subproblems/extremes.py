@@ -251,7 +251,7 @@ def settled(
         outcome, shown = efficient_beside(family, outcome, order, spread)
         family.refuse_runaway(origin, outcome)
         after = family.scale_at(outcome)
-        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any()
+        grown = bool((after.sizes > _SAME_SCALE**2 * before.sizes).any())
         if shown and not grown and (before.units < _SAME_SCALE * after.units).all():
             return outcome, outcome
     for _ in range(_MOST_RESCALINGS):
@@ -266,7 +266,7 @@ def settled(
             break
         family.refuse_runaway(origin, found)
         outcome, after = found, family.scale_at(found)
-        grown = (after.sizes > _SAME_SCALE**2 * before.sizes).any() and not family.linear
+        grown = bool((after.sizes > _SAME_SCALE**2 * before.sizes).any()) and not family.linear
         shrunk = (before.units / after.units).max()
         if family.branches:
             again = shrunk > _SAME_SCALE**2 and not found.stopped

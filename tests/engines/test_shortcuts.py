@@ -13,7 +13,7 @@ from pyomo_vecopt.engines.ipopt.active_set import ActiveSet
 from pyomo_vecopt.engines.ipopt.reduced import Reduced
 from pyomo_vecopt.evidence.optimality import Linearised
 
-NODES, LINES = 30, 160
+NODES, LINES = 36, 200
 
 
 def grid_data(seed):
@@ -116,8 +116,8 @@ def test_what_keeps_a_logarithm_defined_is_never_left_out():
 
 def test_a_model_of_implicit_equations_is_left_whole():
     m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(500), initialize=1)
-    m.step = pyo.Constraint(range(499), rule=lambda m, k: m.x[k] ** 3 == m.x[k + 1] ** 3 + 1e-3)
+    m.x = pyo.Var(range(600), initialize=1)
+    m.step = pyo.Constraint(range(599), rule=lambda m, k: m.x[k] ** 3 == m.x[k + 1] ** 3 + 1e-3)
     m.cost = pyo.Objective(expr=m.x[0] ** 2)
     assert Reduced.of(program_of(m)) is None
 

@@ -105,7 +105,8 @@ class CompiledModel:
         self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(rows), jacobian])
         self.hessian = ca.Function("hessian", [x, p, goal_weight, row_weights], [hessian])
         self.evaluate, self._solves = Call(self.nlp), 0
-        self._unrolls = graph.layers >= _DEEP and jacobian.nnz() + hessian.nnz() <= _MOST_UNROLLED
+        entries = jacobian.nnz() + hessian.nnz()
+        self._unrolls = graph.is_tiny or graph.layers >= _DEEP and entries <= _MOST_UNROLLED
 
     def count_solve(self, many: bool) -> None:
         """In a long run, turn the layers into scalar code, which skips all their zeros.
@@ -118,7 +119,8 @@ class CompiledModel:
             self._unrolls = False
             with SYMBOLIC:
                 self.nlp, self.jacobian = self.nlp.expand(), self.jacobian.expand()
-                self.hessian, self.evaluate = self.hessian.expand(), Call(self.nlp)
+                self.gradient, self.hessian = self.gradient.expand(), self.hessian.expand()
+                self.evaluate = Call(self.nlp)
 
     def _bodies(self, instance: Instance) -> Array:
         return self.evaluate(instance.x, instance.p)[1] / self._scales_in(instance)

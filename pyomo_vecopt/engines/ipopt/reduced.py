@@ -15,7 +15,7 @@ from ..reductions.substitution import Substituted, Substitution
 from .central_path import CentralPath
 from .embedded import EmbeddedIpopt
 
-_LEAST_SIZE = 600  # variables and rows: on fewer, Ipopt's fixed costs outweigh its factors
+_LEAST_SIZE = 1000  # variables and rows: on fewer, a step's fixed costs outweigh its factors
 _LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
 _MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
 _LEAN = {
