@@ -54,6 +54,8 @@ class Program:
         # Typical magnitudes, which whoever knows them may set.
         self.sizes, self.row_sizes = np.ones(len(self.variables)), np.ones(len(rows))
         self.changing = self.variables[steady:]
+        self._bounds: list[tuple[Any, Any]] = []
+        self._limits: Limits | None = None
         self.mutable_rows = {
             k: (row.lower, row.upper)
             for k, row in enumerate(rows)
@@ -90,14 +92,20 @@ class Program:
 
     def limits(self) -> Limits:
         """As the model's bounds and Params now stand."""
-        lower, upper = limits_of([variable.bounds for variable in self.changing])
+        bounds = [variable.bounds for variable in self.changing]
+        if self._limits is None or self.mutable_rows or bounds != self._bounds:
+            self._bounds, self._limits = bounds, self._read_limits(bounds)
+        return self._limits
+
+    def _read_limits(self, bounds: list[tuple[Any, Any]]) -> Limits:
+        lower, upper = limits_of(bounds)
         row_lower, row_upper = self._row_limits
         if self.mutable_rows:
             rows = list(self.mutable_rows)
             row_lower[rows], row_upper[rows] = limits_of(list(self.mutable_rows.values()))
-        return Limits(
-            np.append(self._steady[0], lower), np.append(self._steady[1], upper), *self._row_limits
-        )
+        lower, upper = np.append(self._steady[0], lower), np.append(self._steady[1], upper)
+        lower.flags.writeable = upper.flags.writeable = False
+        return Limits(lower, upper, row_lower, row_upper)
 
 
 def limits_of(pairs: Sequence[tuple[Any, Any]]) -> tuple[Array, Array]:

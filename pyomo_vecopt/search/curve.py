@@ -236,7 +236,7 @@ class Curve:
                     ceiling[held] = min(ceiling[held], search.window.floor[held])
             if ceiling[held] > rows[held] @ own.values:
                 task = Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges)
-                probes.append((task, own, other))
+                probes.append((task.starting_at(own), own, other))
         return probes
 
     def _from_each(self, pair: Pair, through: Array) -> list[Task]:

@@ -155,10 +155,14 @@ class Samples:
         table, each = losses(self.values), np.arange(len(points))
         x, least = self.x[table.argmin(axis=1)], table.min(axis=1)
         shape = len(points), _LITTER, x.shape[1]
+        # All points share one stock of moves, as drawing costs more than evaluating.
+        stock = 4 * _BATCH, shape[2]
+        moves = rng.normal(size=stock) * (rng.random(stock) < 0.5) * (self._high - self._low)
         for _ in range(_GENERATIONS):
-            step = 10 ** rng.uniform(-3, -0.5, (*shape[:2], 1)) * rng.normal(size=shape)
-            step *= (rng.random(shape) < 0.5) * (self._high - self._low)
-            young = np.clip(x[:, None] + step, self._low, self._high)
+            young = moves[rng.integers(len(moves), size=shape[:2])]
+            young *= 10 ** rng.uniform(-3, -0.5, (*shape[:2], 1))
+            young += x[:, None]
+            np.clip(young, self._low, self._high, out=young)
             values, usable = self._evaluate(young.reshape(-1, shape[2]))
             values = np.where(usable[:, None], values, np.nan)
             table = losses(values.reshape(*shape[:2], -1))

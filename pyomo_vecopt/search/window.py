@@ -27,6 +27,8 @@ class Window:
 
     def is_between(self, a: Array, b: Array, ranges: Array) -> bool:
         """Whether a curve from a to b can pass through the window, and not only touch it."""
+        if self.is_open:
+            return True
         margin = np.where(abs(a - b) > _LEVEL * ranges, _MARGIN, -_MARGIN) * ranges
         low, high = np.minimum(a, b), np.maximum(a, b)
         return bool(((self.floor + margin <= high) & (low <= self.ceiling - margin)).all())

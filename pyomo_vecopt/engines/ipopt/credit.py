@@ -9,11 +9,12 @@ from ..base import Request, Solution
 
 @dataclass
 class Shortcut:
-    """Once its misses outnumber its hits by its credit, it is tried only now and then."""
+    """Once its misses outweigh its hits by its credit, it is tried only now and then."""
 
     way: Any  # with `suits` and `solve`, which take a request; None if the model has no use for it
     credit: int
     pause: int  # requests between two such tries; 0 for no more tries
+    worth: int = 1  # the misses that one hit makes up for
     _skipped: int = 0
 
     def solutions(self, request: Request) -> Iterator[Solution]:
@@ -25,7 +26,7 @@ class Shortcut:
                 return
             self._skipped, self.credit = 0, 1
         if request.seconds_left() > 0 and (solution := self.way.solve(request)) is not None:
-            self.credit += 1
+            self.credit += self.worth
             yield replace(solution, was_warm=True)
-            self.credit -= 1  # the caller has turned it down
+            self.credit -= self.worth  # the caller has turned it down
         self.credit -= 1

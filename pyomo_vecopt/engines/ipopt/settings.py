@@ -23,6 +23,11 @@ _CAREFUL = {  # slower, and different enough to get round what stopped the usual
     "bound_frac": 1e-6,
     "max_iter": 3000,
 }
+_HASTY = {  # for a solve that nothing depends on
+    "mu_superlinear_decrease_power": 1.9,
+    "barrier_tol_factor": 100.0,
+    "min_refinement_steps": 0,
+}
 _PATIENCE = {Effort.GLANCE: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
 _WARM_PATIENCE = {Effort.GLANCE: 40, Effort.FAIR: 100, Effort.FULL: 100}
 _ALWAYS = {
@@ -54,7 +59,8 @@ def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> It
             warm.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
         yield replace(solve(request, {**usual, **warm}), was_warm=True)
     cold = replace(request, warm=None)
-    yield solve(cold, {**usual, "max_iter": _PATIENCE[need.effort]})
+    hasty = _HASTY if need.effort is Effort.GLANCE and need.any_solution and not need.thin else {}
+    yield solve(cold, {**usual, **hasty, "max_iter": _PATIENCE[need.effort]})
     if request.elsewhere and need.effort is Effort.FULL:
         yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
 

@@ -12,7 +12,7 @@ from .embedded import EmbeddedIpopt
 from .reduced import Reduced
 
 # A miss of Newton's costs a tenth of a solve, and one of a reduced solve a third.
-_NEWTON_CREDIT, _REDUCED_CREDIT = 8, 3
+_NEWTON_CREDIT, _NEWTON_WORTH, _REDUCED_CREDIT = 8, 4, 3
 _FEW_FREEDOMS = 10
 _NEWTON_PAUSE = 5  # its starts get better as a front fills in
 
@@ -40,7 +40,7 @@ class IpoptWithShortcuts(EmbeddedIpopt):
 
     @cached_property
     def _newton(self) -> Shortcut:
-        return Shortcut(ActiveSet.of(self.program), _NEWTON_CREDIT, _NEWTON_PAUSE)
+        return Shortcut(ActiveSet.of(self.program), _NEWTON_CREDIT, _NEWTON_PAUSE, _NEWTON_WORTH)
 
     @cached_property
     def _path(self) -> Shortcut:
