@@ -8,8 +8,10 @@ from support import make, printed, two_bowls, x_of
 
 import pyomo_vecopt as vo
 from models import classic, flowsheet, optimal_control, power_flow, sparse_regression
+from pyomo_vecopt.cones.order import orthant
 from pyomo_vecopt.engines import WORK, Solution, Status
 from pyomo_vecopt.engines.ipopt.shortcuts import IpoptWithShortcuts
+from pyomo_vecopt.evidence.archive import is_covered
 
 approx = pytest.approx
 
@@ -348,3 +350,11 @@ def test_limits_on_a_front_with_gaps_and_local_fronts(k, low, high):
 def test_an_incomplete_front_is_logged(caplog):
     assert not vo.pareto_front(two_bowls(), 5, time_limit=0).complete
     assert "incomplete" in caplog.text and "time_limit" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("values", "covered"), [([1, 2], True), ([1 - 1e-9, 3], True), ([1 - 1e-6, 3], False)]
+)
+def test_only_an_answer_that_gains_nothing_on_a_known_point_skips_its_check(values, covered):
+    known, order = np.array([[1.0, 2.0], [2.0, 1.0]]), orthant(2)
+    assert is_covered(np.array(values, float), np.ones(2), known, order) == covered
