@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 
@@ -77,6 +78,7 @@ def test_a_kept_rival_never_has_less_time_than_it_is_owed(tmp_path, seconds, giv
 
 def loop_and_copy(model, excess):
     """The loop's front, and the same as an answer of ours whose second point costs more."""
+    highspy.Highs.resetGlobalScheduler(True)  # the loop asks for another number of threads
     theirs = highs_loop.front(Clock(), model, 4)
     points = np.array(theirs["points"])
     points[1, 0] += excess * (points[2, 0] - points[1, 0])
