@@ -24,6 +24,11 @@ class Limits(NamedTuple):
     row_lower: Array
     row_upper: Array
 
+    @property
+    def freedom(self) -> int:
+        """The variables that can move, less the equalities."""
+        return int((self.lower < self.upper).sum() - (self.row_lower == self.row_upper).sum())
+
 
 class Program:
     """`variables` fixes the order of x; without it they come in the order they are met.

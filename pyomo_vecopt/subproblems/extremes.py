@@ -13,6 +13,7 @@ from ..cones import Order
 from ..engines import Effort, Need, Status
 from ..evidence.feasibility import LEVEL_TOLERANCE, STRICT, is_feasible, is_under
 from ..problem import Point
+from ..problem.scaling import Scale
 from .family import Family
 from .goal import MOST_PRICE, SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
 from .tilted import TILT, efficient_beside, efficient_vertex, stays_when_tilted
@@ -65,12 +66,16 @@ def minimise(family: Family, goal: Goal, origin: Point) -> Outcome:
                 and goal.unit > _SAME_SCALE * again.unit
             )
         else:
-            grown = (scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
+            grown = _has_grown(goal.scale, scale)
             repeats = grown and gaining or goal.unit >= _SAME_SCALE * again.unit
         if not repeats:
             break
         goal = again
     return outcome
+
+
+def _has_grown(before: Scale, after: Scale) -> bool:
+    return bool((after.sizes > _SAME_SCALE**2 * before.sizes).any())
 
 
 def _may_be_flat(family: Family, goal: Goal) -> bool:
@@ -251,7 +256,7 @@ def settled(
         outcome, shown = efficient_beside(family, outcome, order, spread)
         family.refuse_runaway(origin, outcome)
         after = family.scale_at(outcome)
-        grown = bool((after.sizes > _SAME_SCALE**2 * before.sizes).any())
+        grown = _has_grown(before, after)
         if shown and not grown and (before.units < _SAME_SCALE * after.units).all():
             return outcome, outcome
     for _ in range(_MOST_RESCALINGS):
@@ -266,7 +271,7 @@ def settled(
             break
         family.refuse_runaway(origin, found)
         outcome, after = found, family.scale_at(found)
-        grown = bool((after.sizes > _SAME_SCALE**2 * before.sizes).any()) and not family.linear
+        grown = _has_grown(before, after) and not family.linear
         shrunk = (before.units / after.units).max()
         if family.branches:
             again = shrunk > _SAME_SCALE**2 and not found.stopped

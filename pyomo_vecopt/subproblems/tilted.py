@@ -28,7 +28,6 @@ class Tilted(NamedTuple):
     """The weights of an outcome, and those that count each row's unit once."""
 
     family: Family
-    order: Order
     goal: Goal
     own: Array
     every: Array
@@ -47,13 +46,13 @@ class Tilted(NamedTuple):
         if family.linear:  # a sum of many small terms has a range far beyond its unit
             row_units = np.maximum(row_units, order.row_units(abs(outcome.values)))
         own = shares / (abs(shares) * row_units).max() @ order.rows
-        return cls(family, order, goal, own, order.inward / row_units @ order.rows)
+        return cls(family, goal, own, order.inward / row_units @ order.rows)
 
     def minimiser(self, start: Outcome, need: Need, tilt: float = TILT) -> Outcome | None:
         weights = self.own + tilt * self.every
-        goal = Goal(start.x, self.order, self.goal.scale, weights, warm=start, need=need)
+        goal = Goal(start.x, self.goal.order, self.goal.scale, weights, warm=start, need=need)
         try:
-            return self.family.general(self.order).solve(goal)
+            return self.family.general(goal.order).solve(goal)
         except SolveFailed:
             return None
 

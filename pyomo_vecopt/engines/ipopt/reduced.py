@@ -34,8 +34,7 @@ class Reduced:
     def __init__(self, substitution: Substitution, always: Array) -> None:
         """`always` is a mask of the rows, and then the bounds, that are never left out."""
         self._substitution, self._screening = substitution, Screening(substitution.whole, always)
-        lower, upper, row_lower, row_upper = substitution.whole.limits()
-        freedom = (lower < upper).sum() - (row_lower == row_upper).sum()
+        freedom = substitution.whole.limits().freedom
         self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
         self._compile(always)
 

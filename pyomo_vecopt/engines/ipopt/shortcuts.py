@@ -35,8 +35,7 @@ class IpoptWithShortcuts(EmbeddedIpopt):
     @cached_property
     def _is_rigid(self) -> bool:
         """With so few degrees of freedom there is no wide set of solutions to drift along."""
-        lower, upper, row_lower, row_upper = self.program.limits()
-        return (lower < upper).sum() - (row_lower == row_upper).sum() <= _FEW_FREEDOMS
+        return self.program.limits().freedom <= _FEW_FREEDOMS
 
     @cached_property
     def _newton(self) -> Shortcut:
