@@ -38,12 +38,14 @@ class Curve:
         self._refuted: set[int] = set()  # misses where the front goes on from both sides
         self._crossed: set[Pair] = set()
         self._dropped: set[Result] = set()
+        self._recalled: set[Result] = set()  # dropped and then aimed at, so not dropped again
         self._twins: set[Result] = set()  # probes that found no gap, a step off a known point
         self._lost: list[Array] = []  # points through which a ray failed
 
     def place(self, count: int) -> list[Result]:
         search = self._search
         self._dropped.clear()
+        self._recalled.clear()
         for _ in range(_MOST_ROUNDS):
             if self._skirt_failures(count):
                 continue
@@ -55,7 +57,8 @@ class Curve:
                 [k for k in piece if k in (piece[0], piece[-1]) or chain[k] not in unwanted]
                 for piece in self._pieces(chain)
             ]
-            stretches = plan(arc, pieces, count, may_drop=not search.kept)
+            spare = [k for k, point in enumerate(chain) if point not in self._recalled]
+            stretches = plan(arc, pieces, count, () if search.kept else spare)
             kept = [chain[k] for piece in pieces for k in piece]
             self._dropped = set(chain).difference(kept)
             targets = [arc[a] + (arc[b] - arc[a]) * (n // 2) / n for a, b, n in stretches if n > 1]
@@ -139,6 +142,7 @@ class Curve:
             share = (target - arc[k]) / length
             if min(share, 1 - share) * length < _STEP_OFF:  # a known point stands there already
                 self._dropped.discard(chain[k + round(share)])
+                self._recalled.add(chain[k + round(share)])
                 continue
             mix = np.array([1 - share, share])
             references.append(mix @ [chain[k].values, chain[k + 1].values])

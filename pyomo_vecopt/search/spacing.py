@@ -1,6 +1,6 @@
 """Which known points to keep along a curve, and how many intervals to put between them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -22,10 +22,12 @@ def apportion(lengths: Array, total: int) -> Array:
     return counts.astype(int)
 
 
-def plan(arc: Array, pieces: Sequence[list[int]], count: int, may_drop: bool) -> list[Stretch]:
+def plan(
+    arc: Array, pieces: Sequence[list[int]], count: int, spare: Collection[int] = ()
+) -> list[Stretch]:
     """Stretches with `count` points in all. `arc` is each point's distance along the curve.
 
-    A point that stands in the way of even spacing is dropped from `pieces`; their ends never are.
+    A `spare` point in the way of even spacing is dropped from `pieces`, unless it ends one.
     """
     while True:
         pairs = [(piece, k) for piece in pieces for k in range(len(piece) - 1)]
@@ -34,12 +36,14 @@ def plan(arc: Array, pieces: Sequence[list[int]], count: int, may_drop: bool) ->
         lengths = np.array([arc[piece[k + 1]] - arc[piece[k]] for piece, k in pairs])
         total = max(count - len(pieces), 1)
         counts, spacing = apportion(lengths, total), lengths.sum() / total
-        misfit = abs(lengths / counts / spacing - 1) * [len(piece) > 2 for piece, _ in pairs]
+        loose = {point for piece in pieces for point in piece[1:-1]}.intersection(spare)
+        yields = [piece[k] in loose or piece[k + 1] in loose for piece, k in pairs]
+        misfit = abs(lengths / counts / spacing - 1) * yields
         crowded = len(pairs) > total and misfit.max() > 0
-        if not may_drop or not (crowded or misfit.max() > _UNEVEN):
+        if not (crowded or misfit.max() > _UNEVEN):
             return [(piece[k], piece[k + 1], n) for (piece, k), n in zip(pairs, counts.tolist())]
         piece, k = pairs[misfit.argmax()]
-        inner = [j for j in (k, k + 1) if 0 < j < len(piece) - 1]
+        inner = [j for j in (k, k + 1) if piece[j] in loose]
         del piece[
             min(inner, key=lambda j: _misfit((arc[piece[j + 1]] - arc[piece[j - 1]]) / spacing))
         ]

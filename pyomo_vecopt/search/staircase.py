@@ -55,7 +55,7 @@ class Staircase:
             if link in self._closed:
                 pieces.append([])
             pieces[-1].append(k)
-        stretches = plan(arc, pieces, count, may_drop=False)
+        stretches = plan(arc, pieces, count)
         return [((chain[a], chain[b]), (n // 2) / n) for a, b, n in stretches if n > 1]
 
     def _task(self, link: Link, share: float) -> Task:
