@@ -66,6 +66,13 @@ class Evaluator:
         call, row, column = self._curvatures
         return row, column, call(x, self._p, weights)[0]
 
+    def hessian(self, x: Array, weights: Array) -> Array:
+        """The same triangle, as a dense matrix."""
+        row, column, entries = self.curvatures(x, weights)
+        dense = np.zeros((len(x), len(x)))
+        dense[row, column] = entries
+        return dense
+
     @cached_property
     def _curvatures(self) -> tuple[Call, Indices, Indices]:
         with SYMBOLIC:

@@ -50,6 +50,7 @@ class Solution:
     was_warm: bool = False  # a verdict from a warm start may only reflect that start
     bound: float | None = None  # from a branch-and-bound solver: no objective value is lower
     vertex: bool = False  # from a simplex method, whose multipliers are exact
+    polished: bool = False  # from Newton's method, whose point is exact to rounding
     others: Sequence[Array] = ()  # feasible points met on the way
 
 
@@ -68,6 +69,7 @@ class Need:
     distance: float = 0.05  # how far the answer may be from a warm start, as a share of the front
     any_solution: bool = False  # among several solutions, one far from the start will do
     thin: bool = False  # the feasible set has hardly an interior
+    polished: bool = False  # only a polished answer is of use
     proof: bool = True  # if False, any feasible point that the solver ends on will do
     gap: float = 0.0  # the relative gap at which branching may stop
     breaks_ties: bool = False  # of an earlier solve; then a hard one need not close its gap

@@ -7,6 +7,7 @@ by differential evolution (Storn and Price, 1997). The draws do not hang on the 
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..engines import Effort
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result, Task
 from .spacing import farthest_first, usual_spacing
@@ -110,8 +111,9 @@ class Samples:
                 (levels <= own + _CLEARLY**2).all(axis=1), (own - levels).max(axis=1), 0.0
             )
             found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
-        if len(chosen) > 2:
+        if len(chosen) > 1 and search.count > 2:
             spacing = usual_spacing(np.array([point.values for point in chosen]) / archive.ranges)
+            spacing *= min(len(chosen) / search.count, 1.0)  # a few lone points lie far apart
             free = free[search.window.holds(self.values[free], archive.ranges)]
             distances = KDTree(archive.values / archive.ranges).query(
                 self.values[free] / archive.ranges
@@ -189,7 +191,6 @@ class Samples:
             return [Task(self.x[k], largest_units=search.archive.ranges) for k in chosen]
         # A ray ends on a point that is no worse, in fewer iterations than a level set takes.
         levels = self.values @ search.order.rows.T
-        return [
-            Task(self.x[k], None, levels[k], direction, largest_units=search.archive.ranges)
-            for k in chosen
-        ]
+        ranges = search.archive.ranges
+        rays = [Task(self.x[k], None, levels[k], direction, largest_units=ranges) for k in chosen]
+        return [ray.with_effort(Effort.FAIR) for ray in rays]

@@ -1,4 +1,4 @@
-"""Reductions and Newton's method give the answers of the whole model."""
+"""Reductions, descents and Newton's method give the answers of the whole model."""
 
 import cvxpy as cp
 import numpy as np
@@ -8,8 +8,9 @@ import pytest
 import pyomo_vecopt as vo
 from pyomo_vecopt.algebra.program import Program
 from pyomo_vecopt.algebra.reader import Reader
-from pyomo_vecopt.engines import Duals, Request, Status
+from pyomo_vecopt.engines import Duals, Effort, Need, Request, Status
 from pyomo_vecopt.engines.ipopt.active_set import ActiveSet
+from pyomo_vecopt.engines.ipopt.descent import Descent
 from pyomo_vecopt.engines.ipopt.reduced import Reduced
 from pyomo_vecopt.evidence.optimality import Linearised
 
@@ -150,3 +151,53 @@ def test_newton_leaves_a_saddle_to_ipopt():
     m.cost = pyo.Objective(expr=m.x[0] ** 2 - m.x[1] ** 2)
     program = program_of(m)
     assert ActiveSet(program).solve(warm(program, [0.1, 0.1])) is None
+
+
+def descended(objective, start, bounds, rows=lambda x: []):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(len(start)), bounds=bounds)
+    m.cost = pyo.Objective(expr=objective(m.x))
+    m.rows = pyo.ConstraintList()
+    for row in rows(m.x):
+        m.rows.add(row)
+    reader = Reader()
+    with reader.freezing():
+        program = Program(m, reader, list(m.x.values()), len(start))
+    request = Request(np.array(start, float), program.sizes, need=Need(Effort.GLANCE))
+    return Descent.of(program).solve(request)
+
+
+def test_a_descent_leaves_a_saddle_for_a_minimum():
+    solution = descended(lambda x: 100 * (x[0] ** 2 - x[1] ** 2), [0.1, 0.1], (-1, 1))
+    assert solution.x == pytest.approx([0, 1], abs=1e-12)
+    assert solution.duals.bounds == pytest.approx([0, 200])
+
+
+def test_a_descent_that_starts_on_a_saddle_does_not_call_it_a_minimum():
+    assert descended(lambda x: 100 * (x[0] ** 2 - x[1] ** 2), [0.0, 0.0], (-1, 1)) is None
+
+
+@pytest.mark.parametrize("start", [[0.1, 0.9], [2.0, 1.5], [1.0, 0.0]])
+def test_a_descent_reaches_a_curved_row_from_either_side(start):
+    solution = descended(
+        lambda x: -60 * x[0] - 80 * x[1], start, (0, 2), lambda x: [x[0] ** 2 + x[1] ** 2 == 1]
+    )
+    assert solution.x == pytest.approx([0.6, 0.8], abs=1e-10)
+    assert solution.duals.constraints == pytest.approx([50])
+
+
+def test_a_descent_ends_beside_a_bound_on_which_a_root_has_no_slope():
+    solution = descended(
+        lambda x: 100 * (x[0] + (x[1] - 0.5) ** 2),
+        [0.3, 0.9],
+        (0, 1),
+        lambda x: [x[1] - pyo.sqrt(x[0]) <= 2],
+    )
+    assert solution.x == pytest.approx([0, 0.5], abs=1e-10)
+
+
+def test_a_descent_gives_no_verdict_on_rows_that_cannot_hold():
+    def rows(x):
+        return [x[0] ** 2 + x[1] ** 2 >= 3]
+
+    assert descended(lambda x: x[0] + x[1], [0.5, 0.5], (0, 1), rows) is None

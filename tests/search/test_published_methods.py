@@ -56,7 +56,8 @@ def test_runs_that_do_not_finish_are_listed():
 def test_the_subproblem_is_compiled_once(monkeypatch):
     compiled, real = [], CompiledModel.__init__
     monkeypatch.setattr(CompiledModel, "__init__", lambda *a: (compiled.append(1), real(*a))[1])
-    assert len(vo.pareto_front(boxed(), 10, method="proximal_point")) > 5
+    by_ipopt = {"subsolver_options": {"print_level": 0}}
+    assert len(vo.pareto_front(boxed(), 10, method="proximal_point", **by_ipopt)) > 5
     assert len(compiled) == 1
 
 

@@ -70,7 +70,7 @@ def quartics(seed, count):
     ]
 
 
-@pytest.mark.parametrize("seed, count", [(1, 2), (4, 2), (6, 2), (12, 2), (17, 2), (4, 3)])
+@pytest.mark.parametrize("seed, count", [(1, 2), (4, 2), (6, 2), (12, 2), (17, 2), (50, 2), (4, 3)])
 def test_polynomial_fronts_against_a_grid(seed, count):
     goals = quartics(seed, count)
     true = np.column_stack(goals(np.mgrid[-1:1:301j, -1:1:301j].reshape(2, -1)))
@@ -80,6 +80,14 @@ def test_polynomial_fronts_against_a_grid(seed, count):
     assert front.complete and front.local
     assert max((point - true).min(axis=1).max() for point in points) < 1e-4
     assert KDTree(points).query(true)[0].max() < 0.05 * count - 0.03
+
+
+@pytest.mark.parametrize("seed", [12, 200, 210, 266, 308, 322])
+def test_the_spacing_does_not_drop_and_seek_one_point_by_turns(seed, monkeypatch):
+    plans, plan = [], curve.plan
+    monkeypatch.setattr(curve, "plan", lambda *given: plans.append(plan(*given)) or plans[-1])
+    assert len(vo.pareto_front(make([0.0, 0.0], quartics(seed, 2), (-1, 1)), 20)) == 20
+    assert len(plans) < 40
 
 
 def test_a_hole_that_is_not_shown_to_be_a_gap_is_listed(monkeypatch):

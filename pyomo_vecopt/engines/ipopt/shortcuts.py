@@ -8,11 +8,12 @@ from ..base import Effort, Request, Solution, Status
 from .active_set import ActiveSet
 from .central_path import CentralPath
 from .credit import Shortcut
+from .descent import Descent
 from .embedded import EmbeddedIpopt
 from .reduced import Reduced
 
-# A miss of Newton's costs a tenth of a solve, and one of a reduced solve a third.
-_NEWTON_CREDIT, _NEWTON_WORTH, _REDUCED_CREDIT = 8, 4, 3
+# A miss of Newton's costs a tenth of a solve, and one of a descent or a reduced solve a third.
+_NEWTON_CREDIT, _NEWTON_WORTH, _DESCENT_CREDIT, _REDUCED_CREDIT = 8, 4, 4, 3
 _FEW_FREEDOMS = 10
 _NEWTON_PAUSE = 5  # its starts get better as a front fills in
 
@@ -23,6 +24,10 @@ class IpoptWithShortcuts(EmbeddedIpopt):
     def solutions(self, request: Request) -> Iterator[Solution]:
         if not self.options:
             yield from self._newton.solutions(request)
+            if request.need.polished:
+                yield Solution(Status.FAILED, "Newton's method gave no answer that stands")
+                return
+            yield from self._descent.solutions(request)
             if self._reduced.way is not None and self._reduced.credit > 0:
                 yield from self._reduced.solutions(request)
                 if request.need.effort is Effort.GLANCE:
@@ -40,6 +45,10 @@ class IpoptWithShortcuts(EmbeddedIpopt):
     @cached_property
     def _newton(self) -> Shortcut:
         return Shortcut(ActiveSet.of(self.program), _NEWTON_CREDIT, _NEWTON_PAUSE, _NEWTON_WORTH)
+
+    @cached_property
+    def _descent(self) -> Shortcut:
+        return Shortcut(Descent.of(self.program), _DESCENT_CREDIT, _NEWTON_PAUSE)
 
     @cached_property
     def _path(self) -> Shortcut:
