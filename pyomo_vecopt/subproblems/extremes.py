@@ -16,7 +16,13 @@ from ..problem import Point
 from ..problem.scaling import Scale
 from .family import Family
 from .goal import MOST_PRICE, SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed, Unbounded
-from .tilted import TILT, efficient_beside, efficient_vertex, stays_when_tilted
+from .tilted import (
+    TILT,
+    efficient_beside,
+    efficient_vertex,
+    is_held_by_its_weights,
+    stays_when_tilted,
+)
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
@@ -119,7 +125,7 @@ def _without_drift(family: Family, goal: Goal, outcome: Outcome) -> Outcome:
     back = family.problem.point(np.where(grown, goal.start, outcome.x))
     no_worse = (back.values <= outcome.values).all() and goal.order.is_orthant
     if no_worse and is_feasible(family.problem, back.x, STRICT):
-        return replace(outcome, x=back.x, values=back.values)
+        return replace(outcome, x=back.x, values=back.values, polished=False)
     return outcome
 
 
@@ -259,6 +265,12 @@ def settled(
         grown = _has_grown(before, after)
         if shown and not grown and (before.units < _SAME_SCALE * after.units).all():
             return outcome, outcome
+    elif (
+        outcome.polished
+        and not order.curved
+        and is_held_by_its_weights(family, outcome, order, spread)
+    ):
+        return outcome, outcome
     for _ in range(_MOST_RESCALINGS):
         before, level = family.scale_at(outcome), order.rows @ outcome.values
         gain, found = free_gain(

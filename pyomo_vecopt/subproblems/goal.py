@@ -84,6 +84,7 @@ class Outcome(Point):
     source: Any = None  # the subproblem
     goal: Goal | None = None
     shortfall: float = math.inf  # the most by which the goal's objective could be lower
+    polished: bool = False  # whether x is exact to rounding
     cut: Cut | None = None  # what that rules out
     stopped: Solution | None = None  # how the solver ended, if a limit stopped it with this plan
     others: Sequence[Array] = ()  # plans met on the way, not checked

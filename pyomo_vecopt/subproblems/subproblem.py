@@ -224,6 +224,7 @@ class Subproblem:
         if not self._holds(goal, outcome):
             return "its point breaks a constraint"
         per_t, duals = goal.unit / MAGNIFICATION, solution.duals
+        outcome.polished = solution.polished
         if goal.need.proof or solution.bound is not None:
             finding = examine(
                 self.program, solution, MAGNIFICATION, self._shared.deadline, goal.need.effort

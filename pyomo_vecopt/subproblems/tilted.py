@@ -20,6 +20,7 @@ from .subproblem import MAGNIFICATION
 TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
 _VERTEX_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
 _MOST_LOSS = 4 * SLACK  # in units: about what the slack of a level set gives away
+_FINE_TILT = 1e-6  # shows a bowl whose curvature is half a unit or more
 _LEAST_TILT = 1e-7  # less would ask for more digits than there are
 _ROOM = 3.0  # a barrier leaves about a tenth of its accuracy on each limit
 
@@ -65,6 +66,24 @@ def stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
     change = found.values - outcome.values
     price = min(max(tilted.own @ change, 0.0) / TILT, MOST_PRICE)
     return bool(-tilted.every @ change - 2 * price <= GAP_TOLERANCE)
+
+
+def is_held_by_its_weights(
+    family: Family, outcome: Outcome, order: Order, spread: Array | None
+) -> bool:
+    """Whether a polished point is so near the least of a tilted sum that it has no free gain.
+
+    A free gain g would lower that sum by tilt * g. At the bottom of a bowl the sum falls only by
+    about the square of the tilt.
+    """
+    tilted = Tilted.of(family, outcome, order, spread)
+    need = Need(Effort.GLANCE, distance=_FINE_TILT, polished=True)
+    if tilted is None or not (found := tilted.minimiser(outcome, need, _FINE_TILT)):
+        return False
+    weights = tilted.own + _FINE_TILT * tilted.every
+    fall = abs(weights @ (outcome.values - found.values))
+    rounding = np.finfo(float).eps * abs(weights) @ abs(outcome.values)
+    return bool(fall + found.shortfall + rounding <= _FINE_TILT * family.least_gain)
 
 
 def efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome | None:

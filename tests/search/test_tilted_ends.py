@@ -1,11 +1,17 @@
-"""The ends of a sizable curved model are efficient, whether or not a tilted sum shows it."""
+"""The ends of a curved model are efficient, whether or not a tilted sum shows it."""
 
 from dataclasses import replace
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
+from support import make
 
 import pyomo_vecopt as vo
+from pyomo_vecopt.engines import Effort
+from pyomo_vecopt.execution.execute import execute
+from pyomo_vecopt.execution.tasks import Task
+from pyomo_vecopt.search.state import Search
 from pyomo_vecopt.subproblems import extremes
 from pyomo_vecopt.subproblems.tilted import Tilted
 
@@ -69,3 +75,37 @@ def test_a_poor_tilted_solve_shows_nothing(solve, verdicts, monkeypatch):
     monkeypatch.setattr(Tilted, "minimiser", poor)
     assert_is_the_front(vo.pareto_front(partly_seen(1e-3), points=4), 1e-3)
     assert verdicts and not any(verdicts)
+
+
+def settled_after_newton(goals, bounds, start, monkeypatch):
+    """Where the first objective's polished minimiser settles, and the fine tilt's verdicts."""
+    found, held = [], extremes.is_held_by_its_weights
+    monkeypatch.setattr(
+        extremes, "is_held_by_its_weights", lambda *given: found.append(held(*given)) or found[-1]
+    )
+    families, init = [], Search.__init__
+    monkeypatch.setattr(
+        Search, "__init__", lambda *given: families.append(given[1]) or init(*given)
+    )
+    vo.pareto_front(make(start, goals, bounds), points=2)
+    found.clear()
+    task = Task(np.array(start), np.array([1.0, 0.0])).with_effort(Effort.FAIR)
+    return execute(families[0], task).x, found
+
+
+def test_a_fine_tilt_shows_the_bottom_of_a_bowl_efficient(monkeypatch):
+    def goals(x):
+        return [1 + x[0] ** 2 + x[1] ** 2, (x[0] - 1) ** 2 + x[1] ** 2]
+
+    x, found = settled_after_newton(goals, (-2, 2), [0.5, 0.5], monkeypatch)
+    assert found == [True] and x == pytest.approx([0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("weight", [1.0, 1e-2, 1e-4])
+@pytest.mark.parametrize("start", [0.0, 0.4])
+def test_a_fine_tilt_passes_no_point_with_a_free_gain(weight, start, monkeypatch):
+    def goals(x):
+        return [x[0], pyo.exp(-x[0]) + weight * (x[1] - 0.7) ** 2]
+
+    x, found = settled_after_newton(goals, (0, 1), [0.5, start], monkeypatch)
+    assert found == [False] and weight * (x[1] - 0.7) ** 2 < 1e-7
