@@ -127,11 +127,12 @@ def test_many_solves_do_not_grow_memory(build):
     assert objects < 60 and resident < 5e6
 
 
-def test_controls_that_cost_nothing_do_not_make_the_factors_dense(tmp_path):
+@pytest.mark.parametrize("scheme, elements", [("finite_difference", 1400), ("collocation", 300)])
+def test_controls_that_cost_nothing_do_not_make_the_factors_dense(scheme, elements, tmp_path):
     """Minimising the miss alone leaves every force free, so the exact Hessian is singular."""
     log = tmp_path / "ipopt.txt"
     options = {"output_file": str(log), "file_print_level": 5, "file_append": "yes"}
-    front = vo.pareto_front(optimal_control.build(elements=1400), 2, subsolver_options=options)
+    front = vo.pareto_front(optimal_control.build(scheme, elements), 2, subsolver_options=options)
     assert front.nadir == pytest.approx([optimal_control.FULL_EFFORT, 1], rel=1e-4)
     assert "Optimal Solution" in log.read_text() and "more memory" not in log.read_text()
 

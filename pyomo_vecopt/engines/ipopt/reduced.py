@@ -24,7 +24,7 @@ _LEAN = {
 }
 # Without its scaling MUMPS is a fifth quicker, but may gather the degrees of freedom in one dense
 # block. So it is turned off only where they are few.
-_UNSCALED, _FEW = {"mumps_scaling": 0, "mumps_permuting_scaling": 0}, 600
+_UNSCALED, _FEW = {"mumps_scaling": 0}, 600
 _LONG_WAY = {"mu_strategy": "adaptive"}
 _FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
 _MOST_ITERATIONS = 150
