@@ -83,6 +83,43 @@ def test_the_answer_and_its_multipliers_are_those_of_the_minimum(seed):
     assert again.iterations < solution.iterations
 
 
+def test_the_rounding_of_a_steep_row_far_from_its_limit_is_no_error():
+    m, _ = blended_tank(0)
+    path, program = path_on(m)
+    assert path.suits(cold(program))
+    plain = path.solve(cold(program))
+    m.far = pyo.Constraint(
+        range(STAGES), rule=lambda m, k: (1e5 * (m.level[k] - m.feed[k])) ** 2 <= 1e12
+    )
+    path, program = path_on(m)
+    program.row_sizes[:] = 1.0  # as after a substitution, which leaves a row its old size
+    warm = plain.duals._replace(constraints=np.append(plain.duals.constraints, np.zeros(STAGES)))
+    request = replace(cold(program), start=plain.x, warm=warm)
+    assert path.suits(request)
+    assert path.solve(request).x == pytest.approx(plain.x, abs=1e-5)
+
+
+def test_the_multipliers_fit_the_answer_on_a_sharp_bend():
+    """A smooth minimum of two equal temperatures, as in a phase equilibrium."""
+    m, each = pyo.ConcreteModel(), range(50)
+    m.hot, m.dew, m.least = (pyo.Var(each, initialize=366.0) for _ in range(3))
+    m.feed = pyo.Var(initialize=366.0)
+    m.heated = pyo.Constraint(each, rule=lambda m, k: m.hot[k] ** 2 == m.feed**2 + k * 1e-3)
+    m.saturated = pyo.Constraint(each, rule=lambda m, k: m.dew[k] ** 3 == m.feed**3)
+    m.smooth = pyo.Constraint(
+        each,
+        rule=lambda m, k: (
+            2 * m.least[k] == m.hot[k] + m.dew[k] - pyo.sqrt((m.hot[k] - m.dew[k]) ** 2 + 1e-6)
+        ),
+    )
+    m.cost = pyo.Objective(expr=(m.feed - 367) ** 2 + sum(m.least.values()) / 50)
+    path, program = path_on(m)
+    request = cold(program)
+    assert path.suits(request)
+    solution = path.solve(replace(request, need=replace(request.need, accuracy=1e-12)))
+    assert Linearised(program, solution.x).shortfall(solution.duals.constraints) < 3e-10
+
+
 @pytest.mark.parametrize("trouble", ["infeasible", "unbounded", "undefined", "out of time"])
 def test_trouble_is_left_to_ipopt(trouble):
     m, _ = blended_tank(0)

@@ -32,6 +32,7 @@ _NOISE, _MOST_NOISY = 1e-7, 2  # an error, and idle steps within it: Ipopt's acc
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _USUAL_PRICE = 100.0  # larger multipliers widen the tolerances, as in Ipopt
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
+_MOST_GIVEN = 0.5  # of a gap, when a slack follows its row
 _FORCING = 1e-3  # of the error: what the solution of a linear system may leave
 _HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
 _BENDS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
@@ -69,9 +70,27 @@ class _Iterate:
         given = np.append(instance.bound_duals, instance.row_duals)
         self.prices = np.maximum(-self.sides * given[self.limited], least_price)
 
+    def follow(self, bodies: Array) -> Array:
+        """Move slacks to their rows' values where that keeps clear of the limits; what is left off.
+
+        A steep row that is far from its limit would otherwise pass its curvature and its rounding
+        off as an error.
+        """
+        off = np.zeros(len(self.point))
+        slacks = slice(len(off) - len(bodies), None)
+        off[slacks] = bodies - self.point[slacks]
+        crowded = self.summed(self.sides * off[self.limited] < -_MOST_GIVEN * self.gaps) > 0
+        move = np.where(self.fixed | crowded, 0.0, off)
+        self.point, self.gaps = self.point + move, self.gaps + self.sides * move[self.limited]
+        return (off - move)[slacks]
+
     def summed(self, each: Array) -> Array:
         """From limits to the entries of `point`."""
         return np.bincount(self.limited, each, len(self.point))
+
+    def held(self, slopes: Array, prices: Array) -> Array:
+        """The part of the slopes that the limits bear."""
+        return np.where(self.fixed, slopes, self.summed(self.sides * prices))
 
     def mean_product(self, step: _Step | None = None) -> float:
         gaps, prices = self.gaps, self.prices
@@ -155,10 +174,9 @@ class CentralPath:
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
             jacobian = self._jacobian(x, p)[1]
-            pulls = np.bincount(self._column, jacobian * y[self._row], count)
-            slopes = np.append(self._gradient(x, p)[1] + pulls, -y)
-            off = self._values(x, p)[1] - it.point[count:]
-            held = np.where(it.fixed, slopes, it.summed(it.sides * it.prices))
+            slopes = np.append(self._gradient(x, p)[1], np.zeros(len(y))) + self._pulls(jacobian, y)
+            off = it.follow(self._values(x, p)[1])
+            held = it.held(slopes, it.prices)
             usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
             widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
             broken = abs(off).max(initial=0.0)
@@ -167,6 +185,8 @@ class CentralPath:
             noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
             if (error <= accuracy or noisy >= _MOST_NOISY) and product <= accuracy:
                 if bend == 0:
+                    if error > accuracy:
+                        self._refit(it, slopes, jacobian, accuracy)
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
@@ -183,6 +203,21 @@ class CentralPath:
             if self._advance(it, slopes, off, tolerance, accuracy) < _JAMMED and warm and not steps:
                 raise _Jammed
         return steps, None
+
+    def _pulls(self, jacobian: Array, y: Array) -> Array:
+        """What these multipliers add to the Lagrangian's slopes."""
+        return np.append(np.bincount(self._column, jacobian * y[self._row], self._count), -y)
+
+    def _refit(self, it: _Iterate, slopes: Array, jacobian: Array, accuracy: float) -> None:
+        """Fit the rows' multipliers to x as it stands: on a sharp bend, the rounding of any step
+        leaves new slopes.
+        """
+        unmoved = np.zeros(len(it.row_duals))
+        step = self._step(it, slopes, unmoved, it.gaps * it.prices, _FORCING**2 * accuracy)
+        after = slopes + self._pulls(jacobian, step.row_duals)
+        left = abs(after - it.held(after, it.prices + step.prices)).sum()
+        if left < abs(slopes - it.held(slopes, it.prices)).sum():
+            it.row_duals = it.row_duals + step.row_duals
 
     def _factorise(self, it: _Iterate, hessian: Array, jacobian: Array) -> float:
         """The curvature that had to be added; infinite if none was enough."""

@@ -12,7 +12,7 @@ from ...algebra.arrays import Array, Indices
 # the rounding error, or the factors are noise.
 _VARIABLE_SHIFT, _ROW_SHIFT = 1e-4, 1e-11
 _LEAST_LENGTH = 1e-6
-_MOST_CORRECTIONS = 6
+_MOST_CORRECTIONS = 20
 # For each unknown. Fuller systems are quicker in MUMPS, which works on dense blocks.
 _MOST_ENTRIES, _MOST_PRODUCTS = 40, 4000
 
