@@ -22,6 +22,7 @@ _VERTEX_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave op
 _MOST_LOSS = 4 * SLACK  # in units: about what the slack of a level set gives away
 _FINE_TILT = 1e-6  # shows a bowl whose curvature is half a unit or more
 _LEAST_TILT = 1e-7  # less would ask for more digits than there are
+_LEAST_SHARE = 0.1  # of the last tilt: at a corner the loss vanishes all at once
 _ROOM = 3.0  # a barrier leaves about a tenth of its accuracy on each limit
 
 
@@ -101,19 +102,22 @@ def efficient_beside(
     """On a curved model, a point that is no worse; and whether its dual bound shows it efficient.
 
     A free gain g would lower the tilted sum by tilt * g. So the shortfall over the tilt bounds g,
-    and is held to what the shortfall of a level set would be.
+    and is held to what the shortfall of a level set would be. Once a tilt has lost too much, the
+    end is known to be steep: then g is held to what the slack of a level set would buy there.
     """
     tilted, tilt, start = Tilted.of(family, outcome, order, spread), TILT, outcome
+    bought = 0.0
     while tilted is not None and tilt >= _LEAST_TILT:
-        allowed = tilt * family.least_gain
-        accuracy = _ROOM * MAGNIFICATION * allowed / len(start.x)
+        accuracy = _ROOM * MAGNIFICATION * tilt * family.least_gain / len(start.x)
         need = Need(Effort.GLANCE, accuracy, TILT, any_solution=True)
         if (found := tilted.minimiser(start, need, tilt)) is None:
             break
         loss = (order.rows @ (found.values - outcome.values) / tilted.goal.row_units).max()
         if loss <= _MOST_LOSS + min(found.shortfall, LEVEL_TOLERANCE):
             terms = abs(tilted.every @ family.problem.goals.jacobian(found.x) * found.x)
-            return found, bool(found.shortfall <= allowed * terms[terms < np.inf].max(initial=1.0))
+            allowed = max(family.least_gain * terms[terms < np.inf].max(initial=1.0), bought)
+            return found, bool(found.shortfall <= tilt * allowed)
         # At a smooth end the loss goes with the square of the tilt.
-        start, tilt = found, tilt * math.sqrt(SLACK / loss)
+        start, bought = found, min(_MOST_LOSS / tilt, MOST_PRICE)
+        tilt *= max(math.sqrt(SLACK / loss), _LEAST_SHARE)
     return outcome, False

@@ -123,6 +123,12 @@ def test_power_flow(form, points):
     assert steps(front).max() < 1.35 * steps(front).min()
 
 
+def test_an_end_so_steep_that_its_multipliers_magnify_rounding_is_checked():
+    """There a unit of generation is worth 300,000 of cost. The ideal is the `ipopt` program's."""
+    front = whole(power_flow.build("case793_goc"), 2)
+    assert front.ideal == approx([260197.85, 132.649188], rel=1e-7)
+
+
 def test_flowsheet_travels_to_workers():
     m = flowsheet.build()
     front = whole(m, 8, workers=2)

@@ -77,6 +77,38 @@ def test_a_poor_tilted_solve_shows_nothing(solve, verdicts, monkeypatch):
     assert verdicts and not any(verdicts)
 
 
+def steep_end(price=3e5):
+    """At the least of `first`, a unit of it buys `price` of `second`, and `spare` costs nothing."""
+    m = pyo.ConcreteModel()
+    m.bought = pyo.Var(bounds=(0, 1), initialize=0.5)
+    m.x = pyo.Var(bounds=(1, 2), initialize=1.5)
+    m.spare = pyo.Var(range(COUNT), bounds=(-3, 5), initialize=2)
+    m.first = pyo.Objective(expr=m.x + m.bought / price)
+    waste = sum((spare - 1) ** 2 for spare in m.spare.values()) / COUNT
+    m.second = pyo.Objective(expr=1 / m.x - m.bought + waste)
+    return m
+
+
+def test_a_smaller_tilt_finds_the_corner_of_a_steep_end(verdicts):
+    front = vo.pareto_front(steep_end(), points=2)
+    ends = front.objectives[np.argsort(front.objectives[:, 0])]
+    assert front.complete and verdicts == [True, True]
+    assert ends[:, 0] == pytest.approx([1, 2 + 1 / 3e5], abs=1e-8)
+    assert ends[:, 1] == pytest.approx([1, -0.5], abs=1e-5)
+
+
+@pytest.mark.parametrize("gain, shown", [(1e-5, True), (1e-3, False)])
+def test_a_steep_end_may_hide_only_what_a_slack_would_buy(gain, shown, verdicts, monkeypatch):
+    minimiser = Tilted.minimiser
+
+    def blurred(self, start, need, tilt=1e-5):
+        return replace(minimiser(self, start, need, tilt), shortfall=tilt * gain)
+
+    monkeypatch.setattr(Tilted, "minimiser", blurred)
+    assert vo.pareto_front(steep_end(), points=2).complete
+    assert verdicts == [shown, False]
+
+
 def settled_after_newton(goals, bounds, start, monkeypatch):
     """Where the first objective's polished minimiser settles, and the fine tilt's verdicts."""
     found, held = [], extremes.is_held_by_its_weights
