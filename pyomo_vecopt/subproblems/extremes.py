@@ -22,6 +22,7 @@ from .tilted import (
     efficient_vertex,
     is_held_by_its_weights,
     stays_when_tilted,
+    wide_slack_buys,
 )
 
 _MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
@@ -252,19 +253,22 @@ def settled(
     """The outcome itself if nothing can be gained at no cost, or else where the gain leads; and
     the last solve, which shows that.
     """
-    origin, cold = outcome, False
+    origin, cold, bounded = outcome, False, None
     if family.linear and not family.branches and len(outcome.x) > _LARGE:
         if (tilted := efficient_vertex(family, outcome, order)) is not None:
             return tilted, tilted
         cold = True  # its face is wide, and presolve makes more of that than a basis does
     elif not (family.linear or family.branches or order.curved) and len(outcome.x) > _SIZABLE:
         before = family.scale_at(outcome)
-        outcome, shown = efficient_beside(family, outcome, order, spread)
+        outcome, shown, most_gain = efficient_beside(family, outcome, order, spread)
         family.refuse_runaway(origin, outcome)
         after = family.scale_at(outcome)
         grown = _has_grown(before, after)
-        if shown and not grown and (before.units < _SAME_SCALE * after.units).all():
-            return outcome, outcome
+        if not grown and (before.units < _SAME_SCALE * after.units).all():
+            if shown:
+                return outcome, outcome
+            if wide_slack_buys(most_gain, family, outcome, order, spread):
+                bounded = outcome  # so a level set is worth no more than a glance
     elif (
         outcome.polished
         and not order.curved
@@ -273,9 +277,14 @@ def settled(
         return outcome, outcome
     for _ in range(_MOST_RESCALINGS):
         before, level = family.scale_at(outcome), order.rows @ outcome.values
-        gain, found = free_gain(
-            family, outcome, order, level, warm=None if cold else outcome, need=need, spread=spread
-        )
+        asked = replace(need, effort=Effort.GLANCE) if outcome is bounded else need
+        try:
+            warm = None if cold else outcome
+            gain, found = free_gain(family, outcome, order, level, None, warm, asked, spread)
+        except SolveFailed:
+            if outcome is bounded:
+                return outcome, outcome
+            raise
         if gain <= family.least_gain:
             # The price of the slack can hide what a round in coarser units has left.
             if outcome is not origin and not (family.linear or family.branches):

@@ -14,7 +14,7 @@ from ..engines import Effort, Need
 from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import LEVEL_TOLERANCE, is_under
 from .family import Family
-from .goal import MOST_PRICE, SLACK, Goal, Outcome, SolveFailed
+from .goal import MOST_PRICE, SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed
 from .subproblem import MAGNIFICATION
 
 TILT = 1e-5  # enough to move off a flat face, and too little to move along the front
@@ -96,10 +96,16 @@ def efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome 
     return found if no_worse and found.shortfall <= TILT * _VERTEX_GAIN else None
 
 
+class Beside(NamedTuple):
+    outcome: Outcome
+    shown: bool = False  # efficient, by its dual bound
+    most_gain: float = math.inf  # in units: the free gain which that bound leaves open
+
+
 def efficient_beside(
     family: Family, outcome: Outcome, order: Order, spread: Array | None
-) -> tuple[Outcome, bool]:
-    """On a curved model, a point that is no worse; and whether its dual bound shows it efficient.
+) -> Beside:
+    """On a curved model, a point that is no worse.
 
     A free gain g would lower the tilted sum by tilt * g. So the shortfall over the tilt bounds g,
     and is held to what the shortfall of a level set would be. Once a tilt has lost too much, the
@@ -116,8 +122,21 @@ def efficient_beside(
         if loss <= _MOST_LOSS + min(found.shortfall, LEVEL_TOLERANCE):
             terms = abs(tilted.every @ family.problem.goals.jacobian(found.x) * found.x)
             allowed = max(family.least_gain * terms[terms < np.inf].max(initial=1.0), bought)
-            return found, bool(found.shortfall <= tilt * allowed)
+            return Beside(found, bool(found.shortfall <= tilt * allowed), found.shortfall / tilt)
         # At a smooth end the loss goes with the square of the tilt.
         start, bought = found, min(_MOST_LOSS / tilt, MOST_PRICE)
         tilt *= max(math.sqrt(SLACK / loss), _LEAST_SHARE)
-    return outcome, False
+    return Beside(outcome)
+
+
+def wide_slack_buys(
+    gain: float, family: Family, outcome: Outcome, order: Order, spread: Array | None
+) -> bool:
+    """Whether the front is so steep here that a wide level set could not show a smaller gain."""
+    tilted = Tilted.of(family, outcome, order, spread)
+    if tilted is None or not 0 < gain <= MOST_PRICE:
+        return False
+    found = tilted.minimiser(outcome, Need(Effort.GLANCE, any_solution=True), WIDE_SLACK / gain)
+    if found is None:
+        return False
+    return bool(tilted.own @ (found.values - outcome.values) - found.shortfall >= WIDE_SLACK)

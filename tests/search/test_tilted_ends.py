@@ -8,11 +8,11 @@ import pytest
 from support import make
 
 import pyomo_vecopt as vo
-from pyomo_vecopt.engines import Effort
+from pyomo_vecopt.engines import Effort, Solution, Status
 from pyomo_vecopt.execution.execute import execute
 from pyomo_vecopt.execution.tasks import Task
 from pyomo_vecopt.search.state import Search
-from pyomo_vecopt.subproblems import extremes
+from pyomo_vecopt.subproblems import SolveFailed, extremes
 from pyomo_vecopt.subproblems.tilted import Tilted
 
 SEEN, COUNT = 100, 300
@@ -36,9 +36,9 @@ def verdicts(monkeypatch):
     found, beside = [], extremes.efficient_beside
 
     def recorded(*arguments):
-        outcome, shown = beside(*arguments)
-        found.append(shown)
-        return outcome, shown
+        result = beside(*arguments)
+        found.append(result.shown)
+        return result
 
     monkeypatch.setattr(extremes, "efficient_beside", recorded)
     return found
@@ -107,6 +107,35 @@ def test_a_steep_end_may_hide_only_what_a_slack_would_buy(gain, shown, verdicts,
     monkeypatch.setattr(Tilted, "minimiser", blurred)
     assert vo.pareto_front(steep_end(), points=2).complete
     assert verdicts == [shown, False]
+
+
+@pytest.mark.parametrize(
+    "price, gain, stands", [(1e4, 1e-4, True), (1e4, 1e-2, False), (10, 1e-4, False)]
+)
+def test_a_failed_level_set_is_made_up_for_only_by_as_good_a_bound(
+    price, gain, stands, monkeypatch
+):
+    minimiser = Tilted.minimiser
+
+    def blurred(self, start, need, tilt=1e-5):
+        found = minimiser(self, start, need, tilt)
+        return replace(found, shortfall=tilt * gain) if self.own[0] and tilt <= 1e-5 else found
+
+    def failing(*_, **__):
+        raise SolveFailed(Solution(Status.FAILED, "no digits left"))
+
+    monkeypatch.setattr(Tilted, "minimiser", blurred)
+    monkeypatch.setattr(extremes, "free_gain", failing)
+    ends, check = [], extremes.settled
+
+    def recorded(*arguments):
+        ends.append(None)
+        ends[-1] = check(*arguments)
+        return ends[-1]
+
+    monkeypatch.setattr("pyomo_vecopt.execution.execute.settled", recorded)
+    vo.pareto_front(steep_end(price), points=2)
+    assert (ends[0] is not None) == stands
 
 
 def settled_after_newton(goals, bounds, start, monkeypatch):
