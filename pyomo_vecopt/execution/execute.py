@@ -16,7 +16,8 @@ from ..problem.scaling import Scale
 from ..solving.driver import Driver
 from ..solving.log import Log
 from ..subproblems import Family, Goal, Outcome, OutOfTime, SolveFailed
-from ..subproblems.extremes import minimise, settled
+from ..subproblems.extremes import minimise
+from ..subproblems.settling import settled
 from .tasks import Result, Task
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ..problem import Point
 from ..subproblems import Outcome
-from ..subproblems.extremes import net_gain
+from ..subproblems.settling import net_gain
 from . import projected_gradient
 from .level_step import level_goal, solve_step
 from .run import Method, Run

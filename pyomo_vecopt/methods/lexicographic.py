@@ -12,7 +12,8 @@ from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..problem import Point
 from ..subproblems import Goal
-from ..subproblems.extremes import minimise, under_a_level
+from ..subproblems.extremes import minimise
+from ..subproblems.settling import under_a_level
 from .run import Method, Run
 from .weights import read_weights
 

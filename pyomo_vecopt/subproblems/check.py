@@ -12,9 +12,10 @@ from ..evidence.bounds import Cut, gaps
 from ..evidence.efficiency import free_gain_bound, is_proved_by, supporting_weights
 from ..evidence.feasibility import STRICT, is_feasible
 from ..problem import Point
-from .extremes import free_gain, solve_or_diverge
+from .extremes import solve_or_diverge
 from .family import Family
 from .goal import SLACK, Goal, Outcome, SolveFailed
+from .settling import free_gain
 from .stationary import multipliers_at
 
 _SMALL_MODEL = 100  # variables: up to here a second solve costs next to nothing

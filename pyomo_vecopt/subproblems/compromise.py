@@ -14,9 +14,10 @@ from ..engines import Need
 from ..evidence.diagnosis import undefined
 from ..problem import Point
 from ..problem.scaling import Scale
-from .extremes import efficient_end, minimise, solve_or_diverge
+from .extremes import minimise, solve_or_diverge
 from .family import Family
 from .goal import Goal, Outcome
+from .settling import efficient_end
 
 _LEAST_RANGE = 10.0  # in least gains: objectives that differ by less at the ends do not conflict
 _NO_RANGE = 1e-3  # in units: stands in for the range of such an objective

@@ -12,7 +12,7 @@ from pyomo_vecopt.engines import Effort, Solution, Status
 from pyomo_vecopt.execution.execute import execute
 from pyomo_vecopt.execution.tasks import Task
 from pyomo_vecopt.search.state import Search
-from pyomo_vecopt.subproblems import SolveFailed, extremes
+from pyomo_vecopt.subproblems import SolveFailed, settling
 from pyomo_vecopt.subproblems.tilted import Tilted
 
 SEEN, COUNT = 100, 300
@@ -33,14 +33,14 @@ def partly_seen(unseen_weight):
 
 @pytest.fixture
 def verdicts(monkeypatch):
-    found, beside = [], extremes.efficient_beside
+    found, beside = [], settling.efficient_beside
 
     def recorded(*arguments):
         result = beside(*arguments)
         found.append(result.shown)
         return result
 
-    monkeypatch.setattr(extremes, "efficient_beside", recorded)
+    monkeypatch.setattr(settling, "efficient_beside", recorded)
     return found
 
 
@@ -125,8 +125,8 @@ def test_a_failed_level_set_is_made_up_for_only_by_as_good_a_bound(
         raise SolveFailed(Solution(Status.FAILED, "no digits left"))
 
     monkeypatch.setattr(Tilted, "minimiser", blurred)
-    monkeypatch.setattr(extremes, "free_gain", failing)
-    ends, check = [], extremes.settled
+    monkeypatch.setattr(settling, "free_gain", failing)
+    ends, check = [], settling.settled
 
     def recorded(*arguments):
         ends.append(None)
@@ -140,9 +140,9 @@ def test_a_failed_level_set_is_made_up_for_only_by_as_good_a_bound(
 
 def settled_after_newton(goals, bounds, start, monkeypatch):
     """Where the first objective's polished minimiser settles, and the fine tilt's verdicts."""
-    found, held = [], extremes.is_held_by_its_weights
+    found, held = [], settling.is_held_by_its_weights
     monkeypatch.setattr(
-        extremes, "is_held_by_its_weights", lambda *given: found.append(held(*given)) or found[-1]
+        settling, "is_held_by_its_weights", lambda *given: found.append(held(*given)) or found[-1]
     )
     families, init = [], Search.__init__
     monkeypatch.setattr(
