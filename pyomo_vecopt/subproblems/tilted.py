@@ -108,11 +108,9 @@ def efficient_beside(
     """On a curved model, a point that is no worse.
 
     A free gain g would lower the tilted sum by tilt * g. So the shortfall over the tilt bounds g,
-    and is held to what the shortfall of a level set would be. Once a tilt has lost too much, the
-    end is known to be steep: then g is held to what the slack of a level set would buy there.
+    and is held to what the shortfall of a level set would be.
     """
     tilted, tilt, start = Tilted.of(family, outcome, order, spread), TILT, outcome
-    bought = 0.0
     while tilted is not None and tilt >= _LEAST_TILT:
         accuracy = _ROOM * MAGNIFICATION * tilt * family.least_gain / len(start.x)
         need = Need(Effort.GLANCE, accuracy, TILT, any_solution=True)
@@ -121,22 +119,29 @@ def efficient_beside(
         loss = (order.rows @ (found.values - outcome.values) / tilted.goal.row_units).max()
         if loss <= _MOST_LOSS + min(found.shortfall, LEVEL_TOLERANCE):
             terms = abs(tilted.every @ family.problem.goals.jacobian(found.x) * found.x)
-            allowed = max(family.least_gain * terms[terms < np.inf].max(initial=1.0), bought)
+            allowed = family.least_gain * terms[terms < np.inf].max(initial=1.0)
             return Beside(found, bool(found.shortfall <= tilt * allowed), found.shortfall / tilt)
         # At a smooth end the loss goes with the square of the tilt.
-        start, bought = found, min(_MOST_LOSS / tilt, MOST_PRICE)
-        tilt *= max(math.sqrt(SLACK / loss), _LEAST_SHARE)
+        start, tilt = found, tilt * max(math.sqrt(SLACK / loss), _LEAST_SHARE)
     return Beside(outcome)
 
 
 def wide_slack_buys(
     gain: float, family: Family, outcome: Outcome, order: Order, spread: Array | None
 ) -> bool:
-    """Whether the front is so steep here that a wide level set could not show a smaller gain."""
-    tilted = Tilted.of(family, outcome, order, spread)
+    """Whether the front is so steep here that a wide level set could not show a smaller gain.
+
+    A tilt that gives up the whole slack shows that the slack buys at least itself over the tilt.
+    """
+    tilted, start = Tilted.of(family, outcome, order, spread), outcome
     if tilted is None or not 0 < gain <= MOST_PRICE:
         return False
-    found = tilted.minimiser(outcome, Need(Effort.GLANCE, any_solution=True), WIDE_SLACK / gain)
-    if found is None:
-        return False
-    return bool(tilted.own @ (found.values - outcome.values) - found.shortfall >= WIDE_SLACK)
+    most = min(WIDE_SLACK / gain, 1.0)
+    for tilt in np.geomspace(TILT, most, math.ceil(math.log10(most / TILT)) + 1):
+        found = tilted.minimiser(start, Need(Effort.GLANCE, any_solution=True), tilt)
+        if found is None:
+            break
+        if tilted.own @ (found.values - outcome.values) - found.shortfall >= WIDE_SLACK:
+            return True
+        start = found
+    return False

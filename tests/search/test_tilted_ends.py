@@ -97,18 +97,6 @@ def test_a_smaller_tilt_finds_the_corner_of_a_steep_end(verdicts):
     assert ends[:, 1] == pytest.approx([1, -0.5], abs=1e-5)
 
 
-@pytest.mark.parametrize("gain, shown", [(1e-5, True), (1e-3, False)])
-def test_a_steep_end_may_hide_only_what_a_slack_would_buy(gain, shown, verdicts, monkeypatch):
-    minimiser = Tilted.minimiser
-
-    def blurred(self, start, need, tilt=1e-5):
-        return replace(minimiser(self, start, need, tilt), shortfall=tilt * gain)
-
-    monkeypatch.setattr(Tilted, "minimiser", blurred)
-    assert vo.pareto_front(steep_end(), points=2).complete
-    assert verdicts == [shown, False]
-
-
 @pytest.mark.parametrize(
     "price, gain, stands", [(1e4, 1e-4, True), (1e4, 1e-2, False), (10, 1e-4, False)]
 )
