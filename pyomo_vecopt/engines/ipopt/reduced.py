@@ -22,9 +22,6 @@ _LEAN = {
     "mumps_mem_percent": 100,
     "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
 }
-# Without its scaling MUMPS is a fifth quicker, but may gather the degrees of freedom in one dense
-# block. So it is turned off only where they are few.
-_UNSCALED, _FEW = {"mumps_scaling": 0}, 600
 _LONG_WAY = {"mu_strategy": "adaptive"}
 _FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
 _MOST_ITERATIONS = 150
@@ -34,8 +31,6 @@ class Reduced:
     def __init__(self, substitution: Substitution, always: Array) -> None:
         """`always` is a mask of the rows, and then the bounds, that are never left out."""
         self._substitution, self._screening = substitution, Screening(substitution.whole, always)
-        freedom = substitution.whole.limits().freedom
-        self._options = {**_LEAN, **_UNSCALED} if freedom <= _FEW else _LEAN
         self._compile(always)
 
     @classmethod
@@ -87,7 +82,7 @@ class Reduced:
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
         request = replace(self._program.down(request), need=need)
         near = request.warm is not None and need.distance < _FAR
-        options = {**self._options, **({} if near else _LONG_WAY)}
+        options = {**_LEAN, **({} if near else _LONG_WAY)}
         for solution in self._path.solutions(request):
             return self._program.up(solution)
         for solution in self._engine.tries(request, options, _MOST_ITERATIONS):
