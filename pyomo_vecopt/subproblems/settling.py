@@ -55,6 +55,8 @@ def under_a_level(family: Family, goal: Goal, solve: Callable[[Goal], Outcome]) 
     if family.linear or family.branches or goal.ceiling is None or np.isinf(goal.ceiling).all():
         return solve(goal)
     ceiling, goal = goal.ceiling, replace(goal, need=replace(goal.need, thin=True))
+    if goal.need.effort is Effort.GLANCE and len(goal.start) > LARGE:
+        return solve(goal)  # another try would be cold, which is more than a glance
     effort = Effort.GLANCE if len(goal.start) > LARGE else Effort.FAIR
     fair = replace(goal, need=replace(goal.need, effort=min(goal.need.effort, effort)))
     with suppress(SolveFailed):

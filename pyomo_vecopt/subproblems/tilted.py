@@ -22,6 +22,7 @@ _VERTEX_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave op
 _MOST_LOSS = 4 * SLACK  # in units: about what the slack of a level set gives away
 _FINE_TILT = 1e-6  # shows a bowl whose curvature is half a unit or more
 _LEAST_TILT = 1e-7  # less would ask for more digits than there are
+_MOST_TILT, _MARGIN = 1e-2, 4.0
 _LEAST_SHARE = 0.1  # of the last tilt: at a corner the loss vanishes all at once
 _ROOM = 3.0  # a barrier leaves about a tenth of its accuracy on each limit
 
@@ -57,6 +58,10 @@ class Tilted(NamedTuple):
             return self.family.general(goal.order).solve(goal)
         except SolveFailed:
             return None
+
+    def gives_up(self, slack: float, outcome: Outcome, found: Outcome) -> bool:
+        """If a tilt's minimiser does, then that slack buys at least itself over the tilt."""
+        return bool(self.own @ (found.values - outcome.values) - found.shortfall >= slack)
 
 
 def stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
@@ -108,10 +113,12 @@ def efficient_beside(
     """On a curved model, a point that is no worse.
 
     A free gain g would lower the tilted sum by tilt * g. So the shortfall over the tilt bounds g,
-    and is held to what the shortfall of a level set would be.
+    and is held to what the shortfall of a level set would be; or to what its slack would buy, once
+    a tilt has given up that much.
     """
     tilted, tilt, start = Tilted.of(family, outcome, order, spread), TILT, outcome
-    while tilted is not None and tilt >= _LEAST_TILT:
+    best, bought = Beside(outcome), 0.0
+    while tilted is not None and _LEAST_TILT <= tilt <= _MOST_TILT:
         accuracy = _ROOM * MAGNIFICATION * tilt * family.least_gain / len(start.x)
         need = Need(Effort.GLANCE, accuracy, TILT, any_solution=True)
         if (found := tilted.minimiser(start, need, tilt)) is None:
@@ -119,20 +126,26 @@ def efficient_beside(
         loss = (order.rows @ (found.values - outcome.values) / tilted.goal.row_units).max()
         if loss <= _MOST_LOSS + min(found.shortfall, LEVEL_TOLERANCE):
             terms = abs(tilted.every @ family.problem.goals.jacobian(found.x) * found.x)
-            allowed = family.least_gain * terms[terms < np.inf].max(initial=1.0)
-            return Beside(found, bool(found.shortfall <= tilt * allowed), found.shortfall / tilt)
+            allowed = max(family.least_gain * terms[terms < np.inf].max(initial=1.0), bought)
+            best = Beside(found, bool(found.shortfall <= tilt * allowed), found.shortfall / tilt)
+            if best.shown or tilt < TILT:
+                break
+            # Rounding sets the shortfall, and counts for less beside a larger tilt.
+            start, tilt = found, _MARGIN * found.shortfall / allowed
+            continue
+        if best.outcome is not outcome:
+            break
+        if tilted.gives_up(SLACK, outcome, found):
+            bought = min(SLACK / tilt, MOST_PRICE)
         # At a smooth end the loss goes with the square of the tilt.
         start, tilt = found, tilt * max(math.sqrt(SLACK / loss), _LEAST_SHARE)
-    return Beside(outcome)
+    return best
 
 
 def wide_slack_buys(
     gain: float, family: Family, outcome: Outcome, order: Order, spread: Array | None
 ) -> bool:
-    """Whether the front is so steep here that a wide level set could not show a smaller gain.
-
-    A tilt that gives up the whole slack shows that the slack buys at least itself over the tilt.
-    """
+    """Whether the front is so steep here that a wide level set could not show a smaller gain."""
     tilted, start = Tilted.of(family, outcome, order, spread), outcome
     if tilted is None or not 0 < gain <= MOST_PRICE:
         return False
@@ -141,7 +154,7 @@ def wide_slack_buys(
         found = tilted.minimiser(start, Need(Effort.GLANCE, any_solution=True), tilt)
         if found is None:
             break
-        if tilted.own @ (found.values - outcome.values) - found.shortfall >= WIDE_SLACK:
+        if tilted.gives_up(WIDE_SLACK, outcome, found):
             return True
         start = found
     return False

@@ -107,7 +107,11 @@ def test_a_failed_level_set_is_made_up_for_only_by_as_good_a_bound(
 
     def blurred(self, start, need, tilt=1e-5):
         found = minimiser(self, start, need, tilt)
-        return replace(found, shortfall=tilt * gain) if self.own[0] and tilt <= 1e-5 else found
+        return (
+            replace(found, shortfall=tilt * gain)
+            if self.own[0] and need.distance <= 1e-5
+            else found
+        )
 
     def failing(*_, **__):
         raise SolveFailed(Solution(Status.FAILED, "no digits left"))

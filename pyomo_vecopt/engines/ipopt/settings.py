@@ -36,9 +36,9 @@ _ALWAYS = {
     "acceptable_constr_viol_tol": 1e-4,
     "acceptable_iter": 5,
     "mumps_pivot_order": 6,  # objectives are dense rows, which this ordering (QAMD) sets aside
-    # This scaling goes by the first matrix alone. On a long collocation grid it puts off so many
-    # pivots of the later ones that the factors become dense.
-    "mumps_permuting_scaling": 0,
+    # Of each matrix. The default goes by the first alone, and on a long collocation grid puts off
+    # so many pivots of the later ones that the factors become dense.
+    "mumps_scaling": 7,
 }
 # As multiples of the accuracy asked for
 _TOLERANCES = {
