@@ -256,6 +256,20 @@ def test_square_and_overdetermined_systems(objectives, copies):
     assert x_of(m) == approx([3, 4], abs=1e-6)
 
 
+@pytest.mark.parametrize("objectives", [lambda x: [], lambda x: [7]])
+def test_a_system_with_nothing_to_minimise_is_given_slopes_of_zero(objectives):
+    """Any other slopes, such as what the memory last held, would show in the multipliers."""
+    for count in range(20, 60, 5):
+        for goal in (lambda x: [1e6 * sum(x[j] for j in range(len(x)))], objectives):
+            m = make([3] * count, goal, (None, None), lambda x: [])
+            for j in range(count):
+                m.c.add(m.x[j] ** 3 == 8)
+            m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+            optimal(m)
+        assert x_of(m) == approx([2] * count)
+        assert list(m.dual.values()) == [0] * count
+
+
 @pytest.mark.parametrize("copies", [2, 4])
 def test_redundant_equalities_do_not_hide_the_objective(copies):
     m = make([0, 0], lambda x: [(x[0] - 3) ** 2 + x[1] ** 2])

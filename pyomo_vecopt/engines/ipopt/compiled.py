@@ -90,7 +90,8 @@ class CompiledModel:
         body = (scales * at(graph.values))[1:, 0]
         only_goal = ca.DM([1.0] + [0.0] * rows)
         slopes = at(of_goal.gradient(weights[: of_goal.values.numel()]), only_goal, of_goal)
-        gradient = ca.vertcat(sizes * slopes, 2 * idle)
+        # CasADi hands Ipopt only the nonzeros of these, and leaves the rest of its arrays unset.
+        goal, body, gradient = map(ca.densify, (goal, body, ca.vertcat(sizes * slopes, 2 * idle)))
         by_size = ca.diag(sizes)
         jacobian = ca.mtimes(ca.mtimes(by_size, at(graph.gradients(1))), ca.diag(scales[1:, 0])).T
         hessian = at(graph.hessian(weights), ca.vertcat(goal_weight, row_weights))
