@@ -1,7 +1,7 @@
 """What a Pyomo block holds besides algebra: scaling factors, and components no solver takes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pyomo.core import Block, Constraint, Suffix
@@ -56,10 +56,10 @@ def unread_components(model: Any) -> Iterator[tuple[str, Any]]:
                 break
 
 
-def require_algebraic(model: Any) -> None:
+def require_algebraic(model: Any, unread: Iterable[tuple[str, Any]] | None = None) -> None:
     """Refuse what is not a concrete block of variables, constraints and objectives."""
     require_concrete(model)
-    for kind, component in unread_components(model):
+    for kind, component in unread_components(model) if unread is None else unread:
         cure = _CURES.get(kind, "Transform it into Constraints, or deactivate it.")
         raise VecoptError(f"'{component.name}' is a {kind}, not algebra yet. {cure}")
     # These two say things that only the .nl writer reads.

@@ -83,12 +83,16 @@ class RowGroup:
                 np.tile(self._products, 2),
                 (sparsity.nnz(), size),
             )
-            self.slopes = ca.sparsity_cast(ca.mac(moving, known, fixed), sparsity)
-            average = ca.sparsity_cast(ca.mac(moving, known / 2, fixed), sparsity)
+            self._slopes_at = lambda at: ca.sparsity_cast(ca.mac(moving, at, fixed), sparsity)
+            self._known, average = known, self._slopes_at(known / 2)
         else:
             self.slopes = average = ca.MX(ca.DM(sparsity, fixed))
         constants = ca.DM([float(row.constant) for row in rows])
         self.values = ca.mac(known.T, average, constants.T).T
+
+    @cached_property
+    def slopes(self) -> Any:
+        return self._slopes_at(self._known)
 
     def curvature(self, weights: Any) -> tuple[Indices, Indices, Any]:
         """Entries of half of the weighted Hessian: it and its transpose add up to the whole."""

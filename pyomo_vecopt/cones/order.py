@@ -44,6 +44,8 @@ class Order:
         return float(multipliers[self.inward > 0].min())
 
     def row_units(self, units: Array) -> Array:
+        if self.is_orthant:
+            return units + 0.0
         return (abs(self.rows) * units[..., None, :]).max(axis=-1)
 
     def lowered(self, ceiling: Array, reached: Array) -> Array:

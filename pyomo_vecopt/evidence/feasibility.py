@@ -17,7 +17,7 @@ def violations(problem: Problem, x: Array) -> Array:
     if not problem.constraints:
         return np.zeros(0)
     body = problem.rows.values(x)
-    nearest = np.clip(body, problem.row_lower, problem.row_upper)
+    nearest = np.minimum(np.maximum(body, problem.row_lower), problem.row_upper)
     with np.errstate(invalid="ignore"):
         distance = abs(body - nearest) + np.maximum(problem.row_lower - problem.row_upper, 0)
         allowance = np.maximum(problem.row_sizes, abs(nearest))
@@ -27,7 +27,7 @@ def violations(problem: Problem, x: Array) -> Array:
             row, column, slope = problem.rows.slopes(x)
             terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
             np.maximum.at(allowance, row, _ROUNDING * terms)
-        return np.nan_to_num(distance / allowance, nan=np.inf, posinf=np.inf)
+        return np.fmin(distance / allowance, np.inf)
 
 
 def is_feasible(problem: Problem, x: Array, tolerance: float = FEASIBLE) -> bool:

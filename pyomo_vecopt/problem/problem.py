@@ -68,7 +68,7 @@ class Problem:
         self.names = [objective.name for objective in self.objectives]
         self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
         self.stand_in = copy = stand_in(model, self.objectives)
-        require_algebraic(copy.model)
+        require_algebraic(copy.model, copy.unread)
         self.reader = reader = Reader()
         self.tape = reader.tape
         self._fence = as_constraints(dict(limits or {}), self.names, copy.objectives)
@@ -219,7 +219,7 @@ class Problem:
 
     def within_bounds(self, x: Array) -> Array:
         x = np.minimum(np.maximum(x, self.lower), self.upper)
-        return np.where(self.integer, np.round(x) + 0.0, x)
+        return np.where(self.integer, np.rint(x) + 0.0, x)
 
 
 def usual_sizes(sizes: Array) -> Array:

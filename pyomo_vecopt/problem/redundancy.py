@@ -29,7 +29,8 @@ def redundant_equalities(problem: Problem) -> set[int]:
     for k, line, limit in zip(rows, matrix, limits):
         length, size = np.linalg.norm(line), abs(limit)
         for _ in range(2):  # Gram-Schmidt loses digits unless it is done twice
-            parts = basis[:count] @ line
+            if not (parts := basis[:count] @ line).any():
+                break
             line, limit = line - parts @ basis[:count], limit - parts @ levels[:count]
             size += abs(parts) @ abs(levels[:count])
         if (left := np.linalg.norm(line)) > _ROUNDING * length:

@@ -1,7 +1,7 @@
 """Disjunctions, logic and special ordered sets, written with binaries on a copy of the model."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -22,13 +22,15 @@ class StandIn(NamedTuple):
     model: Any
     objectives: list[Any]
     originals: dict[int, Any]
+    unread: Iterable[tuple[str, Any]] | None = None  # of `model`, if they have been sought
 
 
 def stand_in(model: Any, objectives: Sequence[Any]) -> StandIn:
     """The model itself, if it needs no rewriting."""
-    kinds = {kind for kind, _ in unread_components(model)}
+    unread = list(unread_components(model))
+    kinds = {kind for kind, _ in unread}
     if not kinds & {*_DISJUNCTIVE, "LogicalConstraint", "SOSConstraint"}:
-        return StandIn(model, list(objectives), {})
+        return StandIn(model, list(objectives), {}, unread)
     copy = model.clone()
     kept = pyo.Var, pyo.BooleanVar, pyo.Objective
     pairs = list(zip(_members(copy, kept), _members(model, kept), strict=True))

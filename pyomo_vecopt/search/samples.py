@@ -105,11 +105,9 @@ class Samples:
             return []
         archive, rows = search.archive, search.order.rows
         units = search.order.row_units(archive.ranges)
-        levels, found = self.values[free] @ rows.T / units, []
-        for own in archive.values @ rows.T / units:
-            gains = np.where(
-                (levels <= own + _CLEARLY**2).all(axis=1), (own - levels).max(axis=1), 0.0
-            )
+        levels, found = rows @ self.values[free].T / units[:, None], []
+        for own in (archive.values @ rows.T / units)[:, :, None]:
+            gains = (levels <= own + _CLEARLY**2).all(axis=0) * (own - levels).max(axis=0)
             found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
         if len(chosen) > 1 and search.count > 2:
             spacing = usual_spacing(np.array([point.values for point in chosen]) / archive.ranges)
@@ -148,13 +146,14 @@ class Samples:
         """
         search, rng = self._search, np.random.default_rng(len(self._used))
         rows = search.order.rows / search.order.row_units(search.archive.ranges)[:, None]
-        own = (np.array([point.values for point in points]) @ rows.T)[:, None]
+        own = (rows @ np.array([point.values for point in points]).T)[:, :, None]
 
-        def losses(values: Array) -> Array:
-            change = values @ rows.T - own
-            return np.where(change.min(axis=2) < -_ELSEWHERE, change.max(axis=2), np.inf)
+        def losses(values: Array, groups: int) -> Array:
+            # By rows first: NumPy is slow to reduce along a short last axis.
+            change = (rows @ values.T).reshape(len(rows), groups, -1) - own
+            return np.where(change.min(axis=0) < -_ELSEWHERE, change.max(axis=0), np.inf)
 
-        table, each = losses(self.values), np.arange(len(points))
+        table, each = losses(self.values, 1), np.arange(len(points))
         x, least = self.x[table.argmin(axis=1)], table.min(axis=1)
         shape = len(points), _LITTER, x.shape[1]
         # All points share one stock of moves, as drawing costs more than evaluating.
@@ -167,7 +166,7 @@ class Samples:
             np.clip(young, self._low, self._high, out=young)
             values, usable = self._evaluate(young.reshape(-1, shape[2]))
             values = np.where(usable[:, None], values, np.nan)
-            table = losses(values.reshape(*shape[:2], -1))
+            table = losses(values, len(points))
             better = table.min(axis=1) < least
             x[better] = young[each, table.argmin(axis=1)][better]
             least = np.minimum(least, table.min(axis=1))
@@ -176,10 +175,10 @@ class Samples:
 
     def _unbeaten(self) -> Array:
         rows = self._search.order.rows
-        free, levels = np.ones(len(self.x), dtype=bool), self.values @ rows.T
+        free, levels = np.ones(len(self.x), dtype=bool), rows @ self.values.T
         free[list(self._used)] = False
         for own in self._search.archive.values @ rows.T:
-            free &= ~(own <= levels).all(axis=1)
+            free &= ~(own[:, None] <= levels).all(axis=0)
         return np.flatnonzero(free)
 
     def _tasks(self, designs: Array) -> list[Task]:

@@ -78,7 +78,7 @@ class Subproblem:
         style = Style(subsolver.kind.rescales, subsolver.takes_norms)
         self.form = form = self.analysis.form(order, style)
         self.problem = form.problem
-        self._stored: dict[str, Array] = {}
+        self._stored: dict[int, list[float]] = {}
         self.added: list[Any] = []
         with paused_collector():
             self.model = m = form.new_model(self.name)
@@ -123,9 +123,10 @@ class Subproblem:
         m.cone = Constraint(expr=sum(y[k] ** 2 for k in rows[1:]) / y[0] - y[0] <= 0)
 
     def store(self, param: Any, numbers: Array) -> None:
-        if not np.array_equal(self._stored.get(param.local_name, ()), numbers):
-            self._stored[param.local_name] = numbers
-            param.store_values(dict(zip(param.keys(), numbers.tolist())), check=False)
+        listed = numbers.tolist()
+        if self._stored.get(id(param)) != listed:
+            self._stored[id(param)] = listed
+            param.store_values(dict(zip(param.keys(), listed)), check=False)
 
     def solve(self, goal: Goal) -> Outcome:
         """The first of the engine's answers that stands. Raises SolveFailed if none does."""
@@ -319,7 +320,9 @@ class Subproblem:
         m.t.setlb(0.0 if goal.direction is None else least if np.isfinite(least) else None)
         if not count:
             return np.zeros(1)
-        above = np.nan_to_num(rows @ self.compared_at(goal.start) - ceiling)
+        above = rows @ self.compared_at(goal.start) - ceiling
+        if not math.isfinite(above.sum()):
+            above = np.nan_to_num(above)
         moved = direction > 0
         t = 0.0
         if moved.any():

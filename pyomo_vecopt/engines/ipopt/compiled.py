@@ -112,11 +112,10 @@ class CompiledModel:
     def count_solve(self, many: bool) -> None:
         """In a long run, turn the layers into scalar code, which skips all their zeros.
 
-        That costs some 100 evaluations, and makes each several times cheaper. Even in a front
-        the first solve goes without, as it may show that the model needs further rows.
+        That costs some 100 evaluations, and makes each several times cheaper.
         """
         self._solves += 1
-        if self._unrolls and self._solves >= (2 if many else _LONG_RUN):
+        if self._unrolls and (many or self._solves >= _LONG_RUN):
             self._unrolls = False
             with SYMBOLIC:
                 self.nlp, self.jacobian = self.nlp.expand(), self.jacobian.expand()

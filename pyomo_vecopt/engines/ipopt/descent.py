@@ -146,10 +146,10 @@ def _convex(curvatures: Array, inside: Array, bend: float, measured: int) -> Arr
     from scipy.linalg import lapack
 
     own = curvatures.diagonal()
-    convex, free = np.diag(np.maximum(own, -_MIRRORED * own)), np.ix_(inside, inside)
-    if free[0].size > 1:
-        bends, axes, _ = lapack.dsyevd(curvatures[free])
-        convex[free] = axes * np.maximum(bends, -_MIRRORED * bends) @ axes.T
+    convex, (free,) = np.diag(np.maximum(own, -_MIRRORED * own)), inside.nonzero()
+    if len(free) > 1:
+        bends, axes, _ = lapack.dsyevd(curvatures.take(free, 0).take(free, 1))
+        convex[free[:, None], free] = axes * np.maximum(bends, -_MIRRORED * bends) @ axes.T
     diagonal = convex.ravel()[:: len(convex) + 1]
     diagonal += _LEAST_BEND
     diagonal[:measured] += bend

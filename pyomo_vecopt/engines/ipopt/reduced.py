@@ -73,14 +73,16 @@ class Reduced:
     def _compile(self, kept: Array) -> None:
         self._kept, self._program = kept, Substituted(self._substitution, kept)
         self._engine = EmbeddedIpopt(self._program, None, {})
-        self._path = CentralPath.shortcut(self._engine)
+        self._path, self._tried = CentralPath.shortcut(self._engine), False
 
     def _solve_with(self, request: Request, kept: Array) -> Solution:
         if kept is not self._kept:
             with paused_collector():
                 self._compile(kept)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
-        request = replace(self._program.down(request), need=need)
+        # A first solve may show that further rows are needed, and then no more will follow.
+        many, self._tried = request.many and self._tried, True
+        request = replace(self._program.down(request), need=need, many=many)
         near = request.warm is not None and need.distance < _FAR
         options = {**_LEAN, **({} if near else _LONG_WAY)}
         for solution in self._path.solutions(request):

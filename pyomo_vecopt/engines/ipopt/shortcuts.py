@@ -33,9 +33,15 @@ class IpoptWithShortcuts(EmbeddedIpopt):
                 if request.need.effort is Effort.GLANCE:
                     yield Solution(Status.FAILED, "the reduced model gave no answer that stands")
                     return
-            elif request.warm is not None and (request.need.any_solution or self._is_rigid):
+            elif self._path_suits(request):
                 yield from self._path.solutions(request)
         yield from super().solutions(request)
+
+    def _path_suits(self, request: Request) -> bool:
+        """Of cold solves only those from the user's values, which a rigid model nearly meets."""
+        if request.warm is None:
+            return request.need.effort is Effort.FAIR and request.many and self._is_rigid
+        return request.need.any_solution or self._is_rigid
 
     @cached_property
     def _is_rigid(self) -> bool:
