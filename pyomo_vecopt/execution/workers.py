@@ -100,7 +100,7 @@ def _execute(token: str, parcel: bytes, task: Task | None, deadline: float) -> R
         problem, expressions = rebuilt(*model)
         analysis = Analysis(problem, cone._with_entries(expressions.__getitem__))
         _local.family = family_for(analysis, settings, math.inf, _local.method)
-        _local.family.shared.gap = gap
+        _local.family.shared.gap, _local.family.shared.many = gap, True
         if _local.method is None:
             _local.family.general(cone.order)
         _local.token = token
