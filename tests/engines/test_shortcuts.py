@@ -123,6 +123,18 @@ def test_a_model_of_implicit_equations_is_left_whole():
     assert Reduced.of(program_of(m)) is None
 
 
+@pytest.mark.parametrize("gain", [0.01, 1])
+def test_a_recurrence_with_few_controls_is_left_whole(gain):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(801), bounds=(0, 5), initialize=1)
+    m.u = pyo.Var(bounds=(0, 2), initialize=1)
+    m.step = pyo.Constraint(
+        range(800), rule=lambda m, k: m.x[k] == m.x[k + 1] + gain * (m.x[k + 1] ** 3 - m.u)
+    )
+    m.cost = pyo.Objective(expr=m.x[800] ** 2)
+    assert Reduced.of(program_of(m)) is None
+
+
 def warm(program, start):
     duals = Duals(np.zeros(len(program.constraints)), np.zeros(len(start)))
     return Request(np.array(start, float), program.sizes, duals)

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from graphlib import TopologicalSorter
 from itertools import chain
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from ...algebra.program import Program
 from ...algebra.tape import Row, Tape
 
 _MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
+# A longer chain of definitions is a recurrence, along which errors and derivatives grow.
+_LONGEST_CHAIN, _MOST_CHAINED = 12, 0.25  # links; and the share of definitions in such chains
 _LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
 
 
@@ -34,7 +37,7 @@ class Supports:
 
 
 def definitions(program: Program, supports: Supports, guarded: set[int]) -> list[Definition]:
-    """In an order in which each uses only earlier ones.
+    """In an order in which each uses only earlier ones. Empty for a model of recurrences.
 
     Rows with the fewest variables to choose from go first. So a chain of definitions unrolls
     before a balance can claim one of its links.
@@ -67,6 +70,8 @@ def definitions(program: Program, supports: Supports, guarded: set[int]) -> list
             for other in filter(pivots.__contains__, offers[chosen]):
                 del pivots[other][chosen]
                 heapq.heappush(queue, (len(pivots[other]), len(supports.of[nodes[other]]), other))
+    if unrolled.cuts * _LONGEST_CHAIN > _MOST_CHAINED * len(found):
+        return []
     needs = {v: found.keys() & supports.of[nodes[d.row]] - {v} for v, d in found.items()}
     return [found[v] for v in TopologicalSorter(needs).static_order()]
 
@@ -91,11 +96,15 @@ class _Unrolled:
 
     def __init__(self, uses: Counter[int]) -> None:
         self._uses = uses
+        self.cuts = 0  # of chains that grew too long
         self._under: dict[int, frozenset[int]] = {}
         self._above: dict[int, set[int]] = defaultdict(set)
+        # The direct links: what a definition holds, and the definitions that hold a variable
+        self._holds: dict[int, frozenset[int]] = {}
+        self._held_by: dict[int, set[int]] = defaultdict(set)
 
     def define(self, variable: int, by: frozenset[int]) -> bool:
-        """False if that would close a circle, or make a definition too long."""
+        """False if that would close a circle, or make a definition or a chain too long."""
         under: frozenset[int] = frozenset().union(*[self._under.get(v, (v,)) for v in by])
         if variable in under:
             return False
@@ -103,7 +112,21 @@ class _Unrolled:
         grown[variable] = under
         if any(len(own) > _MOST_SUPPORT and self._uses[v] > 1 for v, own in grown.items()):
             return False
+        if 1 + _links(by, self._holds) + _links([variable], self._held_by) > _LONGEST_CHAIN:
+            self.cuts += 1
+            return False
         self._under.update(grown)
         for remaining in under:
             self._above[remaining].update(grown)
+        self._holds[variable] = by
+        for held in by:
+            self._held_by[held].add(variable)
         return True
+
+
+def _links(variables: Iterable[int], following: Mapping[int, Iterable[int]]) -> int:
+    """How many the longest chain from these variables has."""
+    count = 0
+    while variables := {end for v in variables if v in following for end in following[v]}:
+        count += 1
+    return count
