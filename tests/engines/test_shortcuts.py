@@ -135,6 +135,23 @@ def test_a_recurrence_with_few_controls_is_left_whole(gain):
     assert Reduced.of(program_of(m)) is None
 
 
+@pytest.mark.parametrize("controls", [4, 300])
+def test_explicit_time_steps_with_bounded_states_are_left_whole(controls):
+    m, steps = pyo.ConcreteModel(), range(300)
+    m.x = pyo.Var([0, 1], range(301), bounds=(-3, 3), initialize=0)
+    m.rate = pyo.Var([0, 1], steps, bounds=(-20, 20), initialize=0)
+    m.u = pyo.Var(range(controls), bounds=(-1, 1), initialize=0)
+    m.rows = pyo.ConstraintList()
+    for k in steps:
+        pushes = m.x[1, k], m.u[k * controls // 300] - pyo.sin(m.x[0, k])
+        for i, push in enumerate(pushes):
+            m.rows.add(m.rate[i, k] == push - m.x[i, k] ** 3)
+            m.rows.add(m.x[i, k + 1] == m.x[i, k] + 0.02 * m.rate[i, k])
+        m.rows.add(m.x[0, k] ** 2 + m.x[1, k] ** 2 <= 4)
+    m.cost = pyo.Objective(expr=m.x[0, 300])
+    assert Reduced.of(program_of(m)) is None
+
+
 def warm(program, start):
     duals = Duals(np.zeros(len(program.constraints)), np.zeros(len(start)))
     return Request(np.array(start, float), program.sizes, duals)

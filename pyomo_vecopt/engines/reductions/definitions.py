@@ -13,8 +13,9 @@ from ...algebra.program import Program
 from ...algebra.tape import Row, Tape
 
 _MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
-# A longer chain of definitions is a recurrence, along which errors and derivatives grow.
-_LONGEST_CHAIN, _MOST_CHAINED = 12, 0.25  # links; and the share of definitions in such chains
+_LONGEST_CHAIN = 12  # of definitions: errors and derivatives grow along one
+# With a greater share of its definitions this far up a chain, a model is made of recurrences.
+_DEEP, _MOST_DEEP = 5, 0.3
 _LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
 
 
@@ -70,10 +71,12 @@ def definitions(program: Program, supports: Supports, guarded: set[int]) -> list
             for other in filter(pivots.__contains__, offers[chosen]):
                 del pivots[other][chosen]
                 heapq.heappush(queue, (len(pivots[other]), len(supports.of[nodes[other]]), other))
-    if unrolled.cuts * _LONGEST_CHAIN > _MOST_CHAINED * len(found):
-        return []
     needs = {v: found.keys() & supports.of[nodes[d.row]] - {v} for v, d in found.items()}
-    return [found[v] for v in TopologicalSorter(needs).static_order()]
+    depths: dict[int, int] = {}
+    for variable in TopologicalSorter(needs).static_order():
+        depths[variable] = 1 + max(map(depths.__getitem__, needs[variable]), default=0)
+    deep = sum(depth >= _DEEP for depth in depths.values())
+    return [] if deep > _MOST_DEEP * len(found) else [found[variable] for variable in depths]
 
 
 def _pivots(tape: Tape, index: int, supports: Supports, free: dict[int, int]) -> dict[int, float]:
@@ -96,7 +99,6 @@ class _Unrolled:
 
     def __init__(self, uses: Counter[int]) -> None:
         self._uses = uses
-        self.cuts = 0  # of chains that grew too long
         self._under: dict[int, frozenset[int]] = {}
         self._above: dict[int, set[int]] = defaultdict(set)
         # The direct links: what a definition holds, and the definitions that hold a variable
@@ -113,7 +115,6 @@ class _Unrolled:
         if any(len(own) > _MOST_SUPPORT and self._uses[v] > 1 for v, own in grown.items()):
             return False
         if 1 + _links(by, self._holds) + _links([variable], self._held_by) > _LONGEST_CHAIN:
-            self.cuts += 1
             return False
         self._under.update(grown)
         for remaining in under:
