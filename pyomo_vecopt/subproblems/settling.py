@@ -100,11 +100,15 @@ def net_gain(goal: Goal, point: Point, outcome: Outcome, ceiling: Array) -> floa
     order = goal.order
     assert goal.ceiling is not None
     gain = (order.inward / goal.row_units) @ order.rows @ (point.values - outcome.values)
-    if outcome.multipliers is not None:
-        price = float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
-        slack = max(((goal.ceiling - ceiling) / goal.row_units).max(), SLACK)
-        gain -= price + min(price, MOST_PRICE * math.sqrt(slack / SLACK))
-    return max(float(gain), 0.0)
+    price = _price_of_slack(goal, outcome, ceiling)
+    slack = max(((goal.ceiling - ceiling) / goal.row_units).max(), SLACK)
+    return max(float(gain - price - min(price, MOST_PRICE * math.sqrt(slack / SLACK))), 0.0)
+
+
+def _price_of_slack(goal: Goal | None, outcome: Outcome, ceiling: Array) -> float:
+    if goal is None or goal.ceiling is None or outcome.multipliers is None:
+        return 0.0
+    return float(outcome.multipliers @ (goal.ceiling - ceiling)) / goal.unit
 
 
 def efficient_end(
@@ -167,7 +171,9 @@ def settled(
         if family.branches:
             again = shrunk > SAME_SCALE**2 and not found.stopped
         else:
-            again = shrunk >= SAME_SCALE and found.shortfall * shrunk > family.least_gain
+            # Under large multipliers the shortfall is no surer than the price of the slack.
+            left = found.shortfall + _price_of_slack(found.goal, found, level)
+            again = shrunk >= SAME_SCALE and left * shrunk > family.least_gain
         if not (grown or again):
             break
     return outcome, found
