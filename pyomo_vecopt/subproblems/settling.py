@@ -11,8 +11,10 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need
+from ..evidence.efficiency import GAP_TOLERANCE
 from ..evidence.feasibility import is_under
 from ..problem import Point
+from ..problem.scaling import Scale
 from .extremes import LARGE, MOST_RESCALINGS, SAME_SCALE, has_grown, minimise, solve_or_diverge
 from .family import Family
 from .goal import MOST_PRICE, SLACK, WIDE_SLACK, Goal, Outcome, SolveFailed
@@ -149,8 +151,9 @@ def settled(
         and is_held_by_its_weights(family, outcome, order, spread)
     ):
         return outcome, outcome
+    level = order.rows @ outcome.values
     for _ in range(MOST_RESCALINGS):
-        before, level = family.scale_at(outcome), order.rows @ outcome.values
+        before = family.scale_at(outcome)
         asked = replace(need, effort=Effort.GLANCE) if outcome is bounded else need
         try:
             warm = None if cold else outcome
@@ -174,6 +177,18 @@ def settled(
             # Under large multipliers the shortfall is no surer than the price of the slack.
             left = found.shortfall + _price_of_slack(found.goal, found, level)
             again = shrunk >= SAME_SCALE and left * shrunk > family.least_gain
+        if not (family.linear or family.branches) and _overdrawn(
+            order, found, level, before, after
+        ):
+            continue  # under the same level, in the new units
         if not (grown or again):
             break
+        level = order.rows @ found.values
     return outcome, found
+
+
+def _overdrawn(order: Order, found: Outcome, level: Array, before: Scale, after: Scale) -> bool:
+    """Whether a slack that was slight in the units of a far point is a loss in those of `found`."""
+    coarse, fine = order.row_units(before.units), order.row_units(after.units)
+    lost = order.rows @ found.values - level > GAP_TOLERANCE * fine
+    return bool(not order.curved and (lost & (coarse >= SAME_SCALE * fine)).any())
