@@ -91,8 +91,10 @@ class Graph:
         inner = np.flatnonzero((high >= count) & varies[low] & varies[high])
         if len(inner):
             half = assemble(first[inner], second[inner], entries, (size, size), inner)
-            half = ca.mtimes(ca.mtimes(self._node_gradients, half), self._node_gradients.T)
-            hessian += ca.triu(half + half.T)
+            # Scalar code skips the lower triangle, if the upper one does not need it.
+            middle, slopes = half + half.T if self.is_tiny else half, self._node_gradients
+            chained = ca.mtimes(ca.mtimes(slopes, middle), slopes.T)
+            hessian += ca.triu(chained if self.is_tiny else chained + chained.T)
         return hessian
 
     @cached_property

@@ -14,7 +14,7 @@ from ..algebra.components import require_algebraic, require_concrete, scaling_fa
 from ..algebra.evaluator import Evaluator, PyomoEvaluator
 from ..algebra.plain_rows import evaluator_for
 from ..algebra.program import Limits, limits_of
-from ..algebra.reader import Reader
+from ..algebra.reader import Reader, paused_collector
 from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
 from .bad_data import naming_bad_data, require_finite
@@ -91,7 +91,8 @@ class Problem:
             self._take_functions(statement)
             self._take_variables(statement)
         self.external = reader.external_function()
-        self._measure(scaling_factors(copy.model))
+        with paused_collector():
+            self._measure(scaling_factors(copy.model))
 
     def _take_functions(self, statement: Statement) -> None:
         tape = self.tape
