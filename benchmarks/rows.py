@@ -245,7 +245,7 @@ def _scaling() -> Iterator[Row]:
     ):
         ours, theirs = _front(model, points=count), _front(small, points=8)
         check = partial(checks.cart_fronts, count, 8)
-        yield Row(f"more_{name}", work, peer, ours, theirs, check, linear, most_repeats=1)
+        yield Row(f"more_{name}", work, peer, ours, theirs, check, linear, most_repeats=5)
 
 
 def _importing() -> Row:
