@@ -91,10 +91,12 @@ class Graph:
         inner = np.flatnonzero((high >= count) & varies[low] & varies[high])
         if len(inner):
             half = assemble(first[inner], second[inner], entries, (size, size), inner)
-            # Scalar code skips the lower triangle, if the upper one does not need it.
-            middle, slopes = half + half.T if self.is_tiny else half, self._node_gradients
-            chained = ca.mtimes(ca.mtimes(slopes, middle), slopes.T)
-            hessian += ca.triu(chained if self.is_tiny else chained + chained.T)
+            slopes = self._node_gradients
+            if self.is_tiny:  # scalar code skips the lower triangle, which this order never reads
+                hessian += ca.triu(ca.mtimes(ca.mtimes(slopes, half + half.T), slopes.T))
+            else:
+                half = ca.mtimes(ca.mtimes(slopes, half), slopes.T)
+                hessian += ca.triu(half + half.T)
         return hessian
 
     @cached_property

@@ -27,7 +27,7 @@ def violations(problem: Problem, x: Array) -> Array:
             row, column, slope = problem.rows.slopes(x)
             terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
             np.maximum.at(allowance, row, _ROUNDING * terms)
-        return np.fmin(distance / allowance, np.inf)
+        return np.fmin(distance / allowance, np.inf)  # turns NaN into infinity
 
 
 def is_feasible(problem: Problem, x: Array, tolerance: float = FEASIBLE) -> bool:

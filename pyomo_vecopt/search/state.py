@@ -224,8 +224,7 @@ class Search:
         order, archive = self.order, self.archive
         if order.curved:
             return order.inward * order.row_units(archive.ranges)
-        levels = order.rows @ archive.values.T
-        spans = levels.max(axis=1) - levels.min(axis=1)
+        spans = np.ptp(order.rows @ archive.values.T, axis=1)
         return np.where(abs(order.rows) @ archive.varies > 0, spans, 0.0)
 
     def ray(

@@ -10,9 +10,7 @@ from ..problem import Point
 from ..problem.scaling import Scale
 from .family import Family
 from .goal import Goal, Outcome, SolveFailed, Unbounded
-from .tilted import (
-    TILT,
-)
+from .tilted import TILT
 
 MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning

@@ -130,11 +130,12 @@ def settled(
     the last solve, which shows that.
     """
     origin, cold, bounded = outcome, False, None
+    barrier_on_flat_cone = not (family.linear or family.branches or order.curved)
     if family.linear and not family.branches and len(outcome.x) > LARGE:
         if (tilted := efficient_vertex(family, outcome, order)) is not None:
             return tilted, tilted
         cold = True  # its face is wide, and presolve makes more of that than a basis does
-    elif not (family.linear or family.branches or order.curved) and len(outcome.x) > _SIZABLE:
+    elif barrier_on_flat_cone and len(outcome.x) > _SIZABLE:
         before = family.scale_at(outcome)
         outcome, shown, most_gain = efficient_beside(family, outcome, order, spread)
         family.refuse_runaway(origin, outcome)
@@ -177,9 +178,7 @@ def settled(
             # Under large multipliers the shortfall is no surer than the price of the slack.
             left = found.shortfall + _price_of_slack(found.goal, found, level)
             again = shrunk >= SAME_SCALE and left * shrunk > family.least_gain
-        if not (family.linear or family.branches) and _overdrawn(
-            order, found, level, before, after
-        ):
+        if barrier_on_flat_cone and _overdrawn(order, found, level, before, after):
             continue  # under the same level, in the new units
         if not (grown or again):
             break
@@ -191,4 +190,4 @@ def _overdrawn(order: Order, found: Outcome, level: Array, before: Scale, after:
     """Whether a slack that was slight in the units of a far point is a loss in those of `found`."""
     coarse, fine = order.row_units(before.units), order.row_units(after.units)
     lost = order.rows @ found.values - level > GAP_TOLERANCE * fine
-    return bool(not order.curved and (lost & (coarse >= SAME_SCALE * fine)).any())
+    return bool((lost & (coarse >= SAME_SCALE * fine)).any())
