@@ -18,7 +18,7 @@ from .compiled import Instance
 from .credit import Shortcut
 from .embedded import EmbeddedIpopt
 from .kkt import Kkt, TooDense
-from .settings import accuracy_for, warm_barrier
+from .settings import MANY, accuracy_of_each, warm_barrier
 
 _LEAST_SIZE = 200  # variables and rows: on fewer, a step of Ipopt's costs no more than ours
 _CREDIT, _PAUSE = 3, 5
@@ -169,7 +169,8 @@ class CentralPath:
         self, it: _Iterate, p: Array, request: Request, warm: bool
     ) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
-        count, accuracy, least, bend = self._count, accuracy_for(request), np.inf, np.inf
+        count, accuracy, least, bend = self._count, request.need.accuracy, np.inf, np.inf
+        least_product = accuracy_of_each(request.need, len(it.gaps))
         noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
@@ -179,11 +180,11 @@ class CentralPath:
             held = it.held(slopes, it.prices)
             usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
             widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
-            broken = abs(off).max(initial=0.0)
-            error = np.maximum(abs(slopes - held).max() / widening, broken)
+            broken = _worth(off)
+            error = np.maximum(_worth(slopes - held) / widening, broken)
             product = (it.gaps * it.prices).max(initial=0.0) / widening
             noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
-            if (error <= accuracy or noisy >= _MOST_NOISY) and product <= accuracy:
+            if (error <= accuracy or noisy >= _MOST_NOISY) and product <= least_product:
                 if bend == 0:
                     if error > accuracy:
                         self._refit(it, slopes, jacobian, accuracy)
@@ -200,7 +201,8 @@ class CentralPath:
             if bend == np.inf:
                 break
             tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)
-            if self._advance(it, slopes, off, tolerance, accuracy) < _JAMMED and warm and not steps:
+            share = self._advance(it, slopes, off, tolerance, least_product)
+            if share < _JAMMED and warm and not steps:
                 raise _Jammed
         return steps, None
 
@@ -254,6 +256,12 @@ class CentralPath:
         gaps = it.sides * point[it.limited]
         prices = (products - it.prices * gaps) / it.gaps - it.prices
         return _Step(point, found[count:], gaps, prices)
+
+
+def _worth(errors: Array) -> float:
+    """The largest; or more, where so many are near it that their sum counts."""
+    sizes = abs(errors)
+    return np.maximum(sizes.max(initial=0.0), sizes.sum() / MANY)
 
 
 def _share(values: Array, change: Array, reach: float) -> float:

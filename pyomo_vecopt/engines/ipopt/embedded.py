@@ -36,7 +36,7 @@ _RETURNS = {
     -12: ("Invalid_Option", Status.FAILED),
 }
 _STATUS = dict(_RETURNS.values())
-_MOST_SOLVERS = 6  # kept at once, as each holds its own factors
+_MOST_SOLVERS, _MOST_KEPT = 6, 100_000  # and their variables in all: each holds its own factors
 _CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
 
 # Ipopt's name for how it ended, its iterations, its last dual infeasibility, x, and the
@@ -115,11 +115,16 @@ class EmbeddedIpopt(Engine):
         solver, allowed = self._solvers.pop(key, (None, 0.0))
         if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
             clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}
+            self._make_room()
             solver, allowed = self._build({**options, **clock}), seconds
         self._solvers[key] = solver, allowed
-        if len(self._solvers) > _MOST_SOLVERS:
-            del self._solvers[next(iter(self._solvers))]
         return solver
+
+    def _make_room(self) -> None:
+        """Before a solver is built, so that it can take over the memory."""
+        most = min(_MOST_SOLVERS, _MOST_KEPT // max(len(self.program.variables), 1))
+        while self._solvers and len(self._solvers) >= most:
+            del self._solvers[next(iter(self._solvers))]
 
     def _build(self, options: Mapping[str, Any]) -> Call:
         compiled = self.compiled

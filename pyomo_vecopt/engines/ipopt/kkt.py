@@ -51,6 +51,8 @@ class Kkt:
         if counts @ counts > _MOST_PRODUCTS * size:
             raise TooDense
         self._shifts = np.full(size, _VARIABLE_SHIFT)
+        # Kept, as the system would have to clear fresh memory for each solve.
+        self._corrections = np.empty((2, _MOST_CORRECTIONS, size))
 
     def factorise(self, hessian: Array, jacobian: Array, diagonal: Array) -> bool:
         """Whether the curvature is positive along the rows, so that a step aims at a minimum."""
@@ -73,18 +75,20 @@ class Kkt:
     def solve(self, right: Array, tolerance: float) -> Array:
         """Aims to leave no entry of the residual above the tolerance."""
         solution = self.estimate(right)
-        residual, earlier = right - self._times(solution), list[tuple[Array, Array]]()
-        while abs(residual).max() > tolerance and len(earlier) < _MOST_CORRECTIONS:
+        residual, (moves, effects) = right - self._times(solution), self._corrections
+        for k in range(_MOST_CORRECTIONS):
+            if not abs(residual).max() > tolerance:
+                break
             move = self.estimate(residual)
             effect = self._times(move)
-            for other_move, other_effect in earlier:
-                overlap = other_effect @ effect
-                move, effect = move - overlap * other_move, effect - overlap * other_effect
+            overlaps = effects[:k] @ effect
+            move -= overlaps @ moves[:k]
+            effect -= overlaps @ effects[:k]
             length = np.sqrt(effect @ effect)
-            move, effect = move / length, effect / length
-            earlier.append((move, effect))
-            share = effect @ residual
-            solution, residual = solution + share * move, residual - share * effect
+            moves[k], effects[k] = move / length, effect / length
+            share = effects[k] @ residual
+            solution += share * moves[k]
+            residual -= share * effects[k]
         return solution
 
     def _times(self, vector: Array) -> Array:

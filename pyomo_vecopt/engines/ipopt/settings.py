@@ -9,7 +9,7 @@ from ..base import Effort, Need, Request, Solution
 
 Options = dict[str, Any]
 
-_MANY = 10_000  # variables
+MANY = 10_000  # errors of the size of the accuracy: together they may be worth no more
 QUIET = {"print_level": 0, "sb": "yes"}
 AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")  # the program has these; the library not
 _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
@@ -51,7 +51,7 @@ _TOLERANCES = {
 
 def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> Iterator[Solution]:
     """Warm, then cold, then from beside the start with other settings."""
-    need, accuracy = request.need, accuracy_for(request)
+    need, accuracy = request.need, accuracy_of_each(request.need, len(request.start))
     usual = {**_ALWAYS, **{name: k * accuracy for name, k in _TOLERANCES.items()}}
     if request.warm is not None:
         barrier = warm_barrier(need)
@@ -68,9 +68,9 @@ def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> It
         yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
 
 
-def accuracy_for(request: Request) -> float:
-    """Each bound adds its own error to the objective, so large models need more digits."""
-    return request.need.accuracy * min(1.0, _MANY / len(request.start))
+def accuracy_of_each(need: Need, count: int) -> float:
+    """Each bound and each slope adds its own error to the objective, so many need more digits."""
+    return need.accuracy * MANY / max(count, MANY)
 
 
 def warm_barrier(need: Need) -> float:
