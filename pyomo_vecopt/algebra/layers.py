@@ -83,8 +83,8 @@ class RowGroup:
                 np.tile(self._products, 2),
                 (sparsity.nnz(), size),
             )
-            self._slopes_at = lambda at: ca.sparsity_cast(ca.mac(moving, at, fixed), sparsity)
-            self._known, average = known, self._slopes_at(known / 2)
+            self._slopes_by = lambda part: ca.sparsity_cast(ca.mac(part, known, fixed), sparsity)
+            self._moving, average = moving, self._slopes_by(moving / 2)
         else:
             self.slopes = average = ca.MX(ca.DM(sparsity, fixed))
         constants = ca.DM([float(row.constant) for row in rows])
@@ -92,7 +92,7 @@ class RowGroup:
 
     @cached_property
     def slopes(self) -> Any:
-        return self._slopes_at(self._known)
+        return self._slopes_by(self._moving)
 
     def curvature(self, weights: Any) -> tuple[Indices, Indices, Any]:
         """Entries of half of the weighted Hessian: it and its transpose add up to the whole."""

@@ -109,4 +109,4 @@ class PlainRows(Evaluator):
 
 def _as_row(tape: Tape, index: int) -> Row:
     node = tape.nodes[index]
-    return node if isinstance(node, Row) else Row(0.0, [index], [1.0])
+    return node if isinstance(node, Row) else Row(0.0, (index,), (1.0,))

@@ -222,8 +222,9 @@ class Reader:
                     right.append(second)
                     products.append(factor)
         if left:
-            return self.tape.row(Row(constant, nodes, coefficients, left, right, products))
-        return self.tape.row(Row(constant, nodes, coefficients))
+            quadratic = tuple(left), tuple(right), tuple(products)
+            return self.tape.row(Row(constant, tuple(nodes), tuple(coefficients), *quadratic))
+        return self.tape.row(Row(constant, tuple(nodes), tuple(coefficients)))
 
     def _peel(self, expr: Any) -> tuple[float, Any]:
         """Split off numeric factors. The rest is None if the expression is a number."""

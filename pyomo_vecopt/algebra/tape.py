@@ -29,14 +29,17 @@ class Number(NamedTuple):
 
 
 class Row(NamedTuple):
-    """constant + sum of coefficient * node + sum of product * left node * right node."""
+    """constant + sum of coefficient * node + sum of product * left node * right node.
+
+    Tuples of numbers, unlike lists, are nothing that the garbage collector has to walk.
+    """
 
     constant: float
-    nodes: Sequence[int]
-    coefficients: Sequence[float]
-    left: Sequence[int] = ()
-    right: Sequence[int] = ()
-    products: Sequence[float] = ()
+    nodes: tuple[int, ...]
+    coefficients: tuple[float, ...]
+    left: tuple[int, ...] = ()
+    right: tuple[int, ...] = ()
+    products: tuple[float, ...] = ()
 
     def is_sum_of_squares(self) -> bool:
         return (
@@ -93,11 +96,8 @@ class Tape:
                 return row.nodes[0]
         if len(row.nodes) + len(row.left) > _LONGEST_SHARED_ROW:
             return self._new_row(row)
-        key = (row[0], len(row[1]), *row[1], *row[2], *row[3], *row[4], *row[5])
-        index = self._known.get(key)
-        if index is None:
-            index = self._known[key] = self._new_row(row)
-        return index
+        index = self._known.setdefault(row, len(self.nodes))
+        return index if index < len(self.nodes) else self._new_row(row)
 
     def operation(self, node: Operation) -> int:
         if node not in self._known:

@@ -28,7 +28,7 @@ class Convexity:
         """Whether the feasible set is convex, integrality aside."""
         problem = self._problem
         limits = zip(problem.row_nodes, problem.row_lower, problem.row_upper)
-        curved = [row for row in limits if self._tape.degree[row[0]] > 1]
+        curved = (row for row in limits if self._tape.degree[row[0]] > 1)
         return all(
             (upper == np.inf or self._proved({node: 1.0}))
             and (lower == -np.inf or self._proved({node: -1.0}))

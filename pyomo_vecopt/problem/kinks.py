@@ -22,10 +22,10 @@ class Kinks:
     def __init__(self, problem: Problem, ranges: Ranges) -> None:
         self._problem, self._tape, self.ranges = problem, problem.tape, ranges
         self._known: dict[int, Slopes] = {}
-        self._present = any(self._tape.nodes[i][0] in LOOSE_SIDE for i in problem.reader.sources)
+        self.present = any(self._tape.nodes[i][0] in LOOSE_SIDE for i in problem.reader.sources)
 
     def slopes(self, index: int) -> Slopes:
-        return self._tape.fold(index, self._known, self._compute) if self._present else {}
+        return self._tape.fold(index, self._known, self._compute) if self.present else {}
 
     def exact_in(self, index: int, sense: float) -> set[int]:
         """The kinks whose loosening can never lower sense * node."""

@@ -157,7 +157,8 @@ def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array
 
 def _bowls(tape: Tape, used: list[int], columns: Indices, limits: Limits) -> tuple[Indices, Array]:
     """Where a variable's linear term balances its square, if its bounds let it go that way."""
-    place = dict(zip(columns.tolist(), range(len(columns))))
+    place = np.full(len(tape.nodes), -1)
+    place[columns] = np.arange(len(columns))
     nodes, distances = [], []
     for row in map(tape.nodes.__getitem__, used):
         if not isinstance(row, Row) or not row.left or not row.nodes:
@@ -170,7 +171,7 @@ def _bowls(tape: Tape, used: list[int], columns: Indices, limits: Limits) -> tup
                 for node, factor in ((left, 1.0), *parts):
                     squares[node] += product * factor**2
         for node, slope in zip(row.nodes, row.coefficients):
-            if node in place and squares[node]:
+            if squares.get(node) and place[node] >= 0:
                 vertex, j = -slope / (2 * squares[node]), place[node]
                 if limits.lower[j] < vertex < limits.upper[j]:
                     nodes.append(node)

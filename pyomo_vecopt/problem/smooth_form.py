@@ -31,9 +31,9 @@ class Style(NamedTuple):
 class Source(NamedTuple):
     """A row is `factor` times the problem's row `origin`, or with -1 defines a helper."""
 
-    origin: int
-    factor: float
-    size: float
+    origin: Any  # these are numbers for one row, and arrays for all
+    factor: Any
+    size: Any
 
 
 class SmoothForm:
@@ -43,14 +43,13 @@ class SmoothForm:
         self, problem: Problem, kinks: Kinks, replaced: Sequence[Collection[int]], style: Style
     ) -> None:
         self.problem, self._kinks, self._replaced, self._style = problem, kinks, replaced, style
-        self.rows: dict[int, Source] = {}  # by the id of a constraint
+        self._sources: list[Source] = []  # of the rewritten rows
         self._block = block = ConcreteModel("smooth form")
         block.epigraph = VarList()
         block.rewritten = ConstraintList()
         self._helpers: dict[int, Any] = {}
         self._rounding: dict[int, float] = {}  # of each norm
         self._undefined: list[int] = []
-        self._kept = []
         self.kinked = [  # the components with a kink that stays
             name
             for name, node, gone in zip(problem.names, problem.objective_nodes, replaced)
@@ -61,18 +60,19 @@ class SmoothForm:
         with problem.reader.freezing():
             smooth = [self.in_objective(i, expr) for i, expr in enumerate(problem.expressions)]
             block.F = Expression(range(len(smooth)), initialize=dict(enumerate(smooth)))
-            for k, constraint in enumerate(problem.constraints):
-                if problem.constant_rows[k] or k in left_out:
-                    continue
-                if not self._rewrite_constraint(k):
-                    self._kept.append(constraint)
-                    self.rows[id(constraint)] = Source(k, 1.0, problem.row_sizes[k])
+            rows = [k for k in np.flatnonzero(~problem.constant_rows).tolist() if k not in left_out]
+            if kinks.present or not style.rescales:
+                rows = [k for k in rows if not self._rewrite_constraint(k)]
             while self._undefined:
                 self._define(self._undefined.pop())
             nodes = [problem.reader.read(expr) for expr in block.F.values()]
-            nodes += [
-                problem.reader.constraint(c).node for c in (*self._kept, *block.rewritten.values())
-            ]
+            nodes += [problem.reader.constraint(c).node for c in block.rewritten.values()]
+        nodes += [problem.row_nodes[k] for k in rows]
+        self._kept = [problem.constraints[k] for k in rows]
+        kept = np.column_stack([rows, np.ones(len(rows)), problem.row_sizes[rows]])
+        table = np.vstack([kept, np.reshape(self._sources, (-1, 3))])
+        # In the order of the rows of `new_model`
+        self.sources = Source(table[:, 0].astype(np.intp), table[:, 1], table[:, 2])
         self.objectives = list(block.F.values())
         self.helpers = list(self._helpers.values())
         self.helper_sizes = usual_sizes(problem.node_sizes[list(self._helpers)])
@@ -139,7 +139,8 @@ class SmoothForm:
         return True
 
     def _add(self, relation: Any, source: Source) -> None:
-        self.rows[id(self._block.rewritten.add(relation))] = source
+        self._block.rewritten.add(relation)
+        self._sources.append(source)
 
     def _substitute(self, expr: Any, kinks: Collection[int]) -> Any:
         if not kinks:

@@ -93,14 +93,14 @@ class Subproblem:
             own = [m.t, *(m.inside.values() if order.curved else ()), *self.added]
             common = [*self.problem.variables, *form.helpers]
             self.program = program = Program(m, self.problem.reader, common + own, len(common))
-            self._sources = [form.rows[id(row)] for row in program.constraints[: self._shared_rows]]
-            program.row_sizes[: self._shared_rows] = [source.size for source in self._sources]
+            program.row_sizes[: self._shared_rows] = form.sources.size
             # No check would catch a plan that branching loses beside a penalty's huge entries.
             sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
             program.sizes[: len(common)] = np.append(sizes, form.helper_sizes)
             self._engine = subsolver.engine(program)
         self._shared_variables = len(common)
-        position = {id(c): k for k, c in enumerate(self.program.constraints)}
+        own_rows = enumerate(program.constraints[self._shared_rows :], self._shared_rows)
+        position = {id(row): k for k, row in own_rows}
         self._level_rows = [position[id(row)] for row in m.level.values()]
 
     def _add_rows(self, m: Any, order: Order) -> None:
@@ -194,8 +194,8 @@ class Subproblem:
         """The multipliers of the problem's own constraints."""
         assert outcome.duals is not None
         prices = np.zeros(len(self.problem.constraints) + 1)  # the last is for helpers' rows
-        origins, factors, _ = np.array(self._sources).reshape(-1, 3).T
-        np.add.at(prices, origins.astype(int), factors * outcome.duals.constraints[: len(origins)])
+        origins, factors, _ = self.form.sources
+        np.add.at(prices, origins, factors * outcome.duals.constraints[: len(origins)])
         return prices[:-1]
 
     def _leans_on_tolerance(self, goal: Goal, outcome: Outcome, failures: list[Solution]) -> bool:

@@ -77,11 +77,11 @@ class Substitution:
         assert isinstance(row, Row)
         solved = Row(
             (constant - row.constant) / pivot,
-            [new(i) for i in row.nodes if i != variable],
-            [-c / pivot for i, c in zip(row.nodes, row.coefficients) if i != variable],
-            [*map(new, row.left)],
-            [*map(new, row.right)],
-            [-c / pivot for c in row.products],
+            tuple([new(i) for i in row.nodes if i != variable]),
+            tuple([-c / pivot for i, c in zip(row.nodes, row.coefficients) if i != variable]),
+            tuple(map(new, row.left)),
+            tuple(map(new, row.right)),
+            tuple([-c / pivot for c in row.products]),
         )
         self._new[variable] = self.tape.row(solved)
 
@@ -93,7 +93,7 @@ class Substitution:
             guard = None if node.guard is None else new(node.guard)
             return self.tape.operation(Operation(node.name, tuple(map(new, node.arguments)), guard))
         assert isinstance(node, Row)
-        nodes, left, right = ([*map(new, part)] for part in (node.nodes, node.left, node.right))
+        nodes, left, right = (tuple(map(new, part)) for part in (node.nodes, node.left, node.right))
         return self.tape.row(Row(node.constant, nodes, node.coefficients, left, right, node[5]))
 
 
