@@ -21,14 +21,13 @@ from .active_set import converge, guessed
 from .dense import Dense, Iterate
 
 _MOST_SIZE = 80  # variables and rows: beyond this a dense step costs more than one of Ipopt's
-_MOST_STEPS, _MOST_CUTS, _MOST_HANDOVERS = 12, 8, 2
+_MOST_STEPS, _MOST_CUTS, _MOST_HANDOVERS = 20, 12, 2
 # All in scaled variables and rows, where the objective's slopes are about 100
 _FIRST_BEND, _LEAST_BEND = 30.0, 1e-5  # the curvature added to keep steps short
 _EASING = 10.0  # by which that falls after a whole step
 _MIRRORED = 0.3  # of a negative curvature: with none of it, steps would leap out of their valley
 _ENOUGH, _NOISE = 0.1, 1e-9  # the share of the promised fall in merit, and its rounding
 _SURCHARGE, _LEAST_PRICE = 1.5, 1.0  # a row's violation costs this many of its multiplier
-_DEEPEST_CUT = 0.1  # the least share of a step that the line search tries next
 _SHORT_OF_POLE = 0.9  # of the step
 _NEAR = 0.1  # a step this short, on the same active set, is left to Newton's method
 
@@ -77,7 +76,11 @@ class Descent:
 
     def _steps(self, model: Dense, it: Iterate) -> Iterator[Iterate | None]:
         """For each step, a copy of its iterate if the active set has settled."""
-        here, bend, last = _Place(it, model.values(it.x), model.slopes(it.x)), _FIRST_BEND, np.inf
+        slopes, bend, last = model.slopes(it.x), _FIRST_BEND, np.inf
+        if model.avoid_poles(it.x, slopes):
+            it.x = model.within_bounds(it.x)
+            slopes = model.slopes(it.x)
+        here = _Place(it, model.values(it.x), slopes)
         for _ in range(_MOST_STEPS):
             curvatures = model.curvatures(here.it)
             if not np.isfinite(curvatures.sum() + here.slopes.sum() + here.values.sum()):
@@ -136,8 +139,7 @@ def _along(model: Dense, here: _Place, step: _Step) -> tuple[_Place, float] | No
             model.avoid_poles(it.x, slopes)
             share *= _SHORT_OF_POLE
         else:
-            best = 0.5 / (1 - fall / (share * promised))  # of a parabola through the merit
-            share *= min(best, 0.5) if best > _DEEPEST_CUT else _DEEPEST_CUT
+            share /= 2  # the merit has kinks, so a parabola through it would cut far too deep
     return None
 
 
