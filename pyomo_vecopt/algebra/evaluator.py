@@ -23,10 +23,8 @@ class Evaluator:
         self._shape = len(outputs), len(variables)
         with SYMBOLIC:
             self.graph = graph = Graph(tape, outputs, variables)
-            self._function = ca.Function("values", [graph.x, graph.p], [graph.values])
-            self._values = self._call(self._function)
+            self._values = self._call(ca.Function("values", [graph.x, graph.p], [graph.values]))
         self._p = np.zeros(len(graph.parameters))
-        self._many: dict[int, Call] = {}
 
     def _call(self, function: Any) -> Call:
         return Call(function.expand() if self.graph.is_tiny else function)
@@ -36,19 +34,6 @@ class Evaluator:
 
     def values(self, x: Array) -> Array:
         return self._values(x, self._p)[0]
-
-    def values_of_many(self, points: Array) -> Array:
-        """A row of values for each row of `points`."""
-        count = len(points)
-        if count not in self._many:
-            with SYMBOLIC:
-                self._many[count] = Call(self._unrolled.map(count))
-        return self._many[count](points.ravel(), np.tile(self._p, count))[0].reshape(count, -1)
-
-    @cached_property
-    def _unrolled(self) -> Any:
-        """Scalar code, which is several times quicker on a small model."""
-        return self._function.expand()
 
     def slopes(self, x: Array) -> tuple[Indices, Indices, Array]:
         """The Jacobian's entries: output, variable and value."""

@@ -9,7 +9,7 @@ import casadi as ca
 _UNARY = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
 _TESTS = {"<": ca.lt, "<=": ca.le}
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(ca, name) for name in _UNARY.split()},
     **_TESTS,
     **{
@@ -51,7 +51,7 @@ def apply(name: str, arguments: Sequence[Any], guard: Any = None) -> Any:
         # A branch that is not taken must not leak NaN into the derivatives.
         harmless = 2.0 if name == "acosh" else 0.5
         arguments = [ca.if_else(guard, argument, harmless) for argument in arguments]
-    return _FUNCTIONS[name](*arguments)
+    return FUNCTIONS[name](*arguments)
 
 
 def differentiate(outputs: Any, symbols: Any, varying: Sequence[int]) -> Kernel:

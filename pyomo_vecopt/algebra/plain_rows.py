@@ -77,9 +77,6 @@ class PlainRows(Evaluator):
             values[self._others] = self._rest.values(x[self._held])
         return values
 
-    def values_of_many(self, points: Array) -> Array:
-        return np.array([self.values(x) for x in points])
-
     def slopes(self, x: Array) -> tuple[Indices, Indices, Array]:
         if self._rest is None:
             return self._output, self._column, self._entries.copy()

@@ -21,7 +21,7 @@ class Archive:
         self.points: list[Any] = []
         self.values = np.zeros((0, order.rows.shape[1]))
         self._units = self.values.copy()
-        self._spans: tuple[Array, Array] | None = None
+        self._spans: tuple[Array, Array, Array] | None = None
 
     def add(self, result: Any) -> bool:
         """Keep the point unless a known one is as good, and drop those that it dominates."""
@@ -57,11 +57,18 @@ class Archive:
         """Of each objective; its unit, if it is the same at all points."""
         return self._measured()[1].copy()
 
-    def _measured(self) -> tuple[Array, Array]:
+    @property
+    def row_ranges(self) -> Array:
+        """Of each row of a flat order; 0 if it does not vary."""
+        return self._measured()[2].copy()
+
+    def _measured(self) -> tuple[Array, Array, Array]:
         if self._spans is None:
             spans, units = np.ptp(self.values, axis=0), self._units.max(axis=0)
             varies = spans > _SAME * self._tolerance * units
-            self._spans = varies, np.where(varies, spans, units)
+            rows = self._order.rows
+            of_rows = np.where(abs(rows) @ varies > 0, np.ptp(rows @ self.values.T, axis=1), 0.0)
+            self._spans = varies, np.where(varies, spans, units), of_rows
         return self._spans
 
     def scaled(self, values: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition
 
+from ..algebra.arrays import Array
 from ..engines import Duals, Status
 from ..engines.base import out_of_time
 from ..evidence.archive import is_covered
@@ -19,6 +20,8 @@ from ..subproblems import Family, Goal, Outcome, OutOfTime, SolveFailed
 from ..subproblems.extremes import minimise
 from ..subproblems.settling import settled
 from .tasks import Result, Task
+
+_BESIDE = 1e-2  # of each variable's size
 
 
 def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None) -> Result:
@@ -54,10 +57,10 @@ def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None)
     if outcome.shares is not None:
         weights = supporting_weights(order, outcome.shares)
     solves = list(dict.fromkeys([first, last]))
-    return Result.at(
-        family,
-        outcome,
-        task.largest_units,
+    return Result(
+        outcome.x,
+        outcome.values,
+        _units_at(family, task, outcome),
         weights=weights,
         efficient=task.settle,
         shares=outcome.shares,
@@ -66,6 +69,15 @@ def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None)
         stopped=stopped.message if stopped else "",
         others=[x for solve in solves for x in solve.others],
     )
+
+
+def _units_at(family: Family, task: Task, outcome: Outcome) -> Array:
+    """An exact answer beside its start keeps the units that it was solved in."""
+    if task.units is not None and outcome.polished and outcome.goal is not None:
+        sizes, units = outcome.goal.scale
+        if (abs(outcome.x - task.start) <= _BESIDE * sizes).all():
+            return units
+    return family.scale_at(outcome).within(task.largest_units).units
 
 
 def _kept_duals(family: Family, outcome: Outcome) -> Duals | None:

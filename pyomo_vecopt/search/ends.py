@@ -156,7 +156,7 @@ def add_minimisers(
     restarts = [
         [
             *search.restarted(task, search.restarts),
-            *[replace(task, start=x) for x in samples.best(row)],
+            *[replace(task, start=x).with_effort(Effort.FAIR) for x in samples.best(row)],
         ]
         for task, row in zip(tasks, weights)
     ]

@@ -4,9 +4,12 @@ They begin as uniform draws, some pushed onto the bounds, and are then bred for 
 by differential evolution (Storn and Price, 1997). The draws do not hang on the user's seed.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..algebra.bulk import Bulk
 from ..engines import Effort
 from ..evidence.archive import nondominated
 from ..execution.tasks import Result, Task
@@ -14,7 +17,7 @@ from .spacing import farthest_first, usual_spacing
 from .state import Search
 
 _MOST_VARIABLES, _MOST_NODES = 40, 2000  # beyond these, draws are too thin or too slow
-_BATCH, _FIRST_BATCHES, _GENERATIONS = 1000, 6, 12
+_BATCH, _FIRST_BATCHES, _GENERATIONS, _STOCK = 1000, 6, 12, 4000
 _MOST_KEPT = 1500  # nondominated designs, to keep the comparisons quick
 _REACH = 4.0  # in a variable's size: how far from the start an unbounded variable is drawn
 _OVERHANG = 0.15  # of a variable's width: draws beyond a bound land on it, where optima often lie
@@ -48,6 +51,8 @@ class Samples:
         low = np.where(boxed, problem.lower, np.maximum(problem.lower, around - reach))
         high = np.where(boxed, problem.upper, np.minimum(problem.upper, around + reach))
         self._low, self._high, shape = low, high, (_BATCH, len(around))
+        # All generations share one stock of moves, as drawing costs more than evaluating.
+        self._moves = (high - low) * rng.normal(size=(_STOCK, len(around)))
         for k in range(_FIRST_BATCHES + _GENERATIONS):
             if k < _FIRST_BATCHES or len(self.x) < 2:
                 overhang = _OVERHANG * k**2 / _FIRST_BATCHES
@@ -57,17 +62,22 @@ class Samples:
                 # The worst in each objective are bred most, as they decide the ranges.
                 own[: _BATCH // 4] = self.x[rng.choice(self.values.argmax(axis=0), _BATCH // 4)]
                 lengths = 10 ** rng.uniform(-2, 0, (_BATCH, 1))
-                step = lengths * (one - other + (high - low) * rng.normal(size=shape) / 4)
+                step = lengths * (one - other + self._moves[rng.integers(_STOCK, size=_BATCH)] / 4)
                 x = own + step * (rng.random(shape) < rng.random((_BATCH, 1)))
             self._add(np.clip(x, low, high))
+
+    @cached_property
+    def _bulk(self) -> Bulk:
+        problem = self._search.problem
+        outputs = [*problem.objective_nodes, *problem.row_nodes]
+        return Bulk(problem.tape, outputs, problem.variable_nodes)
 
     def _evaluate(self, x: Array) -> tuple[Array, Array]:
         """The designs' values, and which of them are feasible and defined."""
         problem = self._search.problem
-        values = problem.goals.values_of_many(x)
+        values, rows = np.hsplit(self._bulk.values(x), [len(problem.names)])
         usable = np.isfinite(values.sum(axis=1))
         if problem.constraints:
-            rows = problem.rows.values_of_many(x)
             holds = (problem.row_lower <= rows) & (rows <= problem.row_upper)
             usable &= (holds | problem.constant_rows).all(axis=1)
         return values, usable
@@ -156,9 +166,7 @@ class Samples:
         table, each = losses(self.values, 1), np.arange(len(points))
         x, least = self.x[table.argmin(axis=1)], table.min(axis=1)
         shape = len(points), _LITTER, x.shape[1]
-        # All points share one stock of moves, as drawing costs more than evaluating.
-        stock = 4 * _BATCH, shape[2]
-        moves = rng.normal(size=stock) * (rng.random(stock) < 0.5) * (self._high - self._low)
+        moves = self._moves * (rng.random(self._moves.shape) < 0.5)
         for _ in range(_GENERATIONS):
             young = moves[rng.integers(len(moves), size=shape[:2])]
             young *= 10 ** rng.uniform(-3, -0.5, (*shape[:2], 1))
@@ -174,10 +182,13 @@ class Samples:
             self._append(x[least <= 0], self._evaluate(x[least <= 0])[0])
 
     def _unbeaten(self) -> Array:
-        rows = self._search.order.rows
-        free, levels = np.ones(len(self.x), dtype=bool), rows @ self.values.T
+        order, archive = self._search.order, self._search.archive
+        free, levels = np.ones(len(self.x), dtype=bool), order.rows @ self.values.T
         free[list(self._used)] = False
-        for own in self._search.archive.values @ rows.T:
+        if not archive.points:
+            return np.flatnonzero(free)
+        # A solve stops just short of a bound on which many designs lie.
+        for own in archive.values @ order.rows.T - _CLEARLY**2 * order.row_units(archive.ranges):
             free &= ~(own[:, None] <= levels).all(axis=0)
         return np.flatnonzero(free)
 

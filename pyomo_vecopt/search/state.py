@@ -224,8 +224,7 @@ class Search:
         order, archive = self.order, self.archive
         if order.curved:
             return order.inward * order.row_units(archive.ranges)
-        spans = np.ptp(order.rows @ archive.values.T, axis=1)
-        return np.where(abs(order.rows) @ archive.varies > 0, spans, 0.0)
+        return archive.row_ranges
 
     def ray(
         self,

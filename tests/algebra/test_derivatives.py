@@ -8,6 +8,7 @@ import pytest
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 
 import pyomo_vecopt as vo
+from pyomo_vecopt.algebra import bulk, operations
 from pyomo_vecopt.algebra.plain_rows import PlainRows, evaluator_for
 from pyomo_vecopt.algebra.program import Program
 from pyomo_vecopt.algebra.reader import Reader
@@ -108,6 +109,31 @@ def test_other_intrinsics_match_differences(name):
     assert values[0] == pytest.approx(around[1], rel=1e-12)
     assert jacobian[0, 0] == pytest.approx((around[2] - around[0]) / (2 * h), rel=1e-6)
     assert hessian[0, 0] == pytest.approx(np.diff(around, 2)[0] / h**2, rel=1e-4, abs=1e-6)
+
+
+def assert_bulk_matches_pyomo(m, expressions):
+    reader, points = Reader(), np.random.default_rng(0).uniform(0.3, 0.9, (5, len(m.x)))
+    with reader.freezing():
+        variables = [reader.read(variable) for variable in m.x.values()]
+        many = bulk.Bulk(reader.tape, [reader.read(expr) for expr in expressions], variables)
+    for point, values in zip(points.tolist(), many.values(points), strict=True):
+        m.x.set_values(dict(enumerate(point)))
+        assert values == pytest.approx([pyo.value(expr) for expr in expressions], rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_many_points_at_once_match_pyomo(seed):
+    rng = random.Random(seed)
+    m = small_model(rng)
+    assert_bulk_matches_pyomo(m, [random_expression(m, rng, 5) for _ in range(4)])
+
+
+def test_many_points_at_once_take_every_operation():
+    assert bulk.FUNCTIONS.keys() == operations.FUNCTIONS.keys()
+    m = small_model(random.Random(1))
+    u = m.x[0] * m.x[1]
+    both_branches = pyo.Expr_if(u >= 0.4, pyo.sqrt(u), u)
+    assert_bulk_matches_pyomo(m, [*(build(u) for build in OTHERS.values()), both_branches])
 
 
 def test_a_branch_not_taken_leaks_no_nan():
