@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.core.expr import differentiate, identify_variables, value
 
 from .arrays import Array, Indices
-from .graph import SYMBOLIC, Call, Graph
+from .graph import SYMBOLIC, Call, Graph, RememberingCall
 from .tape import Tape
 from .values import set_values
 
@@ -27,7 +27,7 @@ class Evaluator:
         self._p = np.zeros(len(graph.parameters))
 
     def _call(self, function: Any) -> Call:
-        return Call(function.expand() if self.graph.is_tiny else function)
+        return Call(function.expand()) if self.graph.is_tiny else RememberingCall(function)
 
     def refresh(self) -> None:
         self._p = np.array([parameter.value for parameter in self.graph.parameters], dtype=float)

@@ -163,3 +163,21 @@ class Call:
 
     def stats(self) -> dict[str, Any]:
         return self._buffer.stats()
+
+
+class RememberingCall(Call):
+    """An engine and then the judge often ask about the same point."""
+
+    _known = False
+
+    def __call__(self, *arguments: Any) -> list[Array]:
+        same = (
+            old.tobytes() == np.asarray(new, float).tobytes()
+            for old, new in zip(self._inputs, arguments)
+        )
+        if self._known and all(same):
+            return [array.copy() for array in self._outputs]
+        self._known = False  # in case it is interrupted
+        outputs = super().__call__(*arguments)
+        self._known = True
+        return outputs

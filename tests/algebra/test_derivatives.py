@@ -136,6 +136,24 @@ def test_many_points_at_once_take_every_operation():
     assert_bulk_matches_pyomo(m, [*(build(u) for build in OTHERS.values()), both_branches])
 
 
+def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
+    m = pyo.ConcreteModel()
+    m.x, m.p = pyo.Var(range(400)), pyo.Param(initialize=2, mutable=True)
+    m.f = pyo.Objective(expr=m.p * sum(x**2 for x in m.x.values()))
+    evaluator, x = Program(m, Reader()).evaluator, np.ones(400)
+    assert not evaluator.graph.is_tiny
+    evaluator.refresh()
+    for _ in range(3):
+        values = evaluator.values(x)
+        assert values == [800]
+        values[0] = 0
+    x[0] = 0
+    assert evaluator.values(x) == [798]
+    m.p = 3
+    evaluator.refresh()
+    assert evaluator.values(x) == [1197]
+
+
 def test_a_branch_not_taken_leaks_no_nan():
     m = small_model(random.Random(1))
     m.x[0] = -2
