@@ -92,11 +92,7 @@ class Graph:
         if len(inner):
             half = assemble(first[inner], second[inner], entries, (size, size), inner)
             slopes = self._node_gradients
-            if self.is_tiny:  # scalar code skips the lower triangle, which this order never reads
-                hessian += ca.triu(ca.mtimes(ca.mtimes(slopes, half + half.T), slopes.T))
-            else:
-                half = ca.mtimes(ca.mtimes(slopes, half), slopes.T)
-                hessian += ca.triu(half + half.T)
+            hessian += ca.triu(ca.mtimes(ca.mtimes(slopes, half + half.T), slopes.T))
         return hessian
 
     @cached_property
