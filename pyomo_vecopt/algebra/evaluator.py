@@ -23,7 +23,6 @@ class Evaluator:
         self._shape = len(outputs), len(variables)
         with SYMBOLIC:
             self.graph = graph = Graph(tape, outputs, variables)
-            self._values = self._call(ca.Function("values", [graph.x, graph.p], [graph.values]))
         self._p = np.zeros(len(graph.parameters))
 
     def _call(self, function: Any) -> Call:
@@ -57,6 +56,12 @@ class Evaluator:
         dense = np.zeros((len(x), len(x)))
         dense[row, column] = entries
         return dense
+
+    @cached_property
+    def _values(self) -> Call:
+        with SYMBOLIC:
+            graph = self.graph
+            return self._call(ca.Function("values", [graph.x, graph.p], [graph.values]))
 
     @cached_property
     def _curvatures(self) -> tuple[Call, Indices, Indices]:

@@ -66,9 +66,9 @@ class Graph:
         count = len(self._outputs)
         return matrix(self._outputs, np.arange(count), np.ones(count), (self._size, count))
 
-    def gradients(self, first: int = 0) -> Any:
-        """The gradient of each output from `first` on, a column each."""
-        return ca.mtimes(self._node_gradients, self._pick[:, first:])
+    def gradients(self, first: int = 0, end: int | None = None) -> Any:
+        """The gradient of each output from `first` to before `end`, a column each."""
+        return ca.mtimes(self._node_gradients, self._pick[:, first:end])
 
     def gradient(self, weights: Any) -> Any:
         """The gradient of the weighted sum of the outputs."""
@@ -162,7 +162,7 @@ class Call:
 
 
 class RememberingCall(Call):
-    """An engine and then the judge often ask about the same point."""
+    """For callers that often ask about the same point, as an engine and then the judge do."""
 
     _known = False
 

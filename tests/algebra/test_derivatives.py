@@ -24,10 +24,14 @@ def compiled_at(model, weights):
     pick = np.zeros((len(x), len(model.x)))
     for j, variable in enumerate(compiled.variables):
         pick[j, variable.index()] = 1
-    upper = compiled.hessian(x, p, 0, weights).full()
+    upper = compiled.functions["hessian"](x, p, 0, weights).full()
     hessian = upper + np.triu(upper, 1).T
-    jacobian = compiled.jacobian(x, p)[1].full()
-    return compiled.evaluate(x, p)[1], jacobian @ pick, pick.T @ hessian @ pick
+    jacobian = compiled.functions["jacobian"](x, p)[1].full()
+    values = compiled.functions.call("nlp")(x, p)[1]
+    at_once = compiled.functions["first_order"](x, p)
+    np.testing.assert_array_equal(at_once[0].full().ravel(), values)
+    np.testing.assert_array_equal(at_once[2].full(), jacobian)
+    return values, jacobian @ pick, pick.T @ hessian @ pick
 
 
 def small_model(rng):
@@ -152,6 +156,19 @@ def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
     m.p = 3
     evaluator.refresh()
     assert evaluator.values(x) == [1197]
+
+
+@pytest.mark.parametrize("name", ["gradient", "first_order"])
+@pytest.mark.parametrize("seed", range(5))
+def test_gradients_match_pyomo_in_scaled_variables(name, seed):
+    rng = random.Random(seed)
+    m = small_model(rng)
+    m.f = pyo.Objective(expr=random_expression(m, rng, 5) + m.x[0] * m.x[3], sense=pyo.maximize)
+    m.rows.add(sum(m.x.values()) <= 9)
+    compiled = CompiledModel(Program(m, Reader()))
+    x, sizes = np.array([v.value for v in compiled.variables]), np.array([0.5, 1, 2, 4])
+    gradient = compiled.functions.call(name)(*compiled.instance(Request(x, sizes))[:2])[1]
+    assert gradient == pytest.approx(-sizes * differentiate(m.f.expr, wrt_list=compiled.variables))
 
 
 def test_a_branch_not_taken_leaks_no_nan():

@@ -64,7 +64,7 @@ class _Iterate:
         lower[below] += pad[: len(below)]
         upper[above] -= pad[len(below) :]
         x = np.clip(instance.x, lower[:count], upper[:count])
-        self.point = np.clip(np.append(x, rows_at(x, instance.p)[1]), lower, upper)
+        self.point = np.clip(np.append(x, rows_at(x, instance.p)[0]), lower, upper)
         self.gaps = self.sides * (self.point[self.limited] - limits)
         self.row_duals = instance.row_duals
         given = np.append(instance.bound_duals, instance.row_duals)
@@ -116,7 +116,6 @@ class CentralPath:
     def __init__(self, engine: EmbeddedIpopt) -> None:
         self._engine, program = engine, engine.program
         self._measured = len(program.variables) - len(program.changing)  # the rest have no size
-        self._bound_to: Any = None
 
     @classmethod
     def shortcut(cls, engine: EmbeddedIpopt) -> Shortcut:
@@ -133,20 +132,17 @@ class CentralPath:
         instance = compiled.instance(request, gentle=request.warm is None)
         if compiled.contradiction(instance):
             return None
-        if self._bound_to is not compiled.nlp:
-            self._bound_to, self._values = compiled.nlp, compiled.evaluate
-            self._gradient, self._jacobian = Call(compiled.gradient), Call(compiled.jacobian)
-            self._hessian = Call(compiled.hessian)
+        self._first_order, self._hessian = map(compiled.functions.call, ("first_order", "hessian"))
         push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
         began = time.perf_counter()
         with np.errstate(all="ignore"):
-            it = _Iterate(instance, self._values, push, push if request.warm else _COLD_PRICE)
+            it = _Iterate(instance, self._first_order, push, push if request.warm else _COLD_PRICE)
             try:
                 steps, bound_duals = self._iterate(
                     it, instance.p, request, request.warm is not None
                 )
             except _Jammed:
-                it = _Iterate(instance, self._values, _COLD_PUSH, _COLD_PRICE)
+                it = _Iterate(instance, self._first_order, _COLD_PUSH, _COLD_PRICE)
                 steps, bound_duals = self._iterate(it, instance.p, request, False)
         WORK.add(steps, began)
         if bound_duals is None:
@@ -158,11 +154,12 @@ class CentralPath:
     @cached_property
     def _kkt(self) -> Any:
         """None if Ipopt is quicker."""
-        compiled = self._engine.compiled
-        self._row, self._column = entries = _entries(compiled.jacobian.sparsity_out(1))
-        self._count, curved = compiled.nlp.numel_in(0), _entries(compiled.hessian.sparsity_out(0))
+        functions = self._engine.compiled.functions
+        jacobian = functions["first_order"].sparsity_out(2)
+        self._row, self._column = entries = _entries(jacobian)
+        self._count, curved = jacobian.size2(), _entries(functions["hessian"].sparsity_out(0))
         with suppress(TooDense):
-            return Kkt(curved, entries, self._count, compiled.nlp.numel_out(1))
+            return Kkt(curved, entries, self._count, jacobian.size1())
         return None
 
     def _iterate(
@@ -174,9 +171,10 @@ class CentralPath:
         noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
-            jacobian = self._jacobian(x, p)[1]
-            slopes = np.append(self._gradient(x, p)[1], np.zeros(len(y))) + self._pulls(jacobian, y)
-            off = it.follow(self._values(x, p)[1])
+            bodies, gradient, jacobian = self._first_order(x, p)
+            slopes = self._pulls(jacobian, y)
+            slopes[:count] += gradient
+            off = it.follow(bodies)
             held = it.held(slopes, it.prices)
             usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
             widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)

@@ -18,6 +18,7 @@ from ...errors import import_extra
 from ..base import WORK, Engine, Request, Solution, Status, needs_executable, out_of_time
 from ..interrupts import deferred_interrupt
 from .compiled import CompiledModel, Instance
+from .functions import Functions
 from .settings import QUIET, refused, tries
 
 _STALLED = "Search_Direction_Becomes_Too_Small"
@@ -111,7 +112,7 @@ class EmbeddedIpopt(Engine):
 
     def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
         """CasADi fixes the options when it builds a solver, so keep one for each set."""
-        key = repr((options, hash(self.compiled.nlp)))  # unrolling makes new functions
+        key = repr((options, self.compiled.functions.unrolled))
         solver, allowed = self._solvers.pop(key, (None, 0.0))
         if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
             clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}
@@ -127,12 +128,12 @@ class EmbeddedIpopt(Engine):
             del self._solvers[next(iter(self._solvers))]
 
     def _build(self, options: Mapping[str, Any]) -> Call:
-        compiled = self.compiled
+        functions = self.compiled.functions
         settings = {
             "ipopt": dict(options),
-            "grad_f": compiled.gradient,
-            "jac_g": compiled.jacobian,
-            "hess_lag": compiled.hessian,
+            "grad_f": functions["gradient"],
+            "jac_g": functions["jacobian"],
+            "hess_lag": functions["hessian"],
             "no_nlp_grad": True,
             "calc_lam_p": False,
             "print_time": False,
@@ -140,9 +141,10 @@ class EmbeddedIpopt(Engine):
             "inputs_check": False,
             "clip_inactive_lam": False,
         }
+        nlp = functions["nlp"]
         with SYMBOLIC:
             try:
-                return Call(ca.nlpsol("ipopt", "ipopt", compiled.nlp, settings))
+                return Call(ca.nlpsol("ipopt", "ipopt", nlp, settings))
             except (RuntimeError, NotImplementedError) as error:
                 reason = str(error).strip().splitlines()[-1].rpartition(".cpp:")[2]
                 raise refused(reason.lstrip("0123456789: ")) from None
@@ -154,7 +156,7 @@ class CyIpopt(EmbeddedIpopt):
         return import_extra("cyipopt", "cyipopt")
 
     def _run(self, instance: Instance, options: Mapping[str, Any], request: Request) -> Ending:
-        callbacks = _Callbacks(self.compiled, instance.p, request)
+        callbacks = _Callbacks(self.compiled.functions, instance.p, request)
         limits = [np.clip(limit, -2 * INFINITE, 2 * INFINITE) for limit in instance[2:6]]
         problem = self.solver.Problem(len(instance.x), len(instance.row_lower), callbacks, *limits)
         for name, setting in options.items():
@@ -182,18 +184,19 @@ class CyIpopt(EmbeddedIpopt):
 class _Callbacks:
     """The compiled functions under the names that cyipopt calls."""
 
-    def __init__(self, compiled: CompiledModel, p: Array, request: Request) -> None:
-        self._compiled, self._p, self._request = compiled, p, request
-        self._gradient, self._jacobian = Call(compiled.gradient), Call(compiled.jacobian)
-        self._hessian = Call(compiled.hessian)
+    def __init__(self, functions: Functions, p: Array, request: Request) -> None:
+        self._functions, self._p, self._request = functions, p, request
+        self._nlp, self._gradient, self._jacobian, self._hessian = map(
+            functions.call, ("nlp", "gradient", "jacobian", "hessian")
+        )
         self.iterations, self.residual = 0, math.inf
         self.interrupts: list[BaseException] = []
 
     def objective(self, x: Array) -> float:
-        return self._compiled.evaluate(x, self._p)[0][0]
+        return self._nlp(x, self._p)[0][0]
 
     def constraints(self, x: Array) -> Array:
-        return self._compiled.evaluate(x, self._p)[1]
+        return self._nlp(x, self._p)[1]
 
     def gradient(self, x: Array) -> Array:
         return self._gradient(x, self._p)[1]
@@ -205,10 +208,10 @@ class _Callbacks:
         return self._hessian(x, self._p, goal_weight, row_weights)[0]
 
     def jacobianstructure(self) -> Any:
-        return self._compiled.jacobian.sparsity_out(1).get_triplet()
+        return self._functions["jacobian"].sparsity_out(1).get_triplet()
 
     def hessianstructure(self) -> Any:
-        return self._compiled.hessian.sparsity_out(0).get_triplet()[::-1]
+        return self._functions["hessian"].sparsity_out(0).get_triplet()[::-1]
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations, self.residual = iteration, progress[2]
