@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..algebra.arrays import Array
+from ..algebra.arrays import Array, of_length_one
 from ..cones import Order
 from .bounds import Cut
 
@@ -42,4 +42,4 @@ def shares_show_efficiency(order: Order, shares: Array) -> bool:
 
 def supporting_weights(order: Order, multipliers: Array) -> Array:
     weights = (multipliers if order.curved else np.maximum(multipliers, 0.0)) @ order.rows
-    return weights / (np.linalg.norm(weights) or math.nan) + 0.0
+    return of_length_one(weights) + 0.0

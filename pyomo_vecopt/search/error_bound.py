@@ -7,7 +7,7 @@ All is measured with each objective divided by its range.
 
 import numpy as np
 
-from ..algebra.arrays import Array
+from ..algebra.arrays import Array, of_length_one
 from ..execution.tasks import Result
 from .state import Search
 
@@ -31,8 +31,8 @@ def far_corners(search: Search, chosen: list[Result]) -> tuple[Array, Array]:
     """The corners of the outer set, scaled, and the distance of each from the inner one."""
     archive, known = search.archive, search.inside()
     inner, points = (archive.scaled(np.array([p.values for p in each])) for each in (chosen, known))
-    normals = np.array([point.weights for point in known]) * archive.ranges
-    corners = search.order.dual_corners() * archive.ranges
+    normals = of_length_one(np.array([point.weights for point in known]) * archive.ranges)
+    corners = of_length_one(search.order.dual_corners() * archive.ranges)
     measure = _of_curve if points.shape[1] == 2 and len(corners) == 2 else _of_surface
     return measure(search, inner, points, normals, corners)
 
@@ -78,11 +78,10 @@ def _of_surface(
     usable = ~np.isnan(normals).any(axis=1)
     sides = np.vstack([corners, normals[usable]])
     levels = np.append((points @ corners.T).min(axis=0), (points * normals).sum(axis=1)[usable])
-    rays = order.generators / search.archive.ranges
-    rays /= np.linalg.norm(rays, axis=1, keepdims=True)
+    rays = of_length_one(order.generators / search.archive.ranges)
     centre = points.mean(axis=0) + rays.mean(axis=0)
     # One far half-space closes the set; the front is nowhere near it.
-    lid = (corners / np.linalg.norm(corners, axis=1, keepdims=True)).mean(axis=0)
+    lid = corners.mean(axis=0)
     halfspaces = np.vstack(
         [np.column_stack([-sides, levels]), np.append(lid, -lid @ centre - _FAR)]
     )

@@ -65,6 +65,20 @@ def test_the_error_bound_is_true_and_not_loose(points):
     assert error <= front.error_bound <= 4 * error
 
 
+@pytest.mark.filterwarnings("error")
+def test_ranges_whose_squares_overflow_keep_their_weights_and_error_bound():
+    def front_in(units):
+        def goals(x):
+            corners = zip(units, [(0, 0), (1, 0), (0, 1)])
+            return [unit * ((x[0] - a) ** 2 + (x[1] - b) ** 2) for unit, (a, b) in corners]
+
+        return vo.pareto_front(make([0.4, 0.4], goals, (-2, 2)), points=8)
+
+    plain, extreme = front_in([1, 1, 1]), front_in([2.0**560, 1, 1])
+    assert extreme.complete and np.linalg.norm(extreme.weights, axis=1) == pytest.approx(1)
+    assert extreme.error_bound == pytest.approx(plain.error_bound, rel=0.5)
+
+
 def test_the_error_bound_with_three_objectives():
     """The front is the part of the unit ball's surface that faces the origin from (1, 1, 1)."""
     m = make([1, 1, 1], list, constraints=lambda x: [sum((v - 1) ** 2 for v in x) <= 1])
@@ -298,6 +312,9 @@ def fail_when(monkeypatch, test, error=None):
 
     def solutions(self, request):
         for solution in real(self, request):
+            if solution.x is None:
+                yield solution
+                continue
             if test(solution) and error:
                 raise error
             yield Solution(Status.FAILED, "made to fail") if test(solution) else solution
