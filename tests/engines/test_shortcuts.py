@@ -193,7 +193,8 @@ def descended(objective, start, bounds, rows=lambda x: []):
     with reader.freezing():
         program = Program(m, reader, list(m.x.values()), len(start))
     request = Request(np.array(start, float), program.sizes, need=Need(Effort.GLANCE))
-    return Descent.of(program).solve(request)
+    descent = Descent.of(program)
+    return descent and descent.solve(request)
 
 
 def test_a_descent_leaves_a_saddle_for_a_minimum():
@@ -223,6 +224,21 @@ def test_a_descent_ends_beside_a_bound_on_which_a_root_has_no_slope():
         lambda x: [x[1] - pyo.sqrt(x[0]) <= 2],
     )
     assert solution.x == pytest.approx([0, 0.5], abs=1e-10)
+
+
+def test_a_descent_takes_a_larger_model_only_if_it_is_dense():
+    def dense(x):
+        return 100 * (sum(x.values()) - 1) ** 2 + sum((v - j) ** 2 for j, v in x.items())
+
+    def sparse(x):
+        return sum(v**2 for v in x.values())
+
+    solution = descended(lambda x: dense(x) / 100, [0.0] * 120, (0, 1))
+    y = cp.Variable(120, nonneg=True)
+    cost = 100 * cp.square(cp.sum(y) - 1) + cp.sum_squares(y - np.arange(120))
+    cp.Problem(cp.Minimize(cost), [y <= 1]).solve(cp.CLARABEL)
+    assert solution.x == pytest.approx(y.value, abs=1e-3)
+    assert descended(sparse, [0.5] * 120, (0, 1)) is None
 
 
 def test_a_descent_gives_no_verdict_on_rows_that_cannot_hold():

@@ -21,6 +21,7 @@ from .active_set import converge, guessed
 from .dense import Dense, Iterate
 
 _MOST_SIZE = 80  # variables and rows: beyond this a dense step costs more than one of Ipopt's
+_MOST_DENSE_SIZE = 250  # where the Hessian is dense, so that Ipopt's steps are too
 _MOST_STEPS, _MOST_CUTS, _MOST_HANDOVERS = 20, 12, 2
 # All in scaled variables and rows, where the objective's slopes are about 100
 _FIRST_BEND, _LEAST_BEND = 30.0, 1e-5  # the curvature added to keep steps short
@@ -50,7 +51,10 @@ class Descent:
 
     @classmethod
     def of(cls, program: Program) -> "Descent | None":
-        small = len(program.variables) + len(program.constraints) <= _MOST_SIZE
+        size = len(program.variables) + len(program.constraints)
+        small = size <= _MOST_SIZE or (
+            size <= _MOST_DENSE_SIZE and program.evaluator.curved_entries >= size**2 / 4
+        )
         return cls(program) if small and ca.has_conic("daqp") else None
 
     def suits(self, request: Request) -> bool:
@@ -76,11 +80,7 @@ class Descent:
 
     def _steps(self, model: Dense, it: Iterate) -> Iterator[Iterate | None]:
         """For each step, a copy of its iterate if the active set has settled."""
-        slopes, bend, last = model.slopes(it.x), _FIRST_BEND, np.inf
-        if model.avoid_poles(it.x, slopes):
-            it.x = model.within_bounds(it.x)
-            slopes = model.slopes(it.x)
-        here = _Place(it, model.values(it.x), slopes)
+        here, bend, last = _Place(it, model.values(it.x), model.slopes(it.x)), _FIRST_BEND, np.inf
         for _ in range(_MOST_STEPS):
             curvatures = model.curvatures(here.it)
             if not np.isfinite(curvatures.sum() + here.slopes.sum() + here.values.sum()):
