@@ -99,6 +99,11 @@ class Engine:
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         self.program, self.solver, self.options = program, solver, dict(options)
 
+    @property
+    def polishes(self) -> bool:
+        """Whether it may be asked for a polished answer."""
+        return False
+
     @classmethod
     def find(cls, solver: Any) -> Any:
         """What the engine is to get as `solver`. Raises VecoptError if that is not installed."""

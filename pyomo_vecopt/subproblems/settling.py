@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .tilted import (
     efficient_beside,
     efficient_vertex,
     is_held_by_its_weights,
+    polished,
     stays_when_tilted,
     wide_slack_buys,
 )
@@ -129,35 +131,55 @@ def settled(
     """The outcome itself if nothing can be gained at no cost, or else where the gain leads; and
     the last solve, which shows that.
     """
-    origin, cold, bounded = outcome, False, None
+    glance = _glance(family, outcome, order, spread)
+    if glance.shown:
+        return glance.outcome, glance.outcome
+    return _by_level_sets(family, outcome, glance, order, need, spread)
+
+
+class _Glance(NamedTuple):
+    """What tilted sums tell of a point that is no worse than the one to be settled."""
+
+    outcome: Outcome
+    shown: bool = False  # efficient
+    bounded: bool = False  # a level set could not show a smaller gain, so it may fail
+    cold: bool = False  # a level set is best solved afresh
+
+
+def _glance(family: Family, outcome: Outcome, order: Order, spread: Array | None) -> _Glance:
+    size = len(outcome.x)
+    if family.branches or order.curved:
+        return _Glance(outcome)
+    if family.linear:
+        vertex = efficient_vertex(family, outcome, order) if size > LARGE else None
+        # Where that fails the face is wide, and presolve makes more of it than a basis does.
+        return _Glance(vertex, shown=True) if vertex else _Glance(outcome, cold=size > LARGE)
+    if size <= _SIZABLE:
+        exact = polished(family, outcome, order, spread)
+        held = exact is not None and is_held_by_its_weights(family, exact, order, spread)
+        return _Glance(exact, shown=True) if exact and held else _Glance(outcome)
+    before = family.scale_at(outcome)
+    found, shown, most_gain = efficient_beside(family, outcome, order, spread)
+    family.refuse_runaway(outcome, found)
+    after = family.scale_at(found)
+    if has_grown(before, after) or (before.units >= SAME_SCALE * after.units).any():
+        return _Glance(found)
+    bounded = not shown and wide_slack_buys(most_gain, family, found, order, spread)
+    return _Glance(found, shown, bounded)
+
+
+def _by_level_sets(
+    family: Family, origin: Outcome, glance: _Glance, order: Order, need: Need, spread: Array | None
+) -> tuple[Outcome, Outcome]:
+    """One after another, while the scale at each answer differs from the one that was used."""
+    outcome, bounded = glance.outcome, glance.outcome if glance.bounded else None
     barrier_on_flat_cone = not (family.linear or family.branches or order.curved)
-    if family.linear and not family.branches and len(outcome.x) > LARGE:
-        if (tilted := efficient_vertex(family, outcome, order)) is not None:
-            return tilted, tilted
-        cold = True  # its face is wide, and presolve makes more of that than a basis does
-    elif barrier_on_flat_cone and len(outcome.x) > _SIZABLE:
-        before = family.scale_at(outcome)
-        outcome, shown, most_gain = efficient_beside(family, outcome, order, spread)
-        family.refuse_runaway(origin, outcome)
-        after = family.scale_at(outcome)
-        grown = has_grown(before, after)
-        if not grown and (before.units < SAME_SCALE * after.units).all():
-            if shown:
-                return outcome, outcome
-            if wide_slack_buys(most_gain, family, outcome, order, spread):
-                bounded = outcome  # so a level set is worth no more than a glance
-    elif (
-        outcome.polished
-        and not order.curved
-        and is_held_by_its_weights(family, outcome, order, spread)
-    ):
-        return outcome, outcome
     level = order.rows @ outcome.values
     for _ in range(MOST_RESCALINGS):
         before = family.scale_at(outcome)
         asked = replace(need, effort=Effort.GLANCE) if outcome is bounded else need
         try:
-            warm = None if cold else outcome
+            warm = None if glance.cold else outcome
             gain, found = free_gain(family, outcome, order, level, None, warm, asked, spread)
         except SolveFailed:
             if outcome is bounded:

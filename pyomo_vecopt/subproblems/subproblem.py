@@ -122,6 +122,10 @@ class Subproblem:
         m.level = Constraint(rows, rule=lambda _, k: (0 if k else None, above[k] + y[k], 0))
         m.cone = Constraint(expr=sum(y[k] ** 2 for k in rows[1:]) / y[0] - y[0] <= 0)
 
+    @property
+    def polishes(self) -> bool:
+        return self._engine.polishes
+
     def store(self, param: Any, numbers: Array) -> None:
         listed = numbers.tolist()
         if self._stored.get(id(param)) != listed:

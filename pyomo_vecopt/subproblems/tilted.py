@@ -21,10 +21,12 @@ TILT = 1e-5  # enough to move off a flat face, and too little to move along the 
 _VERTEX_GAIN = 1e-7  # in units: the free gain that a tilted vertex may leave open
 _MOST_LOSS = 4 * SLACK  # in units: about what the slack of a level set gives away
 _FINE_TILT = 1e-6  # shows a bowl whose curvature is half a unit or more
+_FINEST_TILT = 1e-9  # with less, rounding alone would leave a gain open
 _LEAST_TILT = 1e-7  # less would ask for more digits than there are
 _MOST_TILT, _MARGIN = 1e-2, 4.0
 _LEAST_SHARE = 0.1  # of the last tilt: at a corner the loss vanishes all at once
 _ROOM = 3.0  # a barrier leaves about a tenth of its accuracy on each limit
+_POLISHED = Need(Effort.GLANCE, distance=_FINE_TILT, polished=True)
 
 
 class Tilted(NamedTuple):
@@ -74,6 +76,19 @@ def stays_when_tilted(family: Family, outcome: Outcome, order: Order) -> bool:
     return bool(-tilted.every @ change - 2 * price <= GAP_TOLERANCE)
 
 
+def polished(
+    family: Family, outcome: Outcome, order: Order, spread: Array | None
+) -> Outcome | None:
+    """The outcome, or a point that is no worse, exact to rounding. None if that is not at hand."""
+    if outcome.polished or not family.general(order).polishes:
+        return outcome if outcome.polished else None
+    tilted = Tilted.of(family, outcome, order, spread)
+    if tilted is None or not (found := tilted.minimiser(outcome, _POLISHED, 0.0)):
+        return None
+    loss = order.rows @ (found.values - outcome.values) / tilted.goal.row_units
+    return found if loss.max() <= LEVEL_TOLERANCE else None
+
+
 def is_held_by_its_weights(
     family: Family, outcome: Outcome, order: Order, spread: Array | None
 ) -> bool:
@@ -82,14 +97,18 @@ def is_held_by_its_weights(
     A free gain g would lower that sum by tilt * g. At the bottom of a bowl the sum falls only by
     about the square of the tilt.
     """
-    tilted = Tilted.of(family, outcome, order, spread)
-    need = Need(Effort.GLANCE, distance=_FINE_TILT, polished=True)
-    if tilted is None or not (found := tilted.minimiser(outcome, need, _FINE_TILT)):
-        return False
-    weights = tilted.own + _FINE_TILT * tilted.every
-    fall = abs(weights @ (outcome.values - found.values))
-    rounding = np.finfo(float).eps * abs(weights) @ abs(outcome.values)
-    return bool(fall + found.shortfall + rounding <= _FINE_TILT * family.least_gain)
+    tilted, tilt = Tilted.of(family, outcome, order, spread), _FINE_TILT
+    while tilted is not None and tilt >= _FINEST_TILT:
+        if (found := tilted.minimiser(outcome, _POLISHED, tilt)) is None:
+            break
+        weights = tilted.own + tilt * tilted.every
+        fall = abs(weights @ (outcome.values - found.values))
+        rounding = np.finfo(float).eps * abs(weights) @ abs(outcome.values)
+        most_gain = (fall + found.shortfall + rounding) / tilt
+        if most_gain <= family.least_gain:
+            return True
+        tilt *= family.least_gain / most_gain / 2  # which is enough if the bowl is only flatter
+    return False
 
 
 def efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome | None:

@@ -162,3 +162,24 @@ def test_a_fine_tilt_passes_no_point_with_a_free_gain(weight, start, monkeypatch
 
     x, found = settled_after_newton(goals, (0, 1), [0.5, start], monkeypatch)
     assert found == [False] and weight * (x[1] - 0.7) ** 2 < 1e-7
+
+
+@pytest.mark.parametrize("curvature", [1.0, 0.1, 0.01])
+def test_ends_at_the_bottom_of_a_flat_bowl_need_no_level_set(curvature, monkeypatch):
+    def goals(x):
+        near = (x[0] - 1) ** 2 + curvature * (x[1] - 1) ** 2
+        return [near + x[2], (x[0] - 1) ** 2 + (x[1] - 2) ** 2 + x[2]]
+
+    monkeypatch.setattr(settling, "free_gain", lambda *_: pytest.fail("a level set was solved"))
+    front = vo.pareto_front(make([2.0, 2.0, 2.0], goals, (0.5, 3)), points=2)
+    ends = np.array([[0.5, 1.5], [0.5 + curvature, 0.5]])
+    assert front.objectives == pytest.approx(ends, abs=1e-10)
+
+
+@pytest.mark.parametrize("weight", [1.0, 1e-2, 1e-4])
+def test_an_end_that_newton_has_polished_still_takes_its_free_gain(weight):
+    def goals(x):
+        return [x[0], pyo.exp(-x[0]) + weight * (x[1] - 0.7) ** 2]
+
+    front = vo.pareto_front(make([0.5, 0.1], goals, (0, 1)), points=2)
+    assert front.objectives == pytest.approx(np.array([[0, 1], [1, np.exp(-1)]]), abs=1e-7)

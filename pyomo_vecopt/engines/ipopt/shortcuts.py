@@ -21,6 +21,10 @@ _NEWTON_PAUSE = 5  # its starts get better as a front fills in
 class IpoptWithShortcuts(EmbeddedIpopt):
     """Whoever sets Ipopt's options gets Ipopt, on the model as it stands."""
 
+    @property
+    def polishes(self) -> bool:
+        return not self.options and self._newton.way is not None
+
     def solutions(self, request: Request) -> Iterator[Solution]:
         if not self.options:
             yield from self._newton.solutions(request)
