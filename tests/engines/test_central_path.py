@@ -10,9 +10,11 @@ import pytest
 from test_shortcuts import cold, program_of
 
 import pyomo_vecopt as vo
+from pyomo_vecopt.engines.ipopt import central_path
 from pyomo_vecopt.engines.ipopt.central_path import CentralPath
 from pyomo_vecopt.engines.ipopt.embedded import EmbeddedIpopt
 from pyomo_vecopt.engines.ipopt.kkt import Kkt, TooDense
+from pyomo_vecopt.engines.ipopt.settings import MANY
 from pyomo_vecopt.evidence.optimality import Linearised
 
 STAGES = 300
@@ -196,3 +198,9 @@ def test_the_pivots_tell_a_minimum_as_the_eigenvalues_do(seed, curvature):
 def test_a_dense_system_is_refused():
     with pytest.raises(TooDense):
         Kkt(np.triu_indices(200), (np.zeros(200, int), np.arange(200)), 200, 1)
+
+
+def test_many_errors_count_by_their_sum():
+    assert central_path._worth(np.append(np.zeros(10 * MANY), -3.0)) == 3
+    assert central_path._worth(np.full(10 * MANY, -3.0)) == 30
+    assert np.isnan(central_path._worth(np.array([1.0, np.nan])))
