@@ -66,9 +66,9 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[i
     wanted -= inside_functions(tape, roots)
     uses: dict[int, list[int]] = {node: [] for node in sorted(wanted)}
     fenced: set[int] = set()  # variables with a bound that is written as a row
+    holds = tape.built_from(wanted).tolist()
     for k, row in enumerate(statement.rows if wanted else ()):
-        flat = row.lower == row.upper and tape.depth[row.node] == 1
-        if flat and wanted.isdisjoint(tape.sources[row.node]):
+        if row.lower == row.upper and not holds[row.node]:
             continue  # as nearly all rows of a large model do
         summands = _summands(tape, row.node)
         fenced.update(summands if len(summands) == 1 and row.lower != row.upper else ())

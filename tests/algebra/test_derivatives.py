@@ -28,9 +28,10 @@ def compiled_at(model, weights):
     hessian = upper + np.triu(upper, 1).T
     jacobian = compiled.functions["jacobian"](x, p)[1].full()
     values = compiled.functions.call("nlp")(x, p)[1]
-    at_once = compiled.functions["first_order"](x, p)
+    at_once = compiled.functions["at_once"](x, p, weights)
     np.testing.assert_array_equal(at_once[0].full().ravel(), values)
     np.testing.assert_array_equal(at_once[2].full(), jacobian)
+    np.testing.assert_array_equal(at_once[3].full(), upper)
     return values, jacobian @ pick, pick.T @ hessian @ pick
 
 
@@ -158,7 +159,7 @@ def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
     assert evaluator.values(x) == [1197]
 
 
-@pytest.mark.parametrize("name", ["gradient", "first_order"])
+@pytest.mark.parametrize("name", ["gradient", "at_once"])
 @pytest.mark.parametrize("seed", range(5))
 def test_gradients_match_pyomo_in_scaled_variables(name, seed):
     rng = random.Random(seed)
@@ -167,7 +168,7 @@ def test_gradients_match_pyomo_in_scaled_variables(name, seed):
     m.rows.add(sum(m.x.values()) <= 9)
     compiled = CompiledModel(Program(m, Reader()))
     x, sizes = np.array([v.value for v in compiled.variables]), np.array([0.5, 1, 2, 4])
-    gradient = compiled.functions.call(name)(*compiled.instance(Request(x, sizes))[:2])[1]
+    gradient = compiled.functions.call(name)(*compiled.instance(Request(x, sizes))[:2], [0.0])[1]
     assert gradient == pytest.approx(-sizes * differentiate(m.f.expr, wrt_list=compiled.variables))
 
 

@@ -64,7 +64,8 @@ class _Iterate:
         lower[below] += pad[: len(below)]
         upper[above] -= pad[len(below) :]
         x = np.clip(instance.x, lower[:count], upper[:count])
-        self.point = np.clip(np.append(x, rows_at(x, instance.p)[0]), lower, upper)
+        bodies = rows_at(x, instance.p, instance.row_duals)[0]
+        self.point = np.clip(np.append(x, bodies), lower, upper)
         self.gaps = self.sides * (self.point[self.limited] - limits)
         self.row_duals = instance.row_duals
         given = np.append(instance.bound_duals, instance.row_duals)
@@ -132,17 +133,17 @@ class CentralPath:
         instance = compiled.instance(request, gentle=request.warm is None)
         if compiled.contradiction(instance):
             return None
-        self._first_order, self._hessian = map(compiled.functions.call, ("first_order", "hessian"))
+        self._at_once = compiled.functions.call("at_once")
         push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
         began = time.perf_counter()
         with np.errstate(all="ignore"):
-            it = _Iterate(instance, self._first_order, push, push if request.warm else _COLD_PRICE)
+            it = _Iterate(instance, self._at_once, push, push if request.warm else _COLD_PRICE)
             try:
                 steps, bound_duals = self._iterate(
                     it, instance.p, request, request.warm is not None
                 )
             except _Jammed:
-                it = _Iterate(instance, self._first_order, _COLD_PUSH, _COLD_PRICE)
+                it = _Iterate(instance, self._at_once, _COLD_PUSH, _COLD_PRICE)
                 steps, bound_duals = self._iterate(it, instance.p, request, False)
         WORK.add(steps, began)
         if bound_duals is None:
@@ -154,10 +155,9 @@ class CentralPath:
     @cached_property
     def _kkt(self) -> Any:
         """None if Ipopt is quicker."""
-        functions = self._engine.compiled.functions
-        jacobian = functions["first_order"].sparsity_out(2)
+        jacobian, hessian = map(self._engine.compiled.functions["at_once"].sparsity_out, (2, 3))
         self._row, self._column = entries = _entries(jacobian)
-        self._count, curved = jacobian.size2(), _entries(functions["hessian"].sparsity_out(0))
+        self._count, curved = jacobian.size2(), _entries(hessian)
         with suppress(TooDense):
             return Kkt(curved, entries, self._count, jacobian.size1())
         return None
@@ -171,7 +171,7 @@ class CentralPath:
         noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
-            bodies, gradient, jacobian = self._first_order(x, p)
+            bodies, gradient, jacobian, hessian = self._at_once(x, p, y)
             slopes = self._pulls(jacobian, y)
             slopes[:count] += gradient
             off = it.follow(bodies)
@@ -195,7 +195,7 @@ class CentralPath:
                 idle, halved = 0, error
             if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:
                 break
-            bend = self._factorise(it, self._hessian(x, p, 1.0, y)[0], jacobian)
+            bend = self._factorise(it, hessian, jacobian)
             if bend == np.inf:
                 break
             tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)

@@ -37,7 +37,7 @@ _RETURNS = {
     -12: ("Invalid_Option", Status.FAILED),
 }
 _STATUS = dict(_RETURNS.values())
-_MOST_SOLVERS, _MOST_KEPT = 6, 100_000  # and their variables in all: each holds its own factors
+_MOST_SOLVERS, _MOST_KEPT = 6, 200_000  # and their variables in all: each holds its own factors
 _CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
 
 # Ipopt's name for how it ended, its iterations, its last dual infeasibility, x, and the

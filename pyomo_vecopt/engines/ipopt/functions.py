@@ -70,7 +70,7 @@ class Functions:
         if graph.is_tiny or graph.layers < _DEEP:
             return graph.is_tiny
         with SYMBOLIC:
-            return self._row_slopes.nnz() + self["hessian"].nnz_out() <= _MOST_UNROLLED
+            return self._row_slopes.nnz() + self._curvatures.nnz() <= _MOST_UNROLLED
 
     def _nlp(self) -> Any:
         """The objective, and the rows."""
@@ -91,26 +91,25 @@ class Functions:
         jacobian = self._scaled_jacobian(self._at(self._graph, self._row_slopes))
         return ca.Function("jacobian", [self._x, self._p], [ca.MX.zeros(self._rows), jacobian])
 
-    def _first_order(self) -> Any:
-        """The rows, the gradient and the Jacobian, from one pass."""
-        graph = self._graph
-        values, of_goal, of_rows = self._at(
-            graph, graph.values, graph.gradients(0, 1), self._row_slopes
-        )
-        gradient = self._scaled_gradient(self._scales[0] * of_goal)
-        outputs = [self._bodies(values), gradient, self._scaled_jacobian(of_rows)]
-        return ca.Function("first_order", [self._x, self._p], outputs)
-
     def _hessian(self) -> Any:
         """The upper triangle. It also takes the weight of the objective, and those of the rows."""
-        graph, by_size = self._graph, ca.diag(self._sizes)
         weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", self._rows)
-        hessian = self._at(graph, graph.hessian(self._weights), weights=ca.vertcat(*weights))
-        hessian = ca.mtimes(ca.mtimes(by_size, hessian), by_size)
-        if self._count > LARGE:
-            hessian += _SHIFT * ca.DM.eye(self._count)
-        hessian = ca.diagcat(hessian, 2 * weights[0] * ca.DM.eye(self._padding))
+        hessian = self._at(self._graph, self._curvatures, weights=ca.vertcat(*weights))
+        hessian = self._scaled_hessian(hessian, weights[0])
         return ca.Function("hessian", [self._x, self._p, *weights], [hessian])
+
+    def _at_once(self) -> Any:
+        """The rows, gradient, Jacobian and Hessian from one pass. It also takes the multipliers."""
+        graph, y = self._graph, ca.MX.sym("row_weights", self._rows)
+        wanted = graph.values, graph.gradients(0, 1), self._row_slopes, self._curvatures
+        values, of_goal, of_rows, hessian = self._at(graph, *wanted, weights=ca.vertcat(1, y))
+        outputs = [
+            self._bodies(values),
+            self._scaled_gradient(self._scales[0] * of_goal),
+            self._scaled_jacobian(of_rows),
+            self._scaled_hessian(hessian, 1),
+        ]
+        return ca.Function("at_once", [self._x, self._p, y], outputs)
 
     @cached_property
     def _goal_graph(self) -> Graph:
@@ -123,6 +122,10 @@ class Functions:
     @cached_property
     def _row_slopes(self) -> Any:
         return self._graph.gradients(1)
+
+    @cached_property
+    def _curvatures(self) -> Any:
+        return self._graph.hessian(self._weights)
 
     def _at(self, graph: Graph, *exprs: Any, weights: Any = 0) -> Any:
         """Expressions of the graph, as those of our x and p."""
@@ -142,3 +145,10 @@ class Functions:
     def _scaled_jacobian(self, slopes: Any) -> Any:
         scaled = ca.mtimes(ca.mtimes(ca.diag(self._sizes), slopes), ca.diag(self._scales[1:, 0]))
         return ca.horzcat(scaled.T, ca.MX(self._rows, self._padding))
+
+    def _scaled_hessian(self, hessian: Any, goal_weight: Any) -> Any:
+        by_size = ca.diag(self._sizes)
+        scaled = ca.mtimes(ca.mtimes(by_size, hessian), by_size)
+        if self._count > LARGE:
+            scaled += _SHIFT * ca.DM.eye(self._count)
+        return ca.diagcat(scaled, 2 * goal_weight * ca.DM.eye(self._padding))
