@@ -2,39 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from .arrays import Array
+from .operations import Table, table_in
 from .tape import Number, Operation, Row, Tape
 
-_SAME_NAME = "exp log log10 sqrt sin cos tan sinh cosh tanh ceil floor abs divide power"
-_TESTS = {"<": np.less, "<=": np.less_equal}
-
-FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in _SAME_NAME.split()},
-    **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan")},
-    **{f"a{name}": getattr(np, f"arc{name}") for name in ("sinh", "cosh", "tanh")},
-    **_TESTS,
-    **{
-        f"{a} {b}": lambda low, x, high, a=a, b=b: _TESTS[a](low, x) & _TESTS[b](x, high)
-        for a in _TESTS
-        for b in _TESTS
-    },
-    "norm": np.sqrt,
-    "smooth norm": np.sqrt,
-    "backward": np.multiply,
-    "max": lambda *terms: reduce(np.fmax, terms),
-    "min": lambda *terms: reduce(np.fmin, terms),
-    "if": np.where,
-    "==": np.equal,
-    "!=": np.not_equal,
-    "and": lambda *terms: reduce(np.logical_and, terms),
-    "or": lambda *terms: reduce(np.logical_or, terms),
-    "not": np.logical_not,
-}
+_TESTS: Table = {"<": np.less, "<=": np.less_equal, "==": np.equal, "!=": np.not_equal}
+_LOGIC: Table = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_not, "if": np.where}
+FUNCTIONS = table_in(np, _TESTS | _LOGIC)
 
 Step = Callable[[Array], Any]  # from the table of all nodes' values to those of one
 

@@ -61,6 +61,10 @@ class Tilted(NamedTuple):
         except SolveFailed:
             return None
 
+    def is_no_worse(self, found: Outcome, outcome: Outcome) -> bool:
+        order = self.goal.order
+        return is_under(found.values, order.rows @ outcome.values, order, self.goal.row_units)
+
     def gives_up(self, slack: float, outcome: Outcome, found: Outcome) -> bool:
         """If a tilt's minimiser does, then that slack buys at least itself over the tilt."""
         return bool(self.own @ (found.values - outcome.values) - found.shortfall >= slack)
@@ -80,13 +84,12 @@ def polished(
     family: Family, outcome: Outcome, order: Order, spread: Array | None
 ) -> Outcome | None:
     """The outcome, or a point that is no worse, exact to rounding. None if that is not at hand."""
-    if outcome.polished or not family.general(order).polishes:
-        return outcome if outcome.polished else None
-    tilted = Tilted.of(family, outcome, order, spread)
+    if outcome.polished:
+        return outcome
+    tilted = Tilted.of(family, outcome, order, spread) if family.general(order).polishes else None
     if tilted is None or not (found := tilted.minimiser(outcome, _POLISHED, 0.0)):
         return None
-    loss = order.rows @ (found.values - outcome.values) / tilted.goal.row_units
-    return found if loss.max() <= LEVEL_TOLERANCE else None
+    return found if tilted.is_no_worse(found, outcome) else None
 
 
 def is_held_by_its_weights(
@@ -116,7 +119,7 @@ def efficient_vertex(family: Family, outcome: Outcome, order: Order) -> Outcome 
     tilted, need = Tilted.of(family, outcome, order), Need(Effort.GLANCE, distance=TILT)
     if tilted is None or not (found := tilted.minimiser(outcome, need)):
         return None
-    no_worse = is_under(found.values, order.rows @ outcome.values, order, tilted.goal.row_units)
+    no_worse = tilted.is_no_worse(found, outcome)
     return found if no_worse and found.shortfall <= TILT * _VERTEX_GAIN else None
 
 
