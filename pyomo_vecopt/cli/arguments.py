@@ -177,12 +177,15 @@ def _command(commands: Any, name: str, purpose: str, files: str) -> Any:
 
 def _model_command(commands: Any, name: str, purpose: str) -> Any:
     """Add a command with the arguments that any solve takes; return the way to add its own."""
-    parser = _command(commands, name, purpose, "MODEL.py [DATA.dat ...]")
+    parser = _command(commands, name, purpose, "MODEL [DATA.dat ...]")
     add = parser.add_argument
-    add("model", type=Path, metavar="MODEL.py", help="the file that defines the model")
+    add(
+        "model", type=Path, metavar="MODEL", help="a .py file; or .mps, .mop or .lp, gzipped or not"
+    )
     add("data", type=Path, nargs="*", default=[], metavar="DATA.dat", help="for an AbstractModel")
     add("--model-name", metavar="NAME", help="which model, if the file defines several")
-    add("--objectives", nargs="+", metavar="NAME", help="which to use (default: all active ones)")
+    purpose = "which to use (default: all active ones); a file's row as NAME, NAME=min or NAME=max"
+    add("--objectives", nargs="+", metavar="NAME", help=purpose)
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
     purpose = "the relative gap at which an integer subproblem may stop (default: 0)"
     add("--mip-gap", type=float, metavar="GAP", help=purpose)

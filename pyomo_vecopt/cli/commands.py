@@ -12,6 +12,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ..errors import VecoptError
+from ..formats import is_model_file, read_model
+from ..formats.ranking import overridden
 from ..front import files
 from ..front.variables import variable_names
 from ..search.pareto import pareto_front
@@ -19,7 +21,7 @@ from ..views import summary, tables
 from ..views.front import Front
 from ..views.labels import gap_text
 from ..views.scene import Scene
-from . import folder
+from . import folder, notation
 from .arguments import options_of, read_arguments
 from .console import DONE, ERROR, INTERRUPTED, UNFINISHED, USAGE, tell
 from .model_file import build_model
@@ -54,11 +56,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         return ERROR
 
 
+def _model(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
+    """An MPS or LP file takes `objectives` out of the options."""
+    path = arguments.model
+    if not is_model_file(path):
+        return build_model(path, arguments.data, arguments.model_name)
+    if arguments.data or arguments.model_name:
+        raise VecoptError(f"'{path}' is one whole model. Leave out data files and --model-name.")
+    return read_model(path, dict(map(notation.objective, options.pop("objectives", []))))
+
+
 def _solve(arguments: argparse.Namespace) -> int:
     if arguments.out is not None:
         files.check_writable(arguments.out)
     options = options_of(arguments)
-    model = build_model(arguments.model, arguments.data, arguments.model_name)
+    model = _model(arguments, options)
+    if is_model_file(arguments.model):
+        options = overridden(model.solve_options, options)
+        if model.solve_options and "priorities" in options:
+            _print_values("Priorities", list(options["priorities"].items()))
     results = pyo.SolverFactory("vecprox").solve(model, **options)
     if not pyo.check_optimal_termination(results):
         _print_values("Objectives when the run ended", list((results.objectives or {}).items()))
@@ -97,7 +113,7 @@ def _front(arguments: argparse.Namespace) -> int:
     options = options_of(arguments)
     if "known" in options:
         options["known"] = Front.open(options["known"])
-    model = build_model(arguments.model, arguments.data, arguments.model_name)
+    model = _model(arguments, options)
     if arguments.out is not None:
         folder.prepare(arguments.out, arguments.checkpoint)
     front = pareto_front(model, **options)

@@ -1,6 +1,5 @@
 """Builds the model in a Python file, with its data files, as the `pyomo` command does."""
 
-import codecs
 import contextlib
 import io
 import linecache
@@ -16,19 +15,15 @@ from types import ModuleType
 from typing import Any
 
 from pyomo.common.collections import Bunch
+from pyomo.core.kernel.block import IBlock
 from pyomo.environ import DataPortal, Model
 
 from ..errors import VecoptError, listing, suggest
+from ..formats.source import MARKS
 
 MODULE_NAME = "_vecprox_model"
 DATA_ENDINGS = (".dat", ".json", ".yaml", ".yml")
-MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+MODELS = (Model, IBlock)
 
 
 def build_model(path: Path, data: Sequence[Path] = (), name: str | None = None) -> Model:
@@ -70,7 +65,7 @@ def _run(path: Path) -> dict[str, Any]:
 
 
 def _find_model(script: dict[str, Any], path: Path, name: str | None, options: Bunch) -> Model:
-    models = {key: value for key, value in script.items() if isinstance(value, Model)}
+    models = {key: value for key, value in script.items() if isinstance(value, MODELS)}
     if name is not None:
         if name not in models:
             hint = suggest(name, models) if models else "Leave out --model-name."
@@ -78,6 +73,8 @@ def _find_model(script: dict[str, Any], path: Path, name: str | None, options: B
         return models[name]
     if "model" in models:
         return models["model"]
+    # A kernel model's parts are blocks too, and often have names at the top level.
+    models = {k: m for k, m in models.items() if not isinstance(m, IBlock) or m.parent is None}
     if len({id(model) for model in models.values()}) == 1:
         return next(iter(models.values()))
     if models:
@@ -90,7 +87,7 @@ def _find_model(script: dict[str, Any], path: Path, name: str | None, options: B
             "or define pyomo_create_model(options, model_options)."
         )
     model = script["pyomo_create_model"](options=options, model_options=Bunch())
-    if not isinstance(model, Model):
+    if not isinstance(model, MODELS):
         raise VecoptError(
             f"pyomo_create_model in '{path}' returned {type(model).__name__}. "
             "It must return the model."
@@ -101,7 +98,7 @@ def _find_model(script: dict[str, Any], path: Path, name: str | None, options: B
 def _instantiate(
     model: Model, script: dict[str, Any], path: Path, data: Sequence[Path], options: Bunch
 ) -> Model:
-    if model.is_constructed():
+    if isinstance(model, IBlock) or model.is_constructed():
         # pyomo_create_model is given the files' names, and may have read them itself.
         if data and "pyomo_create_model" not in script:
             raise VecoptError(

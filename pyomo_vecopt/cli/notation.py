@@ -13,6 +13,13 @@ def number(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"'{text}' is neither a number nor NAME=NUMBER") from None
 
 
+def objective(text: str) -> tuple[str, int | None]:
+    """NAME, NAME=min or NAME=max, with the sense as Pyomo's number."""
+    name, _, word = text.rpartition("=")
+    sense = {"min": 1, "max": -1}.get(word.lower())
+    return (name, sense) if name and sense else (text, None)
+
+
 def wish(text: str) -> tuple[str, float]:
     return _named(text, float, "cost=500")
 
