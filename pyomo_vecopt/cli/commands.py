@@ -15,7 +15,7 @@ from ..errors import VecoptError
 from ..formats import is_model_file, read_model
 from ..formats.ranking import overridden
 from ..front import files
-from ..front.variables import variable_names
+from ..front.variables import variable_names, variables_of
 from ..search.pareto import pareto_front
 from ..views import summary, tables
 from ..views.front import Front
@@ -82,7 +82,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         tell(f"{results.solver.termination_condition}: {results.solver.message}")
         return UNFINISHED
 
-    variables = [var for var in model.component_data_objects(pyo.Var) if var.value is not None]
+    variables = [var for var in variables_of(model) if var.value is not None]
     values = list(zip(variable_names(model, variables), (var.value for var in variables)))
     objectives = list(results.objectives.items())
     if arguments.out is not None:

@@ -24,7 +24,7 @@ _TOKEN = r"""(?<!\S)(?P<label>[^\s:<>=]+)\s*:|(?P<relation>=?[<>]=?|=)|(?P<sign>
 _GUROBI_HEADER = b"lp format - for model browsing"
 _GUROBI = rf"{_NUMBER}(?![^\s<>=])|(?P<name>{_LETTER}[^\s<>=]*)"
 _OTHERS = rf"""{_NUMBER}|(?<!\S)(?P<hyphened>{_LETTER}+(?:-{_LETTER}+)+)(?!\S)
-    |(?P<name>{_LETTER}(?:{_LETTER}|\[[^\s\[\]]*\])*)"""
+    |(?P<name>{_LETTER}+(?:\[[^\s\[\]]*\]{_LETTER}*)*)"""
 
 
 class Token(NamedTuple):

@@ -72,3 +72,20 @@ def test_the_front_of_an_objective_and_a_row():
 def test_a_data_file_would_have_no_effect(capsys):
     assert main(["solve", "island.lp", "data.dat"]) == 1
     assert "Leave out data files" in capsys.readouterr().err
+
+
+KERNEL = """\
+import pyomo.kernel as pmo
+island = pmo.block()
+island.plant = plant = pmo.block()
+plant.cells = pmo.variable(lb=0, ub=10)
+island.cost = pmo.objective(40 + 5 * plant.cells)
+island.smoke = pmo.objective(20 - 2 * plant.cells)
+"""
+
+
+def test_a_kernel_block_is_found_and_its_variables_shown(capsys):
+    Path("island.py").write_text(KERNEL)
+    point = solved("island.py --priorities cost=1 --slack 0.5")
+    assert point == pytest.approx({"cost": 60, "smoke": 12, "plant.cells": 4}, abs=1e-4)
+    assert "plant.cells" in capsys.readouterr().out
