@@ -6,11 +6,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import plugins as plugins
+from .aliases import embedded_ipopt
 from .errors import VecoptError
 from .terms import backward, maximum, minimum, norm1, norm2, norm_inf
 
 if TYPE_CHECKING:
     from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
+    from .formats import read_model
     from .search.pareto import pareto_front
     from .views.front import Front
 
@@ -23,18 +25,21 @@ __all__ = [
     "TradeoffCone",
     "VecoptError",
     "backward",
+    "embedded_ipopt",
     "maximum",
     "minimum",
     "norm1",
     "norm2",
     "norm_inf",
     "pareto_front",
+    "read_model",
 ]
 
 # The pyomo command imports this package on every run, so what is heavy loads on first use.
 _LAZY = {
     "Front": ".views.front",
     "pareto_front": ".search.pareto",
+    "read_model": ".formats",
     **dict.fromkeys(("BishopPhelpsCone", "Orthant", "PolyhedralCone", "TradeoffCone"), ".cones"),
 }
 

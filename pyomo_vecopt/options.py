@@ -143,8 +143,9 @@ _OBJECTIVES = (
     "objectives",
     None,
     None,
-    "Objective components or their names, active or not. By default all active ones in declaration "
-    "order or, if none is active, the members of the model's one ObjectiveList.",
+    "Objective components or their names, active or not; or `{name: expression}`, where a value "
+    "may also be `(expression, pyo.maximize)` or an Objective. By default all active ones in "
+    "declaration order or, if none is active, the members of the model's one ObjectiveList.",
 )
 _CONE = (
     "cone",

@@ -3,14 +3,14 @@
 from typing import Any
 
 from pyomo.common.collections import Bunch
-from pyomo.contrib.solver.common.base import Availability, SolverBase
-from pyomo.contrib.solver.common.config import SolverConfig
-from pyomo.contrib.solver.common.factory import SolverFactory as NewSolverFactory
 from pyomo.opt import SolverFactory
 
+from .compat import new_interface
 from .options import SOLVE_CONFIG
 
 VERSION = "0.1.0"
+_base = new_interface("base")
+_SolverBase: Any = _base.SolverBase
 
 
 class _Plugin:
@@ -115,17 +115,18 @@ class EmbeddedIpoptSolver(_Plugin):
         return self._compiled.solve(options, **arguments)
 
 
-class NewEmbeddedIpoptSolver(SolverBase):
+class NewEmbeddedIpoptSolver(_SolverBase):
     """The same on Pyomo's new solver interface."""
 
-    CONFIG = SolverConfig()
+    CONFIG = new_interface("config").SolverConfig()
+    _OLD = EmbeddedIpoptSolver
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self._old = EmbeddedIpoptSolver()
+        self._old = self._OLD()
 
-    def available(self) -> Availability:
-        return Availability.FullLicense
+    def available(self) -> Any:
+        return (_base if hasattr(_base, "Availability") else _SolverBase).Availability.FullLicense
 
     def version(self) -> tuple[int, ...]:
         return self._old.version()
@@ -136,6 +137,6 @@ class NewEmbeddedIpoptSolver(SolverBase):
         return solve(self._old, model, self.config(value=settings, preserve_implicit=True))
 
 
-NewSolverFactory.register("vecprox_ipopt", doc="Ipopt, embedded: needs no executable")(
-    NewEmbeddedIpoptSolver, EmbeddedIpoptSolver
-)
+_DOC = "Ipopt, embedded: needs no executable"
+new_interface("factory").SolverFactory.register("vecprox_ipopt", doc=_DOC)(NewEmbeddedIpoptSolver)
+SolverFactory.register("vecprox_ipopt", doc=_DOC)(EmbeddedIpoptSolver)  # in its wrapper's place

@@ -45,7 +45,7 @@ def norm_inf(terms: Any) -> Any:
 
 def backward(expr: Any) -> Any:
     """Mark a smooth term, so that splitting methods keep it whole instead of linearising it."""
-    if not _is_term(expr):
+    if not is_term(expr):
         raise VecoptError(
             f"backward() takes one numeric expression, not {type(expr).__name__}. Sum it first."
         )
@@ -57,7 +57,7 @@ def _extreme(node_type: Any, terms: list[Any]) -> Any:
 
 
 def _listed(function: str, terms: Any) -> list[Any]:
-    if _is_term(terms):
+    if is_term(terms):
         return [terms]
     # Iterating over an indexed component or a dict would give its keys.
     if isinstance(terms, Mapping) or hasattr(terms, "is_indexed"):
@@ -66,7 +66,7 @@ def _listed(function: str, terms: Any) -> list[Any]:
     if not listed:
         raise VecoptError(f"{function}() got no terms. Give it at least one.")
     for term in listed:
-        if not _is_term(term):
+        if not is_term(term):
             raise VecoptError(
                 f"{function}() got a {type(term).__name__} among its terms. Give it numbers, "
                 "scalar variables or numeric expressions."
@@ -74,7 +74,7 @@ def _listed(function: str, terms: Any) -> list[Any]:
     return listed
 
 
-def _is_term(candidate: Any) -> bool:
+def is_term(candidate: Any) -> bool:
     if type(candidate) in native_numeric_types or isinstance(candidate, (int, float)):
         return True
     if not hasattr(candidate, "is_numeric_type"):

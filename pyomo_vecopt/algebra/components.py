@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pyomo.core import Block, Constraint, Suffix
+from pyomo.core import Constraint, Suffix
 from pyomo.core.base.component import ActiveComponent
 
 from ..errors import VecoptError
+from .hierarchy import active_suffix, block_above, is_indexed, is_kernel, members_of
 
-_READ = ("Block", "Constraint", "Objective", "Suffix")
+_READ = ("Block", "Constraint", "Objective", "Suffix", "ExternalGreyBoxBlock")
+_KERNEL_READ = "IBlock IConstraint IExpression IObjective IParameter ISuffix IVariable"
 _DISJUNCTIONS = "Apply TransformationFactory('gdp.bigm') or 'gdp.hull' first."
 _DISCRETISE = "Apply TransformationFactory('dae.finite_difference') or 'dae.collocation' first."
 _COMPLEMENTS = "Apply TransformationFactory('mpec.simple_nonlinear') or 'mpec.simple_disjunction'"
@@ -23,21 +25,15 @@ _CURES = {
     "Integral": _DISCRETISE,
     "Arc": "Apply TransformationFactory('network.expand_arcs') first.",
     "SOSConstraint": _BINARIES,
-    "ExternalGreyBoxBlock": "Write its equations as Constraints, or use an ExternalFunction.",
 }
 
 
 def require_concrete(model: Any) -> None:
-    if any(cls.__module__.startswith("pyomo.core.kernel") for cls in type(model).__mro__):
-        raise VecoptError(
-            "This is a pyomo.kernel model, which cannot be read. Build it as a "
-            "pyomo.environ.ConcreteModel."
-        )
     if not hasattr(model, "component_data_objects"):
         raise VecoptError(f"Expected a Pyomo ConcreteModel or Block, not {type(model).__name__}.")
-    if model.is_indexed():
+    if is_indexed(model):
         raise VecoptError(f"'{model.name}' is an indexed Block. Pass one of its members.")
-    if not model.parent_component().is_constructed():
+    if not is_kernel(model) and not model.parent_component().is_constructed():
         raise VecoptError(
             f"The model '{model.name}' is abstract. Pass model.create_instance(data) instead."
         )
@@ -48,6 +44,10 @@ def require_concrete(model: Any) -> None:
 def unread_components(model: Any) -> Iterator[tuple[str, Any]]:
     """One member of each kind that may restrict the variables, but is no Constraint."""
     kinds = {ctype.__name__: ctype for ctype in model.collect_ctypes(active=True)}
+    if is_kernel(model):
+        for kind in sorted(kinds.keys() - _KERNEL_READ.split()):
+            yield kind.replace("ISOS", "SOSConstraint"), next(model.components(kinds[kind]))
+        return
     for kind in [*[kind for kind in _CURES if kind in kinds], *sorted(kinds.keys() - _CURES)]:
         # What cannot be switched off, such as a Set or a Port, only declares something.
         if kind in _CURES or kind not in _READ and issubclass(kinds[kind], ActiveComponent):
@@ -63,7 +63,8 @@ def require_algebraic(model: Any, unread: Iterable[tuple[str, Any]] | None = Non
         cure = _CURES.get(kind, "Transform it into Constraints, or deactivate it.")
         raise VecoptError(f"'{component.name}' is a {kind}, not algebra yet. {cure}")
     # These two say things that only the .nl writer reads.
-    for component in model.component_objects((Constraint, Suffix), active=True):
+    marked = () if is_kernel(model) else model.component_objects((Constraint, Suffix), active=True)
+    for component in marked:
         if getattr(component, "_complementarity", None) is not None:
             raise VecoptError(
                 f"'{component.name}' is marked as a complementarity condition, as 'mpec.nl' "
@@ -78,13 +79,12 @@ def require_algebraic(model: Any, unread: Iterable[tuple[str, Any]] | None = Non
 
 def scaling_factors(model: Any) -> dict[int, float]:
     """Factors by the id of a component's data. A suffix on an outer block wins, as in Pyomo."""
-    blocks = list(model.block_data_objects(active=True, descend_into=Block))[::-1]
-    while blocks[-1].parent_block() is not None:
-        blocks.append(blocks[-1].parent_block())
+    blocks = list(model.block_data_objects(active=True))[::-1]
+    while block_above(blocks[-1]) is not None:
+        blocks.append(block_above(blocks[-1]))
     factors = {}
     for block in blocks:
-        suffix = block.component("scaling_factor")
-        if not isinstance(suffix, Suffix) or not suffix.active:
+        if (suffix := active_suffix(block, "scaling_factor")) is None:
             continue
         for component, factor in suffix.items():
             if component is None or factor is None:
@@ -94,6 +94,6 @@ def scaling_factors(model: Any) -> dict[int, float]:
                     f"The scaling_factor of '{component.name}' is {factor}. "
                     "Make it a positive number, or remove it."
                 )
-            for data in component.values() if component.is_indexed() else [component]:
+            for data in members_of(component):
                 factors[id(data)] = abs(float(factor))
     return factors

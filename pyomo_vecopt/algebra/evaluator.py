@@ -6,14 +6,10 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from pyomo.core.expr import differentiate, identify_variables, value
 
 from .arrays import Array, Indices
 from .graph import SYMBOLIC, Call, Graph, RememberingCall
 from .tape import Tape
-from .values import set_values
-
-_DIFFERENCE = 1e-7  # near the root of the rounding error, which is best for a forward difference
 
 
 class Evaluator:
@@ -84,50 +80,3 @@ class Evaluator:
             variable, output = np.array(gradients.sparsity().get_triplet(), dtype=np.intp)
             function = ca.Function("slopes", [self.graph.x, self.graph.p], [gradients])
             return self._call(function), variable, output
-
-
-class PyomoEvaluator(Evaluator):
-    """For expressions with external functions, which only Pyomo can call. It sets the variables."""
-
-    def __init__(self, expressions: Sequence[Any], variables: Sequence[Any]) -> None:
-        self._shape = len(expressions), len(variables)
-        self._expressions, self._variables = expressions, variables
-        self._column = {id(variable): j for j, variable in enumerate(variables)}
-
-    def refresh(self) -> None:
-        """Pyomo reads the Params each time."""
-
-    def values(self, x: Array) -> Array:
-        set_values(self._variables, x)
-        return np.array([self._value(expr) for expr in self._expressions])
-
-    def slopes(self, x: Array) -> tuple[Indices, Indices, Array]:
-        set_values(self._variables, x)
-        outputs, columns, entries = [], [], []
-        for k, expr in enumerate(self._expressions):
-            used = [v for v in identify_variables(expr) if id(v) in self._column]
-            outputs += [k] * len(used)
-            columns += [self._column[id(variable)] for variable in used]
-            entries += self._gradient(expr, used)
-        return np.array(outputs, np.intp), np.array(columns, np.intp), np.array(entries, float)
-
-    def _gradient(self, expr: Any, used: list[Any]) -> list[float]:
-        try:
-            return [float(slope) for slope in differentiate(expr, wrt_list=used)]
-        except Exception:  # Pyomo has no rule for some functions, and externals may have none
-            return [self._difference(expr, variable) for variable in used]
-
-    def _difference(self, expr: Any, variable: Any) -> float:
-        at, here = variable.value, self._value(expr)
-        step = _DIFFERENCE * max(1.0, abs(at))
-        variable.set_value(at + step, skip_validation=True)
-        there = self._value(expr)
-        variable.set_value(at, skip_validation=True)
-        return (there - here) / step
-
-    @staticmethod
-    def _value(expr: Any) -> float:
-        try:
-            return float(value(expr, exception=False))
-        except (TypeError, ValueError, ArithmeticError, RuntimeError):
-            return np.nan

@@ -14,6 +14,8 @@ import casadi as ca
 import numpy as np
 
 from .arrays import Array
+from .black_box import RAISED
+from .callbacks import black_box_kernel
 from .layers import KernelGroup, RowGroup, assemble, deep_kernel, matrix
 from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
@@ -31,9 +33,13 @@ class Graph:
     def __init__(self, tape: Tape, outputs: Sequence[int], variables: Sequence[int]) -> None:
         by_depth: dict[int, list[int]] = defaultdict(list)
         used = tape.reachable(outputs)
+        # Black boxes cannot be turned into scalar code.
+        self.is_opaque = not tape.external.isdisjoint(used)
         self.is_tiny = len(used) <= _TINY and sum(len(inputs(tape.nodes[i])) for i in used) <= _TINY
+        self.is_tiny &= not self.is_opaque
+        most_layers = len(used) if self.is_opaque else _MOST_LAYERS
         for index in used:
-            by_depth[min(tape.depth[index], _MOST_LAYERS + 1)].append(index)
+            by_depth[min(tape.depth[index], most_layers + 1)].append(index)
         leaves = by_depth.pop(0, [])
         parameters = [i for i in leaves if isinstance(tape.nodes[i], Parameter)]
         numbers = [i for i in leaves if isinstance(tape.nodes[i], Number)]
@@ -48,7 +54,7 @@ class Graph:
         self._leaves = len(order)
         self._layers: list[list[RowGroup | KernelGroup]] = []
         for depth in sorted(by_depth):
-            if depth > _MOST_LAYERS:
+            if depth > most_layers:
                 members = sorted(set(outputs).intersection(by_depth[depth]))
                 kernel, sources = deep_kernel(tape, by_depth[depth], members)
                 groups: list[Any] = [KernelGroup(kernel, place[sources][None, :], known)]
@@ -127,7 +133,7 @@ def _layer(tape: Tape, indices: list[int], place: Any, known: Any) -> tuple[list
         if isinstance(node, Row):
             members.append(index)
             rows.append(node)
-        elif isinstance(node, Operation):
+        elif isinstance(node, Operation) and node.call is None:
             varies = tuple(tape.degree[i] > 0 for i in inputs(node))
             alike[node.name, varies, node.guard is not None].append(index)
     groups: list[Any] = [RowGroup(rows, place, known)] if rows else []
@@ -135,6 +141,10 @@ def _layer(tape: Tape, indices: list[int], place: Any, known: Any) -> tuple[list
         sources = place[np.array([inputs(tape.nodes[i]) for i in instances])]
         groups.append(KernelGroup(operation_kernel(*signature), sources, known))
         members += instances
+    if called := sorted(tape.external.intersection(indices)):
+        kernel, arguments, called = black_box_kernel(tape, called)
+        groups.append(KernelGroup(kernel, place[arguments][None, :], known))
+        members += called
     return groups, members
 
 
@@ -155,6 +165,7 @@ class Call:
         for array, argument in zip(self._inputs, arguments):
             array[:] = argument
         self._run()
+        RAISED.release()
         return [array.copy() for array in self._outputs]
 
     def stats(self) -> dict[str, Any]:

@@ -25,6 +25,7 @@ def table_in(library: Any, logic: Table) -> Table:
             for b in ("<", "<=")
         },
         "abs": library.fabs,
+        "cbrt": lambda x: library.sign(x) * library.fabs(x) ** (1 / 3),
         "norm": library.sqrt,
         "smooth norm": library.sqrt,
         "backward": lambda one, x: one * x,
@@ -47,8 +48,8 @@ class Kernel(NamedTuple):
     values: Any
     jacobian: Any
     hessian: Any
-    jacobian_at: tuple[list[int], list[int]]  # (output, input) of each entry
-    hessian_at: tuple[list[int], list[int]]  # (input, input) of each entry
+    jacobian_at: tuple[list[int], ...]  # (output, input) of each entry
+    hessian_at: tuple[list[int], ...]  # (input, input) of each entry
 
 
 def apply(name: str, arguments: Sequence[Any], guard: Any = None) -> Any:

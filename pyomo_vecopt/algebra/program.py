@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core import Constraint, Objective
+from pyomo.core import Objective
 
 from ..errors import VecoptError, listing
 from .arrays import Array
-from .evaluator import Evaluator, PyomoEvaluator
+from .evaluator import Evaluator
+from .grey_box import constraints_of
 from .plain_rows import evaluator_for
 from .reader import Reader, number_in
 from .tape import Parameter
@@ -47,7 +48,7 @@ class Program:
             )
         self.model, self.reader, self.tape = model, reader, reader.tape
         self.objective = objectives[0] if objectives else None
-        self.constraints = list(model.component_data_objects(Constraint, active=True))
+        self.constraints = constraints_of(model)
         rows = [reader.constraint(constraint) for constraint in self.constraints]
         self.row_nodes = [row.node for row in rows]
         self.goal = reader.read(objectives[0], objectives[0]) if objectives else reader.read(0)
@@ -73,10 +74,6 @@ class Program:
     @cached_property
     def evaluator(self) -> Evaluator:
         """Of the objective, and then the rows."""
-        if self.reader.external_function():
-            return PyomoEvaluator(
-                [self.objective, *[c.body for c in self.constraints]], self.variables
-            )
         # Ipopt needs the graph of all rows, so for it a matrix would only be extra work.
         build = evaluator_for if self.degree <= 1 else Evaluator
         return build(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)

@@ -6,9 +6,14 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+import numpy as np
 from pyomo.core.expr import value
 
+from ..compat import bounded_expression
 from ..errors import VecoptError
+from .black_box import CallSite
+from .external import External, is_cube_root, is_literal
+from .grey_box import GreyBoxOutput
 from .kinds import (
     DIVISION,
     FUNCTION,
@@ -24,6 +29,7 @@ from .kinds import (
     function_name,
     kind_of,
 )
+from .ranges import Ranges
 from .tape import Number, Operation, Parameter, Row, Tape, Variable
 
 # Yields each subexpression that it needs, with its guard, and is sent that one's node.
@@ -47,6 +53,7 @@ class Reader:
         self.variables: dict[int, int] = {}  # id of a free variable to its node
         self.named: list[tuple[Any, Any]] = []  # named expressions, and what they held
         self.sources: dict[int, list[Any]] = {}  # operation node to the expressions read as it
+        self.sites: dict[Any, CallSite] = {}  # of the black boxes that are on the tape
         self._nodes: dict[Any, int] = {}
         self._kept: list[Any] = []  # so that no id in _nodes is reused
         self._constraints: dict[int, Limited] = {}
@@ -62,10 +69,12 @@ class Reader:
 
     def external_function(self) -> str | None:
         """The name of one of the external functions read so far."""
-        for index, sources in self.sources.items():
-            if self.tape.nodes[index][0] == "external":
-                return sources[0].getname()
-        return None
+        return next((site.box.name for site in self.sites.values()), None)
+
+    def estimated(self) -> str:
+        """Which derivatives of external functions have come from differences so far, in words."""
+        orders = {order for site in self.sites.values() for order in site.estimated}
+        return "derivatives" if 1 in orders else "second derivatives" if orders else ""
 
     @contextmanager
     def freezing(self) -> Iterator[None]:
@@ -80,13 +89,7 @@ class Reader:
     def constraint(self, constraint: Any) -> Limited:
         known = self._constraints.get(id(constraint))
         if known is None:
-            try:
-                lower, body, upper = constraint.to_bounded_expression(self.frozen)
-            except (ValueError, TypeError) as error:
-                raise VecoptError(
-                    f"The bounds of '{constraint.name}' are not numbers ({error}). Give its Params "
-                    "values, or split a range with variable ends into two constraints."
-                ) from None
+            lower, body, upper = limits_and_body(constraint, self.frozen)
             known = Limited(
                 -math.inf if lower is None else lower,
                 self.read(body, constraint),
@@ -249,14 +252,17 @@ class Reader:
         name = function_name(expr)
         if name == "if":
             return (yield from self._branches(expr, guard))
+        if name == "external":
+            if not is_cube_root(expr._fcn) or expr.nargs() != 1:
+                return (yield from self._external(expr, guard))
+            name = "cbrt"
         tape, arguments = self.tape, []
         for argument in expr.args:
-            if name != "external" or not isinstance(getattr(argument, "value", argument), str):
-                arguments.append((yield argument, guard))
+            arguments.append((yield argument, guard))
         operands = [tape.nodes[index] for index in arguments]
         numbers = [node.value for node in operands if isinstance(node, Number)]
-        if len(numbers) == len(operands) and name != "external":
-            return tape.number(_apply(expr, numbers))
+        if len(numbers) == len(operands):
+            return tape.number(np.cbrt(numbers[0]) if name == "cbrt" else _apply(expr, numbers))
         if name == "power" and isinstance(operands[1], Number):
             if operands[1].value == 0:
                 return tape.number(1.0)
@@ -267,6 +273,37 @@ class Reader:
         node = tape.operation(Operation(name, tuple(arguments), guard))
         self.sources.setdefault(node, []).append(expr)
         return node
+
+    def _external(self, expr: Any, guard: int | None) -> Reading:
+        function, tape, arguments = expr._fcn, self.tape, []
+        passed = [argument for argument in expr.args if not is_literal(argument)]
+        for argument in passed:
+            arguments.append((yield argument, guard))
+        grey = isinstance(function, GreyBoxOutput)
+        literals = [id(argument) if is_literal(argument) else None for argument in expr.args]
+        key = id(function.box if grey else function), *literals, *arguments
+        site = self.sites.get(key)
+        if site is None:
+            box = function.box if grey else External(function, expr.args)
+            start = np.array([_held(argument) for argument in passed], dtype=float)
+            site = CallSite(box, self._ranges(arguments), start)
+        output = function.output if grey else 0
+        if all(isinstance(tape.nodes[i], Number) for i in arguments):
+            return tape.number(site.values(np.array([tape.nodes[i][0] for i in arguments]))[output])
+        self.sites[key] = site
+        node = tape.operation(Operation("external", tuple(arguments), guard, (site, output)))
+        self.sources.setdefault(node, []).append(expr)
+        return node
+
+    def _ranges(self, arguments: list[int]) -> list[tuple[float, float]]:
+        """What the variables' bounds allow these nodes."""
+        nodes = self.tape.nodes
+        bounds = {
+            i: _interval(nodes[i][0])
+            for i in self.tape.reachable(arguments)
+            if isinstance(nodes[i], Variable)
+        }
+        return list(map(Ranges(self.tape, bounds).of, arguments))
 
     def _branches(self, expr: Any, guard: int | None) -> Reading:
         test, then, otherwise = expr.args
@@ -280,6 +317,29 @@ class Reader:
             guards = [tape.operation(Operation("and", (guard, own))) for own in guards]
         branches = (yield then, guards[0]), (yield otherwise, guards[1])
         return tape.operation(Operation("if", (holds, *branches)))
+
+
+def _interval(variable: Any) -> tuple[float, float]:
+    lower, upper = variable.bounds
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def _held(argument: Any) -> Any:
+    """The value of a variable or a Param. An expression may not be defined yet."""
+    return None if argument.is_expression_type() else value(argument, exception=False)
+
+
+def limits_and_body(constraint: Any, as_numbers: bool) -> tuple[Any, Any, Any]:
+    try:
+        lower, body, upper = bounded_expression(constraint, as_numbers)
+    except (ValueError, TypeError) as error:
+        raise VecoptError(
+            f"The bounds of '{constraint.name}' are not numbers ({error}). Give its Params "
+            "values, or split a range with variable ends into two constraints."
+        ) from None
+    if body is None:
+        raise VecoptError(f"'{constraint.name}' holds no expression. Give it one.")
+    return lower, body, upper
 
 
 def number_in(leaf: Any) -> float:

@@ -45,7 +45,7 @@ def shape_of(name: str, arguments: Sequence[Interval]) -> Shape:
         return Shape(_even(getattr(np, name), low, high), True, False, (side,))
     if name == "sinh":
         return Shape(_image(np.sinh, low, high), side > 0, side < 0, (1,))
-    if name in ("tanh", "atan", "asinh"):
+    if name in ("tanh", "atan", "asinh", "cbrt"):
         function = getattr(np, name.replace("a", "arc", 1) if name[0] == "a" else name)
         return Shape(_image(function, low, high), side < 0, side > 0, (1,))
     if name in ("sin", "cos"):

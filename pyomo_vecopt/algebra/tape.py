@@ -51,11 +51,15 @@ class Row(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """A function of nodes. Inside a branch of Expr_if, `guard` is true where the branch holds."""
+    """A function of nodes. Inside a branch of Expr_if, `guard` is true where the branch holds.
+
+    An "external" one has a `call`: the call site of a black box, and which of its outputs this is.
+    """
 
     name: str
     arguments: tuple[int, ...]
     guard: int | None = None
+    call: tuple[Any, int] | None = None
 
 
 Node = Variable | Parameter | Number | Row | Operation
@@ -77,6 +81,7 @@ class Tape:
         self.depth: list[int] = []
         self.degree: list[int] = []
         self.sources: list[Sequence[int]] = []  # the inputs of each, in no order
+        self.external: set[int] = set()  # the operations that call a black box
         self._known: dict[Any, int] = {}
         self._bodies: dict[int, int] = {}
 
@@ -106,6 +111,8 @@ class Tape:
             if degree and node.name != "backward":
                 degree = NONLINEAR
             self._known[node] = self._append(node, used, degree)
+            if node.call is not None:
+                self.external.add(self._known[node])
         return self._known[node]
 
     def without_constant(self, index: int) -> tuple[int, float]:

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pyomo.core import BooleanVar, Var
-
 from .arrays import Array
+from .hierarchy import variables_of
 
 
 def set_values(variables: Sequence[Any], x: Array) -> None:
@@ -19,7 +18,7 @@ def set_values(variables: Sequence[Any], x: Array) -> None:
 def preserved(model: Any, variables: Sequence[Any]) -> Iterator[None]:
     """On leaving, the variables are as they were. Setting one can make all others stale."""
     linked = [v.get_associated_boolean() for v in variables if hasattr(v, "get_associated_boolean")]
-    every = [*model.component_data_objects((Var, BooleanVar)), *variables, *linked]
+    every = [*variables_of(model), *variables, *linked]
     numbers, stales = [v.value for v in every], [v.stale for v in every]
     try:
         yield

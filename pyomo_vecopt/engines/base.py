@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from ..algebra.arrays import Array
 from ..algebra.program import Program
-from ..errors import VecoptError
 
 GET_IPOPT = (
     "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or add it to PATH."
@@ -137,10 +136,3 @@ class Work:
 
 
 WORK = Work()
-
-
-def needs_executable(function: str) -> VecoptError:
-    return VecoptError(
-        f"'{function}' is an external function, which needs the 'ipopt' executable. {GET_IPOPT} "
-        "One that is written in Python also needs 'pyomo build-extensions'."
-    )

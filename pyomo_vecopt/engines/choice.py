@@ -5,12 +5,14 @@ import shutil
 from collections.abc import Mapping
 from typing import Any
 
+from pyomo.opt import SolverFactory
+
 from ..algebra.program import Program
 from ..errors import VecoptError
-from .base import Engine, needs_executable
+from .base import Engine
 from .highs.engine import Highs
 from .ipopt.embedded import CyIpopt
-from .ipopt.executable import IpoptLike, IpoptProgram, ipopt_executable
+from .ipopt.executable import IpoptLike, IpoptProgram
 from .ipopt.shortcuts import IpoptWithShortcuts
 from .pyomo.engine import PyomoEngine
 from .pyomo.families import family_of, name_of, take_gap
@@ -36,6 +38,9 @@ class Subsolver:
     """A solver, by name or as an object, with its options. It is found when it is made."""
 
     def __init__(self, solver: Any, options: Mapping[str, Any]) -> None:
+        if isinstance(solver, str) and solver in SolverFactory:  # embedded_ipopt() may serve it
+            served = getattr(SolverFactory.get_class(solver), "name", None) == EMBEDDED
+            solver = EMBEDDED if served else solver
         self.name = name_of(solver)
         if any(name in f"{self.name} {type(solver).__module__}".lower() for name in _REFORMULATING):
             raise VecoptError(
@@ -63,9 +68,3 @@ def _own_options(solver: Any) -> dict[str, Any]:
     holders += [getattr(solver, f"{kind}options", None) for kind in ("", "highs_", "gurobi_")]
     found = {name: value for held in holders for name, value in getattr(held, "items", tuple)()}
     return {name: value for name, value in found.items() if name != "solver" and value is not None}
-
-
-def for_external_functions(culprit: str) -> str:
-    if ipopt_executable() is None:
-        raise needs_executable(culprit)
-    return "ipopt"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..algebra.tape import Number, Operation, Parameter, Row
 from ..errors import VecoptError, import_extra, suggest
-from .base import WORK, Effort, Engine, Request, Solution, Status, needs_executable, out_of_time
+from .base import WORK, Effort, Engine, Request, Solution, Status, out_of_time
 from .pyomo.families import FAMILIES, NONLINEAR_GAP, SCIP_TOLERANCE
 
 _STATUS = {
@@ -35,8 +35,6 @@ class Scip(Engine):
         return import_extra("pyscipopt", "minlp")
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        if external := self.program.reader.external_function():
-            raise needs_executable(external)
         yield self._solve(request, {})
         if request.need.effort is Effort.FULL:
             yield self._solve(request, dict(FAMILIES["scip"].again))
@@ -132,6 +130,7 @@ class Scip(Engine):
         functions = _functions(self.solver)
         if node.name not in functions:
             name = "Expr_if" if node.name in ("if", "<", "<=", "==") else node.name
+            name = name if node.call is None else node.call[0].box.name
             raise VecoptError(
                 f"SCIP cannot take the function '{name}'. Write it with binary variables or with "
                 "other functions, or pass another mixed-integer nonlinear solver as subsolver=."

@@ -35,16 +35,15 @@ def undefined(problem: Problem, x: Array) -> str | None:
         return None
     tape, node = problem.tape, [*problem.objective_nodes, *problem.row_nodes][wrong[0]]
     text = f"'{owners[wrong[0]].name}' is {'NaN' if np.isnan(values[wrong[0]]) else 'infinite'}"
-    if not problem.external:
-        parts = tape.reachable([node])
-        found = dict(zip(parts, Evaluator(tape, parts, problem.variable_nodes).values(x)))
-        for part in parts:
-            sound = all(np.isfinite(found[i]) for i in inputs(tape.nodes[part]))
-            if part in problem.reader.sources and sound and not np.isfinite(found[part]):
-                node = part
-                term = str(problem.reader.sources[part][0]) if tape.depth[part] < 20 else "..."
-                text += f", as {term[:120]} is undefined"
-                break
+    parts = tape.reachable([node])
+    found = dict(zip(parts, Evaluator(tape, parts, problem.variable_nodes).values(x)))
+    for part in parts:
+        sound = all(np.isfinite(found[i]) for i in inputs(tape.nodes[part]))
+        if part in problem.reader.sources and sound and not np.isfinite(found[part]):
+            node = part
+            term = str(problem.reader.sources[part][0]) if tape.depth[part] < 20 else "..."
+            text += f", as {term[:120]} is undefined"
+            break
     held = dict(zip(problem.variable_nodes, x))
     used = [i for i in tape.reachable([node]) if isinstance(tape.nodes[i], Variable)]
     shown = ", ".join(f"{tape.nodes[i][0].name} = {held[i]:.6g}" for i in used[:6])  # type: ignore[union-attr]

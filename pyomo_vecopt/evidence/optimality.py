@@ -66,7 +66,7 @@ class Linearised:
         In a steep bowl even the last digit of x leaves slopes, though there is nothing to gain.
         """
         program, x = self._program, self.x
-        if program.degree <= 1 or program.reader.external_function():
+        if program.degree <= 1:
             return math.inf
         with np.errstate(all="ignore"):
             y, slack = self._slack(multipliers)

@@ -9,12 +9,14 @@ import pyomo.core as pyo
 from pyomo.core import expr as pyomo_expr
 
 from ..algebra.arrays import Array
+from ..algebra.external import cube_root_of
 from ..algebra.tape import Number, Operation, Row
 from ..problem import Problem
 from ..terms import BackwardExpression
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
     "abs": abs,
+    "cbrt": cube_root_of,
     "norm": pyo.sqrt,
     "smooth norm": pyo.sqrt,
     "if": pyo.Expr_if,
@@ -51,7 +53,7 @@ class Algebra(NamedTuple):
         numbers: list[float] = []
         for index, node in self.nodes.items():
             if isinstance(node, Operation):
-                digest.update(repr((index, *node)).encode())
+                digest.update(repr((index, *node[:3])).encode())
                 continue
             numbers += (index, node[0])
             for part in node[1:]:

@@ -80,6 +80,7 @@ def _portable_cone(family: Family, given: Any) -> Cone:
     problem = family.problem
     if not family.analysis.variable_order:
         return FixedCone(family.analysis.order_at(problem.given))
+    given = given._with_entries(problem.stand_in.translated)
     strangers = {id(v): v.name for v in given._variables()}
     for variable in problem.variables:
         strangers.pop(id(variable), None)

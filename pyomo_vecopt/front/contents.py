@@ -63,6 +63,7 @@ class Contents:
             front = _front_so_far([*self._recorded(), *self._taken_over()], signs)
         else:
             front = {name: self.front[name] for name in FRONT_FIELDS[self.version]}
+            front["estimated"] = self.front.get("estimated", "")
         return {
             "names": self.header["names"],
             "signs": signs,
@@ -149,4 +150,5 @@ def checked_header(members: dict[str, Any]) -> dict[str, Any]:
 
 
 def front_members(front: FrontData) -> dict[str, Any]:
-    return {name: getattr(front, name) for name in FRONT_FIELDS[VERSION]}
+    names = *FRONT_FIELDS[VERSION], *["estimated"] * bool(front.estimated)
+    return {name: getattr(front, name) for name in names}

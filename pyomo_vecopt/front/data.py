@@ -85,6 +85,7 @@ class FrontData(Points):
     error_bound: float | None
     convex: bool
     local: bool
+    estimated: str  # the derivatives that came from differences, in words
     gaps: Array
     start: Array | None  # the objectives at the user's starting point, if that was feasible
     fingerprint: str | None  # a digest of the model's algebra

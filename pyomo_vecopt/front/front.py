@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from pyomo.core.base.block import BlockData
 
 from ..algebra.arrays import Array
+from ..compat import BlockData
 from ..errors import VecoptError, listing
 from . import choosing, storage
 from .contents import Contents
@@ -42,6 +42,7 @@ class FrontValue:
         error_bound: float | None,
         convex: bool,
         local: bool,
+        estimated: str = "",
         model: BlockData | None = None,
         gaps: Sequence[float] | Array | None = None,
         start: Sequence[float] | Array | None = None,
@@ -67,6 +68,7 @@ class FrontValue:
             error_bound=None if error_bound is None else float(error_bound),
             convex=bool(convex),
             local=bool(local),
+            estimated=str(estimated),
             gaps=_read_only("gaps", [math.nan] * count if gaps is None else gaps, (count,)),
             start=None if start is None else _read_only("start", start, (len(names),)),
             fingerprint=fingerprint,

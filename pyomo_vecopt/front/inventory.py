@@ -4,11 +4,20 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from pyomo.core.base.block import BlockData
-
+from ..algebra.hierarchy import (
+    block_above,
+    components,
+    is_kernel,
+    is_variable,
+    labels_of,
+    members_of,
+    owner_of,
+    whole_model,
+)
+from ..compat import BlockData
 from .layout import Component, Layout
 from .units import UnitReader, units_of
-from .variables import Namer, binary_of, components, is_variable, labels_of, members_of, whole_model
+from .variables import Namer, binary_of
 
 
 def read_layout(
@@ -16,7 +25,7 @@ def read_layout(
 ) -> Layout:
     """`variables` are the solver's, in the order of a front's values."""
     namer, own, known = Namer(model), set(map(id, variables)), columns_by_id(variables)
-    used = {id(owner): owner for owner in (variable.parent_component() for variable in variables)}
+    used = {id(owner): owner for owner in map(owner_of, variables)}
     declared = {
         id(component): component
         for component in components(whole_model(model))
@@ -34,11 +43,12 @@ def read_layout(
             columns.append(column)
         mirrors = own.isdisjoint(map(id, members)) and min(columns, default=0) < len(variables)
         if members:
-            name, alias = namer.name(component), component.is_reference() or mirrors
+            name = namer.name(component)
+            alias = mirrors or not is_kernel(component) and component.is_reference()
             found.append(
                 Component(name, labels_of(component), columns, units_of(members, reader), alias)
             )
-    block = "" if model.parent_block() is None else model.name
+    block = "" if block_above(model) is None else model.name
     return Layout(block, [units_of([one]) for one in objectives], found, constants, report)
 
 

@@ -4,22 +4,24 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from pyomo.core.base.block import BlockData
+from pyomo.core.kernel.block import IBlock
 
+from ..algebra.hierarchy import variables_of, whole_model
+from ..compat import BlockData
 from ..errors import VecoptError, listing
-from .variables import as_value_of, binary_of, components, is_variable, variable_names, whole_model
+from .variables import as_value_of, binary_of, variable_names
 
 SAME_VALUE = 1e-12  # a fixed variable this close, relatively, differs only by rounding
 
 
 def assign(model: BlockData, values: dict[str, float]) -> None:
-    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+    concrete = isinstance(model, BlockData) and model.parent_component().is_constructed()
+    if not concrete and not isinstance(model, IBlock):
         raise VecoptError(
             f"load needs a concrete Pyomo model or block, not {type(model).__name__}. "
             "For an AbstractModel, pass what create_instance() returns."
         )
-    kinds = filter(is_variable, components(whole_model(model)))
-    variables = [variable for component in kinds for variable in component.values()]
+    variables = variables_of(whole_model(model))
     by_name = dict(zip(variable_names(model, variables), variables))
 
     missing = [name for name in values if name not in by_name]

@@ -5,18 +5,28 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Expression, Objective, Reference
-from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ComponentBase
+from pyomo.core import Reference
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 
 from ..algebra.arrays import Array
+from ..algebra.hierarchy import (
+    block_above,
+    is_component,
+    is_expression,
+    is_kernel,
+    is_objective,
+    is_variable,
+    labels_of,
+    members_of,
+    whole_model,
+)
+from ..compat import BlockData
 from ..errors import VecoptError, suggest
 from .data import FrontData, Series
 from .inventory import held_value
 from .layout import Component, member_names
 from .names import split_index
-from .variables import Namer, binary_of, is_variable, labels_of, members_of, whole_model
+from .variables import Namer, binary_of
 
 _REPORT = "An Expression is kept only if pareto_front is given it in report=[...]."
 
@@ -31,7 +41,7 @@ class Catalogue:
             given = Reference(given)
         if isinstance(given, str):
             return self._whole(given) or self._member(given) or self._refuse(given)
-        if not isinstance(given, ComponentBase):
+        if not is_component(given):
             what = "an expression with no name" if hasattr(given, "is_expression_type") else None
             raise VecoptError(
                 f"Give a Var, a reported Expression or the name of one, not {what or repr(given)}."
@@ -80,9 +90,9 @@ class Catalogue:
         names = member_names(name, index)
         found = [self._member(a) or self._by_own_name(b, namer) for a, b in zip(names, members)]
         known = next((series for series in found if series is not None), None)
-        guesses = self._front.layout is None and is_variable(given.parent_component())
+        guesses = self._front.layout is None and is_variable(given)
         if known is None and not (guesses and members and all(one.fixed for one in members)):
-            self._refuse(name, isinstance(given.parent_component(), Expression))
+            self._refuse(name, is_expression(given))
         if None in found and not guesses:
             self._refuse(names[found.index(None)])
         columns = [
@@ -92,7 +102,7 @@ class Catalogue:
         return Series(name, index, np.hstack(columns), known.units if known else "")
 
     def _by_own_name(self, member: Any, namer: Namer) -> Series | None:
-        if member.ctype is Objective and member.name in self._front.names:
+        if is_objective(member) and member.name in self._front.names:
             return self._member(member.name)
         binary = binary_of(member)
         found = self._member(namer.name(member))
@@ -105,16 +115,20 @@ class Catalogue:
 
     def _root(self, item: Any) -> BlockData | None:
         """The block of the item's own model that the front's names are relative to."""
-        if item.parent_block() is None:
+        if block_above(item) is None:
             return None
-        whole, layout = whole_model(item.parent_block()), self._front.layout
+        whole, layout = whole_model(item), self._front.layout
         if self._model is not None and whole_model(self._model) is whole:
             return self._model
-        block = whole.find_component(layout.block) if layout and layout.block else None
+        if not (layout and layout.block):
+            return whole
+        if is_kernel(whole):
+            return next((b for b in whole.block_data_objects() if b.name == layout.block), whole)
+        block = whole.find_component(layout.block)
         return block if isinstance(block, BlockData) else whole
 
-    def _refuse(self, name: str, is_expression: bool = False) -> Series:
-        if is_expression:
+    def _refuse(self, name: str, unreported: bool = False) -> Series:
+        if unreported:
             raise VecoptError(f"The front has no values of '{name}'. {_REPORT}")
         stem, index = split_index(name)
         near = self._entries[stem].members if index and stem in self._entries else self._entries

@@ -6,26 +6,30 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from pyomo.core import Expression, Objective, value
-from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ComponentBase
+from pyomo.core import value
 from pyomo.core.expr import identify_variables
 
 from ..algebra.arrays import Array
+from ..algebra.external import native_cube_root
+from ..algebra.hierarchy import (
+    block_above,
+    components,
+    is_component,
+    is_expression,
+    is_objective,
+    is_variable,
+    labels_of,
+    members_of,
+    owner_of,
+    whole_model,
+)
+from ..compat import BlockData
 from ..errors import VecoptError, suggest
 from .inventory import column_of, columns_by_id, held_value
 from .layout import Component, member_names
 from .names import split_index
 from .units import units_of
-from .variables import (
-    Namer,
-    as_value_of,
-    components,
-    is_variable,
-    labels_of,
-    members_of,
-    whole_model,
-)
+from .variables import Namer, as_value_of
 
 _DECLARE = "Declare it on the model, as in m.total = Expression(expr=...), and report that."
 
@@ -43,7 +47,7 @@ class Report:
         items = {id(item): item for item in map(self._resolve, _listed(given))}
         shown = set(map(id, objectives))
         for item in items.values():
-            whole = item.parent_component()
+            whole = owner_of(item)
             repeats = whole is not item and id(whole) in items
             if not repeats and not shown.issuperset(map(id, members_of(item))):
                 self._add(item)
@@ -51,7 +55,8 @@ class Report:
 
     def at(self, x: Sequence[float] | Array) -> list[float]:
         """Every member's value, NaN where it is undefined. The model is left as it was."""
-        with _holding([(variable, float(x[j])) for variable, j in self._inputs.values()]):
+        held = [(variable, float(x[j])) for variable, j in self._inputs.values()]
+        with _holding(held), native_cube_root():
             return [
                 _evaluate(member) if column is None else float(x[column])
                 for member, column in zip(self._members, self._columns)
@@ -59,7 +64,7 @@ class Report:
 
     def _add(self, item: Any) -> None:
         name, members, first = self._namer.name(item), members_of(item), len(self._members)
-        if not is_variable(item.parent_component()):
+        if not is_variable(item):
             unknowns = [self._take_inputs(member) for member in members]
             if all(unknown is not None for unknown in unknowns):
                 raise VecoptError(
@@ -83,25 +88,25 @@ class Report:
 
     def _resolve(self, given: Any) -> Any:
         item = self._by_name(given) if isinstance(given, str) else given
-        if not isinstance(item, ComponentBase):
+        if not is_component(item):
             what = "an expression with no name" if hasattr(item, "is_expression_type") else None
             raise VecoptError(
                 f"report holds {what or repr(item)}, not a Var, an Expression or the name of one. "
                 + _DECLARE
             )
-        if not _can_be_reported(item.parent_component()):
+        if not _can_be_reported(item):
             raise VecoptError(
                 f"'{item.name}' in report is a {item.ctype.__name__}, not a Var or an Expression. "
                 "Report those that it holds or uses, or declare an Expression for it."
             )
-        if item.parent_block() is None:
+        if block_above(item) is None:
             raise VecoptError(f"report holds a component that is on no model. {_DECLARE}")
-        if whole_model(item.parent_block()) is not whole_model(self._model):
+        if whole_model(item) is not whole_model(self._model):
             raise VecoptError(
                 f"'{item.name}' in report belongs to another model. Pass this model's own, or "
                 "its name."
             )
-        if not len(item.parent_component()):
+        if hasattr(owner_of(item), "__len__") and not len(owner_of(item)):
             raise VecoptError(f"'{item.name}' in report is empty. Fill it, or leave it out.")
         return item
 
@@ -130,21 +135,21 @@ class Report:
         }
 
 
-def _listed(given: Any) -> list[Any]:
+def _listed(given: Any, verb: str = "is") -> list[Any]:
+    if isinstance(given, str) or is_component(given):
+        return [given]
     if isinstance(given, Mapping):
         raise VecoptError(
-            "report is a dict, but it must be a list of Vars, Expressions or their names. "
+            f"report {verb} a dict, but it must be a list of Vars, Expressions or their names. "
             "Each is shown under its name in the model."
         )
-    if isinstance(given, str | ComponentBase):
-        return [given]
     if isinstance(given, Iterable):
-        return [item for part in given for item in _listed(part)]
+        return [item for part in given for item in _listed(part, "holds")]
     return [] if given is None else [given]
 
 
 def _can_be_reported(component: Any) -> bool:
-    return is_variable(component) or isinstance(component, Expression | Objective)
+    return is_variable(component) or is_expression(component) or is_objective(component)
 
 
 def _evaluate(member: Any) -> float:

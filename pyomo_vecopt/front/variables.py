@@ -1,16 +1,16 @@
 """A model's variables: finding them all, naming them, and the links of Booleans to binaries."""
 
 import math
-import sys
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from pyomo.core import Block, BooleanVar, Var
-from pyomo.core.base.block import BlockData
-from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.component_namer import index_repr, name_repr
+
+from ..algebra.hierarchy import components, is_kernel, is_variable
+from ..algebra.hierarchy import variables_of as variables_of
+from ..compat import BlockData, BooleanVarData
 
 
 class Namer:
@@ -26,13 +26,24 @@ class Namer:
 
     def name(self, item: Any) -> str:
         """Of a component, or of one of its members."""
+        if is_kernel(item):
+            return self._kernel_name(item)
         component = item.parent_component()
         if id(component) not in self._stems:
             self._stems[id(component)] = self._stem(component)
         return self._stems[id(component)] + ("" if item is component else index_repr(item.index()))
 
     def is_inside(self, component: Any) -> bool:
+        if is_kernel(component):
+            return not self._kernel_name(component).startswith("../")
         return self._prefix(component.parent_block()) is not None
+
+    def _kernel_name(self, item: Any) -> str:
+        name = str(item)
+        if getattr(self._root, "parent", None) is None:
+            return name
+        inside = f"{self._root}."
+        return name.removeprefix(inside) if name.startswith(inside) else f"../{name}"
 
     def _stem(self, component: Any) -> str:
         prefix = self._prefix(component.parent_block())
@@ -56,40 +67,6 @@ class Namer:
 def variable_names(model: BlockData, variables: Iterable[Any]) -> list[str]:
     """The names under which a front of `model` keeps these variables."""
     return list(map(Namer(model).name, variables))
-
-
-def whole_model(block: BlockData) -> BlockData:
-    while block.parent_block() is not None:
-        block = block.parent_block()
-    return block
-
-
-def components(block: BlockData) -> Iterator[Any]:
-    """In order of declaration, a block's own before those of the blocks in it.
-
-    Pyomo's own walk passes over Disjuncts, whose variables a transformed model still uses.
-    """
-    own = list(block.component_objects(descend_into=False))
-    yield from own
-    for component in own:
-        if isinstance(component, Block) and not component.is_reference():
-            for member in component.values():
-                yield from components(member)
-
-
-def is_variable(component: Any) -> bool:
-    return isinstance(component, Var | BooleanVar)
-
-
-def labels_of(component: Any) -> list[str] | None:
-    """Each member's index as its name spells it, without the brackets. None for a scalar."""
-    if not component.is_indexed():
-        return None
-    return [sys.intern(index_repr(index)[1:-1]) for index in component]  # components share sets
-
-
-def members_of(component: Any) -> list[Any]:
-    return list(component.values()) if component.is_indexed() else [component]
 
 
 def binary_of(variable: Any) -> Any:

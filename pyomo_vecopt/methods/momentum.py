@@ -40,7 +40,7 @@ def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
 
 def _previous(run: Run) -> Array:
     given: Any = run.options.get("previous", ())
-    column = {id(variable): j for j, variable in enumerate(run.problem.variables)}
+    column = dict(zip(map(id, run.problem.user_variables), run.problem.user_columns))
     x = run.x.copy()
     try:
         pairs = [

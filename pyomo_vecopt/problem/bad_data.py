@@ -8,6 +8,8 @@ from typing import Any
 from pyomo.core import Param
 from pyomo.core.base.component_namer import index_repr
 
+from ..algebra.black_box import is_from_a_black_box
+from ..algebra.hierarchy import is_kernel, whole_model
 from ..algebra.tape import Number, Operation, Row
 from ..errors import VecoptError, listing
 from .statement import Statement
@@ -47,6 +49,8 @@ def naming_bad_data(model: Any) -> Iterator[None]:
             + (_suspects(model) or "Check the data that it was built from.")
         ) from None
     except ValueError as error:  # from Pyomo, about a variable's bounds
+        if is_from_a_black_box(error):
+            raise
         raise VecoptError(f"{error} {_suspects(model, str(error))}") from error
     except VecoptError as error:
         if "bounds of" not in str(error):
@@ -57,7 +61,7 @@ def naming_bad_data(model: Any) -> Iterator[None]:
 def _suspects(model: Any, complaint: str = "") -> str:
     """`complaint` is about bounds, which may well be infinite."""
     found: dict[str, list[str]] = {"NaN": [], "text": [], "infinite": []}
-    for param in model.model().component_objects(Param):
+    for param in () if is_kernel(model) else whole_model(model).component_objects(Param):
         for index, held in param.extract_values_sparse().items():
             if isinstance(held, str) and repr(held) in complaint:  # other texts may be labels
                 kind = "text"

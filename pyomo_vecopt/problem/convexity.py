@@ -8,10 +8,10 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..algebra.quadratic import Products, expand, hessian, is_semidefinite
+from ..algebra.ranges import Ranges
 from ..algebra.tape import Operation, Row
 from ..cones import Order
 from .problem import Problem
-from .ranges import Ranges
 
 _DEEP = 50  # too deep to recurse from the top
 _SAME = 1e-15  # coefficients that differ by rounding

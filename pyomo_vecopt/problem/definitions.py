@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from pyomo.core.expr import replace_expressions
 
 from ..algebra.quadratic import expand
+from ..algebra.ranges import Ranges
 from ..algebra.reader import Limited
 from ..algebra.tape import Operation, Row, Tape, Variable
-from .ranges import Ranges
 from .statement import Statement
 
 KINKS = ("abs", "max", "min", "norm")

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ..algebra.ranges import Ranges
 from ..algebra.rules import ANY, Interval, plus, times
 from ..algebra.tape import Operation, Row
 from ..cones import Order
 from .problem import Problem
-from .ranges import Ranges
 
 # The side on which the replacing variable may leave the kink's value
 LOOSE_SIDE = {"abs": 1.0, "max": 1.0, "norm": 1.0, "min": -1.0}

@@ -18,6 +18,7 @@ from ..algebra.program import Limits
 from ..algebra.tape import Number, Operation, Row, Tape
 
 _POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
+_POWERS["cbrt"] = 1 / 3
 _OF_PURE_NUMBERS = [
     "exp",
     "sin",

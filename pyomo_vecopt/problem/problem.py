@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint
 
 from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic, require_concrete, scaling_factors
-from ..algebra.evaluator import Evaluator, PyomoEvaluator
+from ..algebra.evaluator import Evaluator
+from ..algebra.grey_box import constraints_of
 from ..algebra.plain_rows import evaluator_for
 from ..algebra.program import Limits, limits_of
+from ..algebra.ranges import Ranges
 from ..algebra.reader import Reader, paused_collector
 from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
@@ -22,7 +23,6 @@ from .definitions import substitute_definitions
 from .limits import as_constraints
 from .magnitudes import magnitudes
 from .objectives import find_objectives
-from .ranges import Ranges
 from .roots import write_roots_as_norms
 from .stand_in import stand_in
 from .statement import Statement
@@ -67,12 +67,13 @@ class Problem:
         self.objectives = find_objectives(model, objectives)
         self.names = [objective.name for objective in self.objectives]
         self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
-        self.stand_in = copy = stand_in(model, self.objectives)
+        with naming_bad_data(model):
+            self.stand_in = copy = stand_in(model, self.objectives)
         require_algebraic(copy.model, copy.unread)
         self.reader = reader = Reader()
         self.tape = reader.tape
         self._fence = as_constraints(dict(limits or {}), self.names, copy.objectives)
-        self.stated = list(copy.model.component_data_objects(Constraint, active=True))
+        self.stated = constraints_of(copy.model)
         self.stated += self._fence.limits.values()
         with reader.freezing(), naming_bad_data(model):
             for variable in variables:
@@ -127,8 +128,8 @@ class Problem:
         every = [*self.variables, *map(statement.variable, statement.defined)]
         self.given_definitions = np.array([v.value for v in every[len(self.given) :]], dtype=float)
         originals = [self.stand_in.originals.get(id(variable), variable) for variable in every]
-        self._shown = [j for j, original in enumerate(originals) if original is not None]
-        self.user_variables = [originals[j] for j in self._shown]
+        self.user_columns = [j for j, original in enumerate(originals) if original is not None]
+        self.user_variables = [originals[j] for j in self.user_columns]
         self.touched = [*every, *self.user_variables] if self.stand_in.originals else every
 
     def _measure(self, factors: dict[int, float]) -> None:
@@ -158,9 +159,6 @@ class Problem:
 
     def evaluator(self, expressions: Sequence[Any], replaced: Sequence[int] = ()) -> Evaluator:
         """For expressions in this problem's variables, and then those with the `replaced` nodes."""
-        if self.external:
-            more = map(self.statement.variable, replaced)
-            return PyomoEvaluator(expressions, [*self.variables, *more])
         with self.reader.freezing():
             nodes = [self.reader.read(expr) for expr in expressions]
             return evaluator_for(self.tape, nodes, [*self.variable_nodes, *replaced])
@@ -171,8 +169,6 @@ class Problem:
 
     @cached_property
     def rows(self) -> Evaluator:
-        if self.external:
-            return self.evaluator([constraint.body for constraint in self.constraints])
         with self.reader.freezing():
             return evaluator_for(self.tape, self.row_nodes, self.variable_nodes)
 
@@ -194,12 +190,12 @@ class Problem:
     def user_values(self, x: Array) -> Array:
         if self.statement.defined:
             x = np.append(x, self.definitions.values(x))
-        return x[self._shown]
+        return x[self.user_columns]
 
     def from_user_values(self, values: Array) -> Array:
         """x, with NaN for the variables that a rewrite added."""
         x = np.full(len(self.variables) + len(self.statement.defined), np.nan)
-        x[self._shown] = values
+        x[self.user_columns] = values
         return x[: len(self.variables)]
 
     def variable_name(self, j: int) -> str:

@@ -15,7 +15,7 @@ def redundant_equalities(problem: Problem) -> set[int]:
     tape = problem.tape
     equal = np.flatnonzero(problem.row_lower == problem.row_upper).tolist()
     rows = [k for k in equal if tape.degree[problem.row_nodes[k]] == 1]
-    if not 1 < len(rows) <= _MOST_ROWS or problem.external:
+    if not 1 < len(rows) <= _MOST_ROWS:
         return set()
     terms = [expand(tape, {problem.row_nodes[k]: 1.0}, least_degree=1)[1] for k in rows]
     nodes = sorted(set().union(*terms))

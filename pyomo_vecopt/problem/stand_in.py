@@ -1,4 +1,6 @@
-"""Disjunctions, logic and special ordered sets, written with binaries on a copy of the model."""
+"""A copy of the model where it needs one: disjunctions, logic and special ordered sets are
+written with binaries, and a kernel model as a ConcreteModel.
+"""
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
@@ -9,9 +11,14 @@ import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.expr import replace_expressions
 
 from ..algebra.components import unread_components
+from ..algebra.hierarchy import is_kernel
+from ..algebra.reader import paused_collector
 from ..errors import VecoptError
+from .kernel_copy import KernelCopy
+from .objectives import NamedObjective
 
 _DISJUNCTIVE = {"Disjunction", "Disjunct"}
 
@@ -23,22 +30,28 @@ class StandIn(NamedTuple):
     objectives: list[Any]
     originals: dict[int, Any]
     unread: Iterable[tuple[str, Any]] | None = None  # of `model`, if they have been sought
+    translated: Callable[[Any], Any] = lambda expr: expr  # from the user's variables to the copy's
 
 
 def stand_in(model: Any, objectives: Sequence[Any]) -> StandIn:
     """The model itself, if it needs no rewriting."""
     unread = list(unread_components(model))
+    if is_kernel(model):
+        return _of_kernel(
+            model, objectives, [pair for pair in unread if pair[0] != "SOSConstraint"]
+        )
     kinds = {kind for kind, _ in unread}
     if not kinds & {*_DISJUNCTIVE, "LogicalConstraint", "SOSConstraint"}:
         return StandIn(model, list(objectives), {}, unread)
     copy = model.clone()
-    kept = pyo.Var, pyo.BooleanVar, pyo.Objective
+    kept = pyo.Var, pyo.BooleanVar
     pairs = list(zip(_members(copy, kept), _members(model, kept), strict=True))
     originals = {id(own): theirs for own, theirs in pairs}
-    copies = {id(theirs): own for own, theirs in pairs}
+    translated = partial(replace_expressions, substitution_map={id(b): a for a, b in pairs})
     implied = cache(partial(_implied_bounds, copy))
     for constraint in list(copy.component_data_objects(pyo.SOSConstraint, active=True)):
-        _write_with_binaries(copy, constraint, implied)
+        constraint.deactivate()
+        _write_with_binaries(copy, constraint, constraint.get_items(), implied)
     if kinds - {"SOSConstraint"}:
         _write_logic(copy, bool(kinds & _DISJUNCTIVE))
     for own, theirs in pairs:
@@ -48,7 +61,24 @@ def stand_in(model: Any, objectives: Sequence[Any]) -> StandIn:
             if theirs.value is not None:
                 binary.set_value(int(theirs.value))
     added = dict.fromkeys(map(id, _members(copy, pyo.Var)))
-    return StandIn(copy, [copies.get(id(o), o) for o in objectives], {**added, **originals})
+    return StandIn(copy, _copies(objectives, translated), added | originals, None, translated)
+
+
+def _of_kernel(model: Any, objectives: Sequence[Any], unread: list[tuple[str, Any]]) -> StandIn:
+    with paused_collector():
+        copy = KernelCopy(model)
+        copies = _copies(objectives, copy.translated)
+    implied = cache(partial(_implied_bounds, copy.model))
+    sets = list(model.component_data_objects(pyo.SOSConstraint, active=True))
+    members = [[(copy.translated(v), pyo.value(w)) for v, w in one.items()] for one in sets]
+    for one, items in zip(sets, members):
+        _write_with_binaries(copy.model, one, items, implied)
+    added = dict.fromkeys(map(id, _members(copy.model, pyo.Var)))
+    return StandIn(copy.model, copies, added | copy.originals, unread, copy.translated)
+
+
+def _copies(objectives: Sequence[Any], translated: Callable[[Any], Any]) -> list[Any]:
+    return [NamedObjective(o.name, expr=translated(o.expr), sense=o.sense) for o in objectives]
 
 
 def _members(model: Any, kinds: Any) -> list[Any]:
@@ -73,10 +103,11 @@ def _write_logic(model: Any, disjunctive: bool) -> None:
         ) from error
 
 
-def _write_with_binaries(model: Any, constraint: Any, implied: Callable[[], Any]) -> None:
+def _write_with_binaries(
+    model: Any, constraint: Any, items: Iterable[tuple[Any, float]], implied: Callable[[], Any]
+) -> None:
     """One binary for each run of neighbours that may be nonzero together."""
-    members = [variable for variable, _ in sorted(constraint.get_items(), key=lambda i: i[1])]
-    constraint.deactivate()
+    members = [variable for variable, _ in sorted(items, key=lambda item: item[1])]
     width = constraint.level
     if len(members) <= width:
         return

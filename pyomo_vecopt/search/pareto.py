@@ -243,4 +243,5 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "error_bound": error_bound(search, points),
         "convex": search.convex,
         "local": search.local,
+        "estimated": problem.reader.estimated(),
     }

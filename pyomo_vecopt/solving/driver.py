@@ -149,6 +149,8 @@ class Driver:
             if self._family.is_global(run.order)
             else " locally (the model was not proved convex)"
         )
+        if estimated := self._family.problem.reader.estimated():
+            scope += f", with {estimated} estimated by differences"
         if self.verdict.efficiency == "within_gap":
             return f"The point is efficient{scope} within a gap of {100 * self.verdict.gap:.2g}%."
         return f"The point is efficient{scope}."

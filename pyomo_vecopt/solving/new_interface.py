@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
-from pyomo.contrib.solver.common import solution_loader, util
-from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 
+from ..algebra.hierarchy import active_suffix
+from ..compat import new_interface
 from ..engines import Solution, Status
+
+_loaders, _results, _errors = map(new_interface, ("solution_loader", "results", "util"))
+SolutionStatus, TerminationCondition = _results.SolutionStatus, _results.TerminationCondition
 
 _CONDITIONS = {
     Status.SOLVED: TerminationCondition.convergenceCriteriaSatisfied,
@@ -17,10 +20,8 @@ _CONDITIONS = {
     Status.TIME_LIMIT: TerminationCondition.maxTimeLimit,
     Status.FAILED: TerminationCondition.error,
 }
-# Pyomo 6.10 has it under the longer name.
-_Base: Any = (
-    getattr(solution_loader, "SolutionLoader", None) or vars(solution_loader)["SolutionLoaderBase"]
-)
+# Up to Pyomo 6.10 it has the longer name.
+_Base: Any = getattr(_loaders, "SolutionLoader", None) or _loaders.SolutionLoaderBase
 
 
 class _Loader(_Base):
@@ -48,14 +49,21 @@ class _Loader(_Base):
         return _by_component(self._variables, self._duals and self._duals.bounds, vars_to_load)
 
 
+def _error(name: str) -> Exception:
+    """Early releases of the interface have no errors of their own."""
+    if hasattr(_errors, name):
+        return getattr(_errors, name)()
+    return RuntimeError("Ipopt found no optimal solution.")
+
+
 def _by_component(components: list[Any], numbers: Any, wanted: Sequence[Any] | None) -> Any:
     if numbers is None:
-        raise util.NoSolutionError
+        raise _error("NoSolutionError")
     found = ComponentMap(zip(components, numbers.tolist()))
     return found if wanted is None else ComponentMap((c, found[c]) for c in wanted if c in found)
 
 
-def solve(solver: Any, model: Any, config: Any) -> Results:
+def solve(solver: Any, model: Any, config: Any) -> Any:
     """`solver` is the same Ipopt on the old interface."""
     old = solver.solve(
         model,
@@ -67,8 +75,8 @@ def solve(solver: Any, model: Any, config: Any) -> Results:
     variables, rows, solution, sense = solver._compiled.last
     solved = solution.status is Status.SOLVED
     if config.raise_exception_on_nonoptimal_result and not solved:
-        raise util.NoOptimalSolutionError
-    results = Results()
+        raise _error("NoOptimalSolutionError")
+    results = _results.Results()
     results.solver_name, results.solver_version = solver.name, solver.version()
     results.solver_config, results.timing_info.wall_time = config, old.solver.time
     results.termination_condition = _CONDITIONS[solution.status]
@@ -81,5 +89,5 @@ def solve(solver: Any, model: Any, config: Any) -> Results:
     if config.load_solutions:
         loader.load_vars()
         for name, entries in solver._compiled.wanted_duals(solution.duals.times(-sense)).items():
-            model.component(name).update(entries)
+            active_suffix(model, name).update(entries)
     return results

@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-from pyomo.core import Suffix
 
 from ..algebra.arrays import Array
-from ..algebra.evaluator import Evaluator, PyomoEvaluator
+from ..algebra.evaluator import Evaluator
+from ..algebra.hierarchy import importing_suffix, whole_model
 from ..problem import Problem
 from ..subproblems.check import Verdict
 
 
 def suffix_entries(problem: Problem, verdict: Verdict) -> dict[str, list[tuple[Any, float]]]:
     """Each entry is the slope of that sum in the constraint's limit, as Pyomo's solvers give it."""
-    suffix, outcome = problem.model.component("dual"), verdict.priced
-    if not (isinstance(suffix, Suffix) and suffix.active and suffix.import_enabled()):
+    outcome = verdict.priced
+    if importing_suffix(problem.model, "dual") is None:
         return {}
     if (
         outcome is None
@@ -28,9 +28,9 @@ def suffix_entries(problem: Problem, verdict: Verdict) -> dict[str, list[tuple[A
     multipliers[problem.origins] = outcome.source.prices(outcome) / length
     if problem.statement.defined:
         _price_definitions(problem, outcome.x, verdict.weights, multipliers)
-    own = [row.model() is problem.model.model() for row in problem.stated]
-    pairs = zip(problem.stated, (0.0 - multipliers).tolist(), own)
-    return {"dual": [(row, price) for row, price, is_own in pairs if is_own]}
+    rows = [problem.stand_in.originals.get(id(row), row) for row in problem.stated]
+    whole, pairs = whole_model(problem.model), zip(rows, (0.0 - multipliers).tolist())
+    return {"dual": [(row, price) for row, price in pairs if whole_model(row) is whole]}
 
 
 def _price_definitions(problem: Problem, x: Array, weights: Array, multipliers: Array) -> None:
@@ -40,13 +40,8 @@ def _price_definitions(problem: Problem, x: Array, weights: Array, multipliers: 
 
     statement = problem.statement
     nodes, rows = [*problem.variable_nodes, *statement.defined], list(statement.defining.values())
-    if problem.external:
-        goals = [sign * goal.expr for sign, goal in zip(problem.signs, problem.objectives)]
-        bodies = [row.body for row in problem.stated]
-        stated: Evaluator = PyomoEvaluator([*goals, *bodies], [*map(statement.variable, nodes)])
-    else:
-        outputs = [*problem.stated_goals, *[row.node for row in problem.stated_rows]]
-        stated = Evaluator(problem.tape, outputs, nodes)
+    outputs = [*problem.stated_goals, *[row.node for row in problem.stated_rows]]
+    stated = Evaluator(problem.tape, outputs, nodes)
     output, column, slope = stated.slopes(np.append(x, problem.definitions.values(x)))
     shape = len(weights) + len(multipliers), len(nodes)
     slopes = csr_array((slope, (output, column)), shape=shape)[:, len(x) :]

@@ -9,6 +9,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from ..algebra.arrays import Array
+from ..algebra.hierarchy import active_suffix, is_kernel, is_variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +96,9 @@ def deliver(
         for variable, number in values:
             variable.set_value(number, skip_validation=True)
         for name, entries in suffixes.items():
-            model.component(name).clear_all_values()
-            model.component(name).update(entries)
-        if not hasattr(model, "solutions"):  # a Block
+            active_suffix(model, name).clear()
+            active_suffix(model, name).update(entries)
+        if not is_kernel(model) and not hasattr(model, "solutions"):  # a Block
             return
     solution, symbols = Solution(), SymbolMap()
     optimal = results.solver.termination_condition == TerminationCondition.optimal
@@ -105,7 +106,7 @@ def deliver(
     solution._cuid = False
     for name, entries in {"Value": values, **suffixes}.items():
         for component, number in entries:
-            section = solution.variable if component.is_variable_type() else solution.constraint
+            section = solution.variable if is_variable(component) else solution.constraint
             symbol = symbols.byObject.get(id(component))
             if symbol is None:
                 symbol = "" if load else component.name  # names are slow, and only for reading
@@ -114,6 +115,10 @@ def deliver(
                 symbols.addSymbol(component, symbol)
                 section[symbol] = {}
             section[symbol]["Dual" if name == "dual" else name] = number
+    if is_kernel(model):  # as from any solver, for model.load_solution(results.solution[0])
+        solution.symbol_map, solution.default_variable_value = symbols, None
+        results.solution.insert(solution)
+        return
     for name, number in results.__dict__.get("objectives", {}).items():
         solution.objective[name] = {"Value": number}
     results.solution.insert(solution)

@@ -10,6 +10,7 @@ from pyomo.opt import SolverResults, TerminationCondition
 
 from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic
+from ..algebra.hierarchy import active_suffix, importing_suffix, is_kernel
 from ..algebra.program import Program
 from ..algebra.reader import Reader, paused_collector
 from ..algebra.tape import Parameter
@@ -38,7 +39,7 @@ class SingleObjective:
         with paused_collector():
             self._compiled = Program(model, self._reader)
             self._engine = EmbeddedIpopt(self._compiled, None, {})
-        self._form = self._current_form()
+        self._form = [] if is_kernel(model) else self._current_form()
         nodes = self._reader.tape.nodes
         held = [node.component for node in nodes if isinstance(node, Parameter)]
         self._zeros = self._reader.zeros or []
@@ -48,7 +49,8 @@ class SingleObjective:
 
     def matches(self, model: Any) -> bool:
         """Whether the model differs from the compiled one in nothing but numbers."""
-        if model is not self._model:
+        # Black boxes keep their arguments' bounds, and kernel constraints do not show a change.
+        if model is not self._model or self._reader.sites or is_kernel(model):
             return False
         require_algebraic(model)
         form = self._current_form()
@@ -99,7 +101,9 @@ class SingleObjective:
 
         results = SolverResults()
         condition = _CONDITIONS[solution.status]
-        describe(results, "vecprox_ipopt", condition, solution.message, time.monotonic() - began)
+        message, estimated = solution.message, self._reader.estimated()
+        message += f", with {estimated} estimated by differences" * bool(estimated)
+        describe(results, "vecprox_ipopt", condition, message, time.monotonic() - began)
         results.solver.iterations = solution.iterations
         self.last = variables, compiled.constraints, solution, sense
         results.problem.number_of_variables = len(variables)
@@ -126,14 +130,10 @@ class SingleObjective:
         ]
         return [*parts, *[part.expr for part in parts], *scaling]
 
-    def _suffix(self, name: str) -> Any:
-        suffix = self._model.component(name)
-        return suffix if isinstance(suffix, Suffix) and suffix.active else None
-
     def _given_duals(self) -> Duals:
         def given(name: str, components: list[Any]) -> Any:
-            suffix = self._suffix(name)
-            if suffix is None or not suffix.export_enabled():
+            suffix = active_suffix(self._model, name)
+            if suffix is None or not suffix.direction & Suffix.EXPORT:
                 return np.zeros(len(components))
             return np.array([suffix.get(component, 0.0) for component in components], dtype=float)
 
@@ -154,5 +154,5 @@ class SingleObjective:
         return {
             name: list(zip(components, entries.tolist()))
             for name, (components, entries) in offered.items()
-            if self._suffix(name) is not None and self._suffix(name).import_enabled()
+            if importing_suffix(self._model, name) is not None
         }

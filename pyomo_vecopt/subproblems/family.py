@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
-from ..engines.choice import EMBEDDED, PYSCIPOPT, Subsolver, for_external_functions
+from ..engines.choice import EMBEDDED, PYSCIPOPT, Subsolver
 from ..errors import VecoptError, listing
 from ..evidence.efficiency import least_gain
 from ..evidence.unboundedness import Runaway
@@ -67,8 +67,6 @@ class Family:
         self.runaway = Runaway(problem, self.scaler.nominal, _FAR[blind])
 
     def _default(self, quadratic: bool) -> str:
-        if self.problem.external:
-            return for_external_functions(self.problem.external)
         if self.linear:
             return "highs"
         if not self.analysis.integer or quadratic:

@@ -156,7 +156,7 @@ def _projection(family: Family, x: Array, start: Array, own_units: bool) -> Arra
 def _least_violation(family: Family, guess: Array) -> Array:
     """A second search, which ignores integrality. Ipopt looks close by, and then far away."""
     problem = family.problem
-    if problem.external or not problem.constraints:
+    if not problem.constraints:
         return guess
     model = ConcreteModel()
     model.constraints = Reference(problem.constraints)

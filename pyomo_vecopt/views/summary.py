@@ -29,6 +29,8 @@ def summary(front: FrontData) -> str:
         parts.append("incomplete")
     if len(front):
         parts.append(_claim(front))
+    if front.estimated:
+        parts.append(f"{front.estimated} estimated")
     if front.error_bound is not None:
         parts.append(f"error bound {front.error_bound:.2g}")
     return ", ".join(parts)

@@ -133,28 +133,15 @@ def test_a_linear_solver_on_a_nonlinear_model():
         solve(disc(), subsolver="highs")
 
 
-def with_external_function():
-    m = make([3], lambda x: [x[0] ** 2])
-    m.shifted = pyo.ExternalFunction(lambda u: (u - 1) ** 2, lambda u, fixed: [2 * (u[0] - 1)])
-    m.g = pyo.Objective(expr=m.shifted(m.x[0]))
-    return m
-
-
-def test_an_external_function_without_the_executable(no_ipopt):
-    for options in {}, {"subsolver": "vecprox_ipopt"}:
-        with pytest.raises(vo.VecoptError, match="external.*idaes get-extensions"):
-            solve(with_external_function(), **options)
-
-
 @pytest.mark.parametrize("subsolver", PROGRAMS, indirect=True)
 def test_an_external_function_compiled_from_c(subsolver, tmp_path):
     library = compiled_function(Path(__file__).parents[1] / "data" / "shifted_square.c", tmp_path)
     m = make([3], lambda x: [x[0] ** 2])
     m.shifted = pyo.ExternalFunction(library=library, function="shifted_square")
     m.g = pyo.Objective(expr=m.shifted(m.x[0]))
-    assert not solved(m, weights=[1, 3]).convex
+    assert not solved(m, weights=[1, 3], subsolver="ipopt").convex
     assert m.x[0].value == approx(0.75, abs=1e-4)
-    front = vo.pareto_front(m, 5)
+    front = vo.pareto_front(m, 5, subsolver="ipopt")
     assert len(front) == 5 and np.sqrt(front.objectives).sum(axis=1) == approx(1, abs=1e-5)
 
 
@@ -337,13 +324,6 @@ def test_solvers_that_rewrite_the_model_are_refused(name):
     for subsolver in name, pyo.SolverFactory(name):
         with pytest.raises(vo.VecoptError, match="change your model's constraints.*scip"):
             solve(m, subsolver=subsolver)
-
-
-def test_the_embedded_ipopt_names_an_external_function():
-    m = with_external_function()
-    m.f.deactivate()
-    with pytest.raises(vo.VecoptError, match="'shifted' is an external function"):
-        pyo.SolverFactory("vecprox_ipopt").solve(m)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the stand-in is a shell script")

@@ -100,37 +100,14 @@ def test_objectives_written_as_variables(seed, points):
     } == true
 
 
-def test_grey_box_is_not_dropped():
-    """A component that the reader does not know must be honoured or refused."""
-    from pyomo.contrib.pynumero.interfaces.external_grey_box import (
-        ExternalGreyBoxBlock,
-        ExternalGreyBoxModel,
-    )
-    from scipy.sparse import coo_matrix
+def test_a_component_of_an_unknown_kind_is_not_dropped():
+    class Rules(pyo.Block):
+        pass
 
-    class Square(ExternalGreyBoxModel):
-        def input_names(self):
-            return ["x"]
-
-        def output_names(self):
-            return ["y"]
-
-        def set_input_values(self, values):
-            self.x = values[0]
-
-        def evaluate_outputs(self):
-            return np.array([self.x**2])
-
-        def evaluate_jacobian_outputs(self):
-            return coo_matrix(([2 * self.x], ([0], [0])), shape=(1, 1))
-
-    m = pyo.ConcreteModel()
-    m.box = ExternalGreyBoxBlock(external_model=Square())
-    x, y = m.box.inputs["x"], m.box.outputs["y"]
-    x.bounds, y.bounds = (1, 2), (0, 4)
-    m.a, m.b = pyo.Objective(expr=x, sense=pyo.maximize), pyo.Objective(expr=y)
-    with pytest.raises(vo.VecoptError, match="'box'.*Constraints"):
-        pyo.SolverFactory("vecprox").solve(m)
+    m = dispatch(10, PENALISED)
+    m.rules = pyo.Block(ctype=Rules)
+    with pytest.raises(vo.VecoptError, match="'rules' is a Rules.*Constraints"):
+        vo.pareto_front(m)
 
 
 def costs_bounded_from_below(sense):

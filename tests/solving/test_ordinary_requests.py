@@ -132,19 +132,6 @@ def test_a_misspelt_subsolver_option_is_refused(subsolver, wrong, named):
         vo.pareto_front(m, points=3, subsolver=on_path(subsolver), subsolver_options={wrong: 5})
 
 
-def test_kernel_model_is_refused_by_name():
-    import pyomo.kernel as pmo
-
-    m = pmo.block()
-    m.x = pmo.variable(lb=0, ub=1, value=0.5)
-    m.a, m.b = pmo.objective(m.x**2), pmo.objective((m.x - 1) ** 2)
-    for name in "vecprox", "vecprox_ipopt":
-        with pytest.raises(vo.VecoptError, match="kernel.*ConcreteModel"):
-            pyo.SolverFactory(name).solve(m)
-    with pytest.raises(vo.VecoptError, match="kernel.*ConcreteModel"):
-        vo.pareto_front(m)
-
-
 def test_idaes_initializer_object():
     """IDAES's Initializer objects need a solver of Pyomo's new interface."""
     from idaes.core import FlowsheetBlock

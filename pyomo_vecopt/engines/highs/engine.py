@@ -38,7 +38,7 @@ class Highs(Engine):
 
     @classmethod
     def build(cls, program: Program, solver: Any, options: Mapping[str, Any]) -> Engine:
-        if program.degree > 1 or program.reader.external_function():
+        if program.degree > 1:
             return PyomoEngine.build(program, solver, options)  # it takes a quadratic objective
         return cls(program, solver, options)
 

@@ -15,7 +15,7 @@ from ...algebra.arrays import Array
 from ...algebra.graph import SYMBOLIC, Call
 from ...algebra.program import INFINITE, Program
 from ...errors import import_extra
-from ..base import WORK, Engine, Request, Solution, Status, needs_executable, out_of_time
+from ..base import WORK, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import deferred_interrupt
 from .compiled import CompiledModel, Instance
 from .functions import Functions
@@ -50,8 +50,6 @@ class EmbeddedIpopt(Engine):
 
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         super().__init__(program, solver, options)
-        if external := program.reader.external_function():
-            raise needs_executable(external)
         self._solvers: dict[str, tuple[Call, float]] = {}
 
     @cached_property

@@ -67,7 +67,7 @@ class Functions:
     @cached_property
     def _is_worth_unrolling(self) -> bool:
         graph = self._graph
-        if graph.is_tiny or graph.layers < _DEEP:
+        if graph.is_tiny or graph.is_opaque or graph.layers < _DEEP:
             return graph.is_tiny
         with SYMBOLIC:
             return self._row_slopes.nnz() + self._curvatures.nnz() <= _MOST_UNROLLED

@@ -19,6 +19,7 @@ from pyomo.common.tee import capture_output
 from pyomo.core import value
 from pyomo.opt import SolverFactory
 
+from ...algebra.grey_box import GreyBox
 from ...algebra.program import Program
 from ...algebra.values import set_values
 from ...errors import VecoptError, listing, suggest
@@ -67,6 +68,9 @@ class PyomoEngine(Engine):
         super().__init__(program, solver, options)
         self._name = name_of(solver)
         self._family = family_of(f"{self._name} {type(solver).__name__}")
+        for site in program.reader.sites.values():
+            if isinstance(site.box, GreyBox):
+                raise self._refusal(f"'{site.box.name}' is a grey box")
         self._interface = interface_of(program, solver)
         self._branches = program.integer.any() or self._family.is_global and program.degree > 1
         self._interface.wants_duals = not self._branches

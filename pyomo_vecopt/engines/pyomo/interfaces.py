@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from pyomo.core import Suffix
 
 from ...algebra.program import Program
+from ...compat import new_interface
 
 # All that a persistent interface would look for again, but for the Params' values
 _RESCANS = dict.fromkeys(
@@ -147,7 +148,7 @@ def interface_of(program: Program, solver: Any) -> Interface:
     """Told apart by the module of a base class, which spares importing all three."""
     homes = {f"{cls.__module__}.{cls.__name__}" for cls in type(solver).__mro__}
     if not any("Legacy" in home for home in homes):
-        if "pyomo.contrib.solver.common.base.SolverBase" in homes:
+        if f"{new_interface('base').__name__}.SolverBase" in homes:
             return New(program, solver)
         if "pyomo.contrib.appsi.base.Solver" in homes:
             return Appsi(program, solver)

@@ -91,7 +91,8 @@ class Substitution:
             return index
         if isinstance(node, Operation):
             guard = None if node.guard is None else new(node.guard)
-            return self.tape.operation(Operation(node.name, tuple(map(new, node.arguments)), guard))
+            arguments = tuple(map(new, node.arguments))
+            return self.tape.operation(node._replace(arguments=arguments, guard=guard))
         assert isinstance(node, Row)
         nodes, left, right = (tuple(map(new, part)) for part in (node.nodes, node.left, node.right))
         return self.tape.row(Row(node.constant, nodes, node.coefficients, left, right, node[5]))

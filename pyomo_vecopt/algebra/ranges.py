@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..algebra.rules import ANY, Interval, Shape, plus, shape_of, times
-from ..algebra.tape import Number, Operation, Row, Tape
+from .rules import ANY, Interval, Shape, plus, shape_of, times
+from .tape import Number, Operation, Row, Tape
 
 
 class Ranges:
