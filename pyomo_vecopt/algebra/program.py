@@ -8,6 +8,7 @@ import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core import Objective
 
+from ..clock import in_time
 from ..errors import VecoptError, listing
 from .arrays import Array
 from .evaluator import Evaluator
@@ -49,13 +50,13 @@ class Program:
         self.model, self.reader, self.tape = model, reader, reader.tape
         self.objective = objectives[0] if objectives else None
         self.constraints = constraints_of(model)
-        rows = [reader.constraint(constraint) for constraint in self.constraints]
+        rows = [reader.constraint(constraint) for constraint in in_time(self.constraints)]
         self.row_nodes = [row.node for row in rows]
         self.goal = reader.read(objectives[0], objectives[0]) if objectives else reader.read(0)
         if variables is None:
             variables = [self.tape.nodes[node][0] for node in reader.variables.values()]
         self.variables = list(variables)
-        self.variable_nodes = [reader.read(variable) for variable in self.variables]
+        self.variable_nodes = [reader.read(variable) for variable in in_time(self.variables)]
         self._steady = limits_of([variable.bounds for variable in self.variables[:steady]])
         # Typical magnitudes, which whoever knows them may set.
         self.sizes, self.row_sizes = np.ones(len(self.variables)), np.ones(len(rows))

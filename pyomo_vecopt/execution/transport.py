@@ -11,6 +11,7 @@ from pyomo.core import expr as pyomo_expr
 from ..algebra.arrays import Array
 from ..algebra.external import cube_root_of
 from ..algebra.tape import Number, Operation, Row
+from ..clock import in_time
 from ..problem import Problem
 from ..terms import BackwardExpression
 
@@ -51,7 +52,7 @@ class Algebra(NamedTuple):
         """The same for the same model, whatever values its variables hold."""
         digest = hashlib.sha256(repr(self[1:4]).encode())
         numbers: list[float] = []
-        for index, node in self.nodes.items():
+        for index, node in in_time(self.nodes.items()):
             if isinstance(node, Operation):
                 digest.update(repr((index, *node[:3])).encode())
                 continue

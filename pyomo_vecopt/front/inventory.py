@@ -14,6 +14,7 @@ from ..algebra.hierarchy import (
     owner_of,
     whole_model,
 )
+from ..clock import in_time
 from ..compat import BlockData
 from .layout import Component, Layout
 from .units import UnitReader, units_of
@@ -35,7 +36,7 @@ def read_layout(
     found, reader = [], UnitReader()
     for component in (declared | used).values():
         members, columns = members_of(component), []
-        for member in members:
+        for member in in_time(members):
             column = column_of(member, known)
             if column is None:
                 column = len(variables) + len(constants)

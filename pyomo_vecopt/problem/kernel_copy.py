@@ -8,7 +8,9 @@ from pyomo.core.kernel.expression import IIdentityExpression
 from pyomo.core.kernel.variable import IVariable
 
 from ..algebra.components import scaling_factors
+from ..algebra.grey_box import constraints_of
 from ..algebra.reader import limits_and_body
+from ..clock import in_time
 
 
 def _named_as_original(kind: Any, originals: dict[int, Any]) -> Any:
@@ -37,7 +39,7 @@ class KernelCopy(ExpressionReplacementVisitor):
         m.named = pyo.Expression(pyo.Any)
         m.scaling_factor = pyo.Suffix()
         self._factors, self._unfilled = scaling_factors(block), list[tuple[Any, Any]]()
-        for k, constraint in enumerate(block.component_data_objects(pyo.Constraint, active=True)):
+        for k, constraint in enumerate(in_time(constraints_of(block))):
             lower, body, upper = limits_and_body(constraint, as_numbers=True)
             if lower is not None or upper is not None:
                 body = self.translated(body)

@@ -16,6 +16,7 @@ from ..algebra.plain_rows import evaluator_for
 from ..algebra.program import Limits, limits_of
 from ..algebra.ranges import Ranges
 from ..algebra.reader import Reader, paused_collector
+from ..clock import in_time
 from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
 from .bad_data import naming_bad_data, require_finite
@@ -114,7 +115,9 @@ class Problem:
         self.stated_nodes = list(self.reader.variables.values())
         self.variable_nodes = [node for node in self.stated_nodes if node not in statement.defined]
         self.variables = [statement.variable(node) for node in self.variable_nodes]
-        self.lower, self.upper = limits_of([variable.bounds for variable in self.variables])
+        self.lower, self.upper = limits_of(
+            [variable.bounds for variable in in_time(self.variables)]
+        )
         self.integer = np.array([not variable.is_continuous() for variable in self.variables])
         for j in np.flatnonzero(self.integer):
             if not self.variables[j].is_integer():

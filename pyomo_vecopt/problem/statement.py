@@ -10,6 +10,7 @@ from pyomo.core.expr import replace_expressions
 
 from ..algebra.program import limits_of
 from ..algebra.reader import Limited, Reader
+from ..clock import in_time
 
 
 class Statement:
@@ -22,7 +23,7 @@ class Statement:
         self.expressions = [int(objective.sense) * objective.expr for objective in objectives]
         self.goals = [reader.read(*pair) for pair in zip(self.expressions, objectives)]
         self.constraints = list(constraints)  # None where one has been dropped
-        self.rows = [reader.constraint(constraint) for constraint in constraints]
+        self.rows = [reader.constraint(constraint) for constraint in in_time(constraints)]
         self.defined: dict[int, Any] = {}  # a variable's node to the expression that replaces it
         self.defining: dict[int, int] = {}  # and to the row that said so
         self.loose_side: dict[int, float] = {}  # and to the side on which that row leaves room

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..algebra.components import require_concrete
 from ..algebra.values import preserved
+from ..clock import OutOfTime, until
 from ..cones import Orthant
 from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
@@ -56,12 +57,15 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
     limits = read_limits(options.get("limits", {}), [objective.name for objective in objectives])
     search = partial(_search, model, objectives, options, limits, deadline)
     try:
-        try:
-            return search(constrain=False)
-        except Unbounded:
-            if not limits:
-                raise
-            return search(constrain=True)  # then only the limits make any point efficient
+        with until(deadline):
+            try:
+                return search(constrain=False)
+            except Unbounded:
+                if not limits:
+                    raise
+                return search(constrain=True)  # then only the limits make any point efficient
+    except OutOfTime:
+        return _no_front(objectives)
     except Unbounded as cause:
         raise VecoptError(
             f"The front has no end: {cause}. Bound it, as in limits={{name: (low, high)}}."
@@ -73,6 +77,25 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
             f"The search for a feasible point failed ({failure}). Give the variables better "
             "starting values, or try another subsolver."
         ) from None
+
+
+def _no_front(objectives: list[Any]) -> Front:
+    failure = "The search was cut short: time_limit was reached while the model was set up."
+    logger.warning("The front is empty. %s", failure)
+    return Front(
+        names=[objective.name for objective in objectives],
+        signs=np.array([float(int(objective.sense)) for objective in objectives]),
+        variables=[],
+        values=np.zeros(0),
+        objectives=np.zeros(0),
+        weights=np.zeros(0),
+        pieces=None,
+        complete=False,
+        failures=[failure],
+        error_bound=None,
+        convex=False,
+        local=True,
+    )
 
 
 def _search(

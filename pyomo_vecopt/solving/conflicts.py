@@ -31,9 +31,9 @@ def explain(limits: Limits, family_under: Callable[[Limits], Family]) -> str | N
             rest = {other: pair for other, pair in needed.items() if other != name}
             if rest and refusal(rest):
                 needed = rest
+        family = family_under(needed)
     except (SolveFailed, OutOfTime):
         return None
-    family = family_under(needed)
     sure = family.analysis.convexity.of_constraints or family.subsolver.is_global
     wishes = " and ".join(_words(name, *pair) for name, pair in needed.items())
     return (

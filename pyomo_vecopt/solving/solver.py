@@ -2,16 +2,16 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 from pyomo.opt import TerminationCondition
 
 from ..algebra.arrays import Array
 from ..algebra.components import require_concrete
 from ..algebra.values import preserved
+from ..clock import until
 from ..cones import Orthant
 from ..errors import VecoptError, listing
 from ..front.units import units_of
@@ -64,6 +64,9 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     limits = read_limits(options.get("limits", {}), names)
     _check_reference(options, names)
 
+    deadline = began + options.get("time_limit", math.inf)
+
+    @until(deadline)
     def family_under(limits: Limits) -> Family:
         problem = Problem(
             model,
@@ -73,9 +76,17 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
             cone=options.get("cone"),
         )
         analysis = Analysis(problem, options.get("cone", Orthant()))
-        return family_for(analysis, options, began + options.get("time_limit", math.inf), options)
+        return family_for(analysis, options, deadline, options)
 
-    family = family_under(limits)
+    try:
+        family = family_under(limits)
+    except OutOfTime:
+        message = "time_limit was reached while the model was set up. Raise it."
+        results = _blank_results(model, objectives)
+        describe(
+            results, "vecprox", TerminationCondition.maxTimeLimit, message, time.monotonic() - began
+        )
+        return results
     problem, interrupt = family.problem, None
     check_order(method, options, family.analysis)
     with preserved(model, problem.touched), opened(options.get("logfile")) as file:
@@ -83,8 +94,9 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
         driver = Driver(family, method, options, log)
         try:
             if limits and len(options.get("reference", ())) > 1:
-                driver.ranges = _whole_ranges(family_under({}))
-            ending = driver.drive()
+                driver.ranges = _whole_ranges(family_under)
+            with until(deadline):
+                ending = driver.drive()
             if limits and ending[0] == TerminationCondition.infeasible:
                 ending = ending[0], explain(limits, family_under) or ending[1]
         except KeyboardInterrupt as error:
@@ -109,9 +121,10 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     return results
 
 
-def _whole_ranges(family: Family) -> Array | None:
+def _whole_ranges(family_under: Callable[[Limits], Family]) -> Array | None:
     """A reference is measured against the whole front, as `Front.pick` does it."""
     with suppress(Infeasible, OutOfTime, SolveFailed, Unbounded):
+        family = family_under({})
         return payoff(family, current_point(family) or restore(family, nearest=False)).ranges
     return None
 
@@ -130,24 +143,38 @@ def _check_reference(options: dict[str, Any], names: list[str]) -> None:
         )
 
 
-def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Results:
-    problem, run, verdict = family.problem, driver.run, driver.verdict
-    unknown = np.full(len(problem.names), math.nan)
-    objectives = unknown if run is None else problem.shown(run.point.values)
-    weights = unknown if verdict.weights is None else verdict.weights
-    if run is None:
-        convex = not family.analysis.variable_order and family.analysis.is_convex(
-            family.analysis.order_at(problem.given)
-        )
-    else:
-        convex = family.analysis.is_convex(run.order)
+def _blank_results(model: Any, objectives: list[Any]) -> Results:
+    """Of a run that has found no point."""
+    unknown = {objective.name: math.nan for objective in objectives}
     results = Results(
-        problem.signs.tolist(),
-        [units_of([objective]) for objective in problem.objectives],
-        objectives=dict(zip(problem.names, objectives.tolist())),
-        weights=dict(zip(problem.names, weights.tolist())),
+        [float(int(objective.sense)) for objective in objectives],
+        [units_of([objective]) for objective in objectives],
+        objectives=unknown,
+        weights=dict(unknown),
+        efficiency="unknown",
+        convex=False,
+        gap=math.nan,
+        start="current",
+        iterations=0,
+        history=[],
+        variables=[],
+        subproblem=None,
+    )
+    results.problem.name, results.problem.number_of_objectives = model.name, len(objectives)
+    return results
+
+
+def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Results:
+    problem, run, verdict, analysis = family.problem, driver.run, driver.verdict, family.analysis
+    results, order = _blank_results(problem.model, problem.objectives), analysis.fixed_order
+    if run is not None:
+        order = run.order
+        results.objectives.update(zip(problem.names, problem.shown(run.point.values).tolist()))
+    if verdict.weights is not None:
+        results.weights.update(zip(problem.names, verdict.weights.tolist()))
+    vars(results).update(
         efficiency=verdict.efficiency,
-        convex=bool(convex),
+        convex=order is not None and bool(analysis.is_convex(order)),
         gap=float(verdict.gap),
         start=driver.start,
         iterations=max(len(driver.history) - 1, 0),
@@ -156,8 +183,6 @@ def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Re
         subproblem=family.shared.last_model,
     )
     describe(results, "vecprox", *ending, time.monotonic() - began)
-    results.problem.name = problem.model.name
-    results.problem.number_of_objectives = len(problem.names)
     results.problem.number_of_variables = len(problem.user_variables)
     results.problem.number_of_constraints = len(problem.stated)
     return results

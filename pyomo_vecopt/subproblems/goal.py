@@ -98,10 +98,6 @@ class SolveFailed(Exception):
         self.solution = solution
 
 
-class OutOfTime(Exception):
-    pass
-
-
 class Unbounded(Exception):
     """Its message names what improves without limit."""
 

@@ -8,6 +8,7 @@ from pyomo.core import ConcreteModel, Reference
 
 from ..algebra.arrays import Array
 from ..algebra.program import Program
+from ..clock import OutOfTime
 from ..cones.order import orthant
 from ..engines import Need, Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
@@ -18,7 +19,7 @@ from ..evidence.optimality import Linearised
 from ..problem import Point, Problem
 from ..problem.scaling import Scale
 from .family import Family
-from .goal import Goal, OutOfTime, SolveFailed
+from .goal import Goal, SolveFailed
 from .proximal import LinearRestoration, Restoration
 
 _MOST_RESTORATIONS = 4  # each is a cold solve

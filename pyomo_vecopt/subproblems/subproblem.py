@@ -12,6 +12,7 @@ from pyomo.core import Constraint, Objective, Param, Var
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 from ..algebra.reader import paused_collector
+from ..clock import OutOfTime
 from ..cones import Order
 from ..engines import Duals, Request, Solution, Status
 from ..engines.choice import Subsolver
@@ -24,7 +25,7 @@ from ..problem.analysis import Analysis
 from ..problem.definitions import inside_functions
 from ..problem.scaling import Scaler
 from ..problem.smooth_form import Style
-from .goal import Goal, Outcome, OutOfTime, SolveFailed
+from .goal import Goal, Outcome, SolveFailed
 
 logger = logging.getLogger(__name__)
 
