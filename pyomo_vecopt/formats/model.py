@@ -1,5 +1,6 @@
 """`read_model`: from a file to a Pyomo model with the objectives that were asked for."""
 
+import logging
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -17,6 +18,8 @@ from .mps import FixedMps, Mps
 from .ranking import solve_options
 from .source import unpacked
 from .table import Fault, Limited, Row, Table
+
+logger = logging.getLogger(__name__)
 
 _READERS: dict[str, tuple[type[Lp | Mps], ...]] = {
     ".lp": (Lp,),
@@ -86,15 +89,20 @@ def _senses(table: Table, given: Any) -> dict[str, Any]:
         if sense is None and row.objective:
             reverse = row.rank is not None and row.rank.weight < 0
             senses[name] = pyo.maximize if table.maximise != reverse else pyo.minimize
-        elif sense is None and row.low is None:
+        elif sense is None:
             senses[name] = pyo.minimize
+            if row.low is not None:  # 'co2 >= 0' only names a sum, but 'output >= 50' asks for more
+                logger.warning("The row '%s' is minimised. %s", name, _how_to_say(name))
         elif sense not in (pyo.minimize, pyo.maximize):
-            # 'co2 >= 0' only names a sum, while 'output >= 50' asks for more of it.
-            raise VecoptError(
-                f"Say whether less or more of '{name}' is better: give {{'{name}': pyo.minimize}} "
-                f"or pyo.maximize in objectives, or on the command line {name}=min or {name}=max."
-            )
+            raise VecoptError(f"{sense!r} is no sense. {_how_to_say(name)}")
     return senses
+
+
+def _how_to_say(name: str) -> str:
+    return (
+        f"Say whether less or more of '{name}' is better: give {{'{name}': pyo.minimize}} or "
+        f"pyo.maximize in objectives, or on the command line {name}=min or {name}=max."
+    )
 
 
 def _build(table: Table, senses: dict[str, Any], title: str) -> pyo.ConcreteModel:

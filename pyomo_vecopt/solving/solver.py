@@ -172,7 +172,7 @@ def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Re
         results.objectives.update(zip(problem.names, problem.shown(run.point.values).tolist()))
     if verdict.weights is not None:
         results.weights.update(zip(problem.names, verdict.weights.tolist()))
-    vars(results).update(
+    results.__dict__.update(
         efficiency=verdict.efficiency,
         convex=order is not None and bool(analysis.is_convex(order)),
         gap=float(verdict.gap),

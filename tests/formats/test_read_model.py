@@ -292,7 +292,7 @@ def test_an_objective_keeps_any_name(read, name):
     assert m.x["diesel"].value == pytest.approx(5)
 
 
-def test_rows_as_objectives(read):
+def test_rows_as_objectives(read, caplog):
     text = LP.replace("Bounds", " land: 4 cells <= 8\nBounds")
     objectives, rows, _ = contents(read("lp", text, ["land"]))
     assert objectives == ISLAND[0] | {"land": (1, {"cells": 4}, 0)} and rows == ISLAND[1]
@@ -300,6 +300,8 @@ def test_rows_as_objectives(read):
     assert [(k, o[0]) for k, o in objectives.items()] == [("load", -1), ("cost", 1)]
     assert list(rows) == ["land"]
     with pytest.raises(vo.VecoptError, match="less or more of 'load'"):
-        read("lp", text, "load")
+        read("lp", text, {"load": "up"})
+    assert not caplog.text and contents(read("lp", text, "load"))[0]["load"][0] == 1
+    assert "The row 'load' is minimised" in caplog.text
     with pytest.raises(vo.VecoptError, match="Did you mean 'land'"):
         read("lp", text, ["lands"])
