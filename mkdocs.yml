@@ -22,9 +22,11 @@ nav:
   - methods.md
   - orders.md
   - industrial-models.md
+  - frameworks.md
   - migrating.md
   - options.md
   - command-line.md
   - file-format.md
   - benchmarks.md
+  - corpus.md
   - architecture.md

@@ -22,7 +22,7 @@ class Entry:
 BUILT_IN = [
     Entry("temoa_utopia", "temoa.utopia", "energy", quick=True),
     Entry("calliope_urban", "calliope.urban", "energy"),
-    Entry("calliope_national", "calliope.national", "energy", quick=True),
+    Entry("calliope_national", "calliope.national", "energy"),
     Entry("cobra_salmonella", "cobra.salmonella", "energy"),
     Entry("cobra_e_coli_core", "cobra.e_coli_core", "energy", quick=True),
     Entry("egret_commitment", "egret.commitment", "energy"),

@@ -35,7 +35,7 @@ def test_the_recipe_runs_with_pip_alone(heading: str, tmp_path: Path) -> None:
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
-        timeout=300,
+        timeout=150,
     )
     assert finished.returncode == 0, finished.stderr[-3000:]
     assert written is None or (tmp_path / written).stat().st_size > 0

@@ -7,17 +7,19 @@ from pathlib import Path
 
 import pytest
 
+from corpus import test_recipes
 from docs import generate_options
-from docs.examples import run_examples
+from docs.examples import check_section, run_examples, sections
 from pyomo_vecopt.methods import METHODS
 from pyomo_vecopt.options import METHOD_NAMES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_EXAMPLES = [page for page in PAGES if "```python" in page.read_text("utf-8")]
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name
+    "page", [p for p in WITH_EXAMPLES if p != test_recipes.PAGE], ids=lambda page: page.name
 )
 def test_the_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -25,6 +27,23 @@ def test_the_examples(page, tmp_path, monkeypatch):
     assert len(outputs) == page.read_text("utf-8").count("```python")
     for printed, shown in outputs:
         assert shown is None or printed == shown
+
+
+def test_every_recipe_has_a_venv_to_run_in():
+    """They need frameworks whose pins clash, so `make corpus-quick` runs them."""
+    recipes = sections(test_recipes.PAGE)
+    assert list(recipes) == list(test_recipes.RECIPES)
+    blocks = sum(text.count("```python") for text in recipes.values())
+    assert blocks == test_recipes.PAGE.read_text("utf-8").count("```python")
+
+
+def test_a_recipe_must_end_with_what_the_page_shows(tmp_path):
+    page, block = tmp_path / "page.md", "```python\nprint('noise\\n12')\n```\n\n```text\n{}\n```\n"
+    page.write_text(f"## Good\n{block.format(12)}## Bad\n{block.format(2)}## Empty\n")
+    check_section(page, "Good")
+    for heading in ("Bad", "Empty"):
+        with pytest.raises(SystemExit):
+            check_section(page, heading)
 
 
 def test_the_option_reference_is_current():
