@@ -27,11 +27,11 @@ BUILT_IN = [
     Entry("cobra_e_coli_core", "cobra.e_coli_core", "energy", quick=True),
     Entry("egret_commitment", "egret.commitment", "energy"),
     Entry("egret_power_flow", "egret.power_flow", "energy", quick=True),
-    Entry("watertap_ro", "watertap.reverse_osmosis", "process", quick=True),
+    Entry("watertap_ro", "watertap.reverse_osmosis", "process"),
     Entry("idaes_hda", "idaes.hda", "process"),
     Entry("idaes_methanol", "idaes.methanol", "process"),
-    Entry("pyomo_reactor", "pyomo.reactor", "process"),
-    Entry("pyomo_controller", "pyomo.controller", "process", quick=True),
+    Entry("pyomo_reactor", "pyomo.reactor", "process", quick=True),
+    Entry("pyomo_controller", "pyomo.controller", "process"),
 ]
 
 

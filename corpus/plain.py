@@ -61,9 +61,13 @@ class PlainHighs(Plain):
             self._goal = goal
         for i, ceiling in enumerate(ceilings):
             self._added.ceiling[i] = float(min(ceiling + ROUNDING * abs(ceiling), NO_LIMIT))
-        self.solves += 1
-        results = self._solver.solve(self.case.model)
-        ending = results.termination_condition
+        for _ in ("from the last basis", "afresh"):
+            self.solves += 1
+            results = self._solver.solve(self.case.model)
+            ending = results.termination_condition
+            if ending in (TerminationCondition.optimal, TerminationCondition.infeasible):
+                break
+            self._solver._solver_model.clearSolver()
         if ending == TerminationCondition.infeasible:
             return None
         if ending != TerminationCondition.optimal:
