@@ -10,9 +10,8 @@ from pyomo.core.expr import identify_variables, value
 
 from ..algebra.arrays import Array
 from ..errors import VecoptError, listing, suggest
-from .order import Order, RoundOrder, orthant
-
-_ROUNDING = 1e-12  # a length this near 1 is 1
+from .order import ROUNDING, Order, RoundOrder, orthant
+from .polyhedra import polyhedral_order
 
 
 class Cone:
@@ -103,14 +102,11 @@ class PolyhedralCone(Cone):
         return self._order([""] * len(self._entries[0])).generators
 
     def _order(self, names: Sequence[str]) -> Order:
-        from .polyhedra import polyhedral_order
-
         return polyhedral_order(**{self._given: self._fitted(names)})
 
     def __repr__(self) -> str:
-        return f"PolyhedralCone({self._given}={[_written(row) for row in self._entries]})".replace(
-            "'", ""
-        )
+        rows = [_written(row) for row in self._entries]
+        return f"PolyhedralCone({self._given}={rows})".replace("'", "")
 
 
 class TradeoffCone(Cone):
@@ -133,8 +129,6 @@ class TradeoffCone(Cone):
         ]
 
     def _order(self, names: Sequence[str]) -> Order:
-        from .polyhedra import polyhedral_order
-
         axes = dict(zip(names, np.eye(len(names))))
         rays = list(axes.values())
         for (a, b), (low, high), unlimited in zip(self._pairs, self._numbers(), self._open):
@@ -170,16 +164,14 @@ class BishopPhelpsCone(Cone):
         self._check_if_numeric()
 
     def _order(self, names: Sequence[str]) -> Order:
-        from .polyhedra import polyhedral_order
-
         (given,) = self._fitted(names)
         length = float(np.linalg.norm(given))
-        if length < 1 - _ROUNDING:
+        if length < 1 - ROUNDING:
             raise VecoptError(
                 f"With |l| = {length:.6g} a BishopPhelpsCone holds only 0. Make |l| at least 1."
             )
         axis = given / length
-        if length < 1 + _ROUNDING or len(axis) == 1:
+        if length < 1 + ROUNDING or len(axis) == 1:
             return polyhedral_order(generators=axis[None, :])
         across = np.linalg.svd(axis[None, :])[2][1:]
         rows = np.vstack([math.sqrt(length**2 - 1) * axis, across]) / length

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.arrays import Array
 
-_ROUNDING = 1e-10  # weights this close to the dual cone's boundary are on it
+ROUNDING = 1e-10  # beside its terms: a vector this near the boundary of a cone is on it
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Order:
 
     def dual_contains(self, weights: Array) -> bool:
         sizes = abs(self.generators) @ abs(weights)
-        return bool((self.generators @ weights >= -_ROUNDING * sizes).all())
+        return bool((self.generators @ weights >= -ROUNDING * sizes).all())
 
     def dual_covers(self) -> list[Array]:
         """Finite sets of weights, each of whose cones holds the whole dual cone."""
@@ -93,7 +93,7 @@ class RoundOrder(Order):
 
     def dual_contains(self, weights: Array) -> bool:
         multipliers = np.linalg.solve(self.rows.T, weights)
-        return self.margin(multipliers) >= -_ROUNDING * abs(multipliers[0])
+        return self.margin(multipliers) >= -ROUNDING * abs(multipliers[0])
 
     def dual_covers(self) -> list[Array]:
         across = np.sqrt(len(self.rows) - 1) * self.rows[1:]

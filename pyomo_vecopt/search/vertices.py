@@ -1,16 +1,15 @@
-"""Every vertex of a linear model's front: push each facet of the hull out until none moves."""
+"""Every vertex of a linear front, by the dual Benson algorithm: each facet is pushed outward."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.arrays import Array
-from ..cones.polyhedra import dual_generators
+from ..algebra.arrays import Array, of_length_one
+from ..cones.polyhedra import ZERO, canonical, equilibrated
 from ..execution.tasks import Result, Task
 from .state import Search
 
 _ON_FACET = 1e-8  # of a range: the error of a simplex method's point, with room to spare
-_NO_NORMAL, _NO_ENTRY = 1e-9, 1e-11  # what rounding leaves of a normal, and of an entry, that is 0
 _INDEPENDENT = 1e-7  # the least angle at which facets meet in a vertex
 _DIGITS = 8  # normals that agree this far are one facet's
 
@@ -39,12 +38,16 @@ def all_vertices(search: Search) -> list[Result] | None:
 
 
 def _facets(points: Array, rays: Array) -> tuple[Array, Array]:
-    """Unit normals and levels of conv(points) + cone(rays)."""
-    lifted = np.block([[points, np.ones((len(points), 1))], [rays, np.zeros((len(rays), 1))]])
-    normals = dual_generators(lifted)[:, :-1]
-    lengths = np.linalg.norm(normals, axis=1)
-    normals = normals[lengths > _NO_NORMAL] / lengths[lengths > _NO_NORMAL, None]
-    normals[abs(normals) < _NO_ENTRY] = 0.0
+    """Unit normals and levels of conv(points) + cone(rays), by Quickhull."""
+    from scipy.spatial import ConvexHull
+
+    ones = np.append(np.ones(len(points)), np.zeros(len(rays)))
+    lifted, sizes = equilibrated(np.column_stack([np.vstack([points, rays]), ones]))
+    # The facets of the lifted cone are those of this polytope that pass through the origin.
+    facets = ConvexHull(np.vstack([0 * lifted[0], lifted])).equations
+    normals = canonical(-facets[abs(facets[:, -1]) < ZERO, :-1], sizes)[:, :-1]
+    normals = of_length_one(normals[np.linalg.norm(normals, axis=1) > _ON_FACET])
+    normals[abs(normals) < ZERO] = 0.0
     return normals, (points @ normals.T).min(axis=0)
 
 

@@ -230,3 +230,30 @@ def test_a_narrow_cone_takes_a_negative_weight():
     m = make([0.5, 0.5], list, (0, 1))
     solved(m, cone=vo.PolyhedralCone(generators=[[2, 1], [1, 2]]), weights=[2, -0.5])
     assert x_of(m) == approx([0, 0.25], abs=1e-6)
+
+
+def priced(count):
+    """Each objective is worth 0.5 to 2 of the first, so the weights form a box."""
+    return vo.TradeoffCone(*[(f"f[{i}]", "f[0]", 0.5, 2) for i in range(1, count)])
+
+
+def test_trade_off_bounds_on_ten_objectives():
+    m = make([0.5] * 10, list, (0, 1), constraints=lambda x: [sum(x) >= 1])
+    weights = np.array(list(solved(m, cone=priced(10)).weights.values()))
+    assert x_of(m).sum() == approx(1, abs=1e-6)
+    assert (abs(np.log2(weights / weights[0])) <= 1 + 1e-6).all()
+
+
+def test_the_cone_over_a_cube_has_a_ray_for_each_corner():
+    sides = np.column_stack([np.ones(18), np.vstack([np.eye(9), -np.eye(9)])])
+    rays = vo.PolyhedralCone(inequalities=sides).generators
+    assert len({tuple(ray) for ray in np.sign(rays)}) == len(rays) == 2**9
+    assert abs(rays) == approx(10**-0.5)
+
+
+def test_a_cone_with_too_many_facets_is_refused_or_keeps_the_time_limit():
+    m = make([0.5] * 20, list, (0, 1))
+    with pytest.raises(vo.VecoptError, match="too intricate.*fewer bounds"):
+        solve(m, cone=priced(20))
+    results = solve(m, cone=priced(20), time_limit=1e-3)
+    assert results.solver.termination_condition == "maxTimeLimit"
