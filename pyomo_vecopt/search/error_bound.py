@@ -1,21 +1,28 @@
-"""How far the true front of a convex model can be from the hull of the points returned.
+"""The Hausdorff distance between the inner and outer approximations of a convex front.
 
-The hull plus the cone lies inside the set that the model can reach, and each point's weights give
-a half-space around it. Distance from the inner set is convex, so it peaks at an outer vertex.
-All is measured with each objective divided by its range.
+The hull of the points returned, plus the cone, lies inside the set that the model can reach, and
+each point's weights give a half-space around it. Distance from the inner set is convex, so it
+peaks at an outer vertex. Each objective is divided by its range among the points returned.
 """
+
+import itertools
+import logging
+from collections.abc import Iterator
+from contextlib import nullcontext
 
 import numpy as np
 
 from ..algebra.arrays import Array, of_length_one
+from ..clock import OutOfTime, in_time, until
+from ..cones.polyhedra import MOST_RAYS, ZERO, DoubleDescription
 from ..execution.tasks import Result
 from .state import Search
 
+logger = logging.getLogger(__name__)
+
 SOLVER_ERROR = 1e-7  # of a range
-_MOST_DIMENSIONS = 6  # beyond this the outer set has too many corners to list
-_FAR = 100.0  # ranges: where a lid closes the outer set
+_FAR = 100.0  # times the size of the front: where a lid closes the outer set
 _WHOLE_MIX = 1e3  # the weight that holds a mix of points to a sum of 1
-_TINY = 1e-300  # stands in for 0 as a divisor
 
 
 def error_bound(search: Search, chosen: list[Result]) -> float | None:
@@ -24,26 +31,55 @@ def error_bound(search: Search, chosen: list[Result]) -> float | None:
         return None
     if len(search.archive.points) == 1 or search.has_all_vertices:
         return SOLVER_ERROR
-    return float(far_corners(search, chosen)[1].max()) + SOLVER_ERROR
+    try:
+        with until(0.0) if search.family.shared.interrupted else nullcontext():
+            return next(outer_vertices(search, chosen))[1]
+    except (OutOfTime, KeyboardInterrupt):
+        logger.warning("The front has no error_bound: time_limit or Ctrl-C cut that work short.")
+        return None
 
 
-def far_corners(search: Search, chosen: list[Result]) -> tuple[Array, Array]:
-    """The corners of the outer set, scaled, and the distance of each from the inner one."""
-    archive, known = search.archive, search.inside()
-    inner, points = (archive.scaled(np.array([p.values for p in each])) for each in (chosen, known))
-    normals = of_length_one(np.array([point.weights for point in known]) * archive.ranges)
-    corners = of_length_one(search.order.dual_corners() * archive.ranges)
-    measure = _of_curve if points.shape[1] == 2 and len(corners) == 2 else _of_surface
-    return measure(search, inner, points, normals, corners)
+def ranges_of(search: Search, chosen: list[Result]) -> Array:
+    """Where these points are level, the range is that of all within the limits, or of all."""
+    ranges = search.archive.ranges
+    for points in search.inside(), chosen:
+        spans = np.ptp([point.values for point in points], axis=0)
+        ranges = np.where(search.archive.varies & (spans > SOLVER_ERROR * ranges), spans, ranges)
+    return ranges
+
+
+def outer_vertices(search: Search, chosen: list[Result]) -> Iterator[tuple[Array, float]]:
+    """Each with a bound on its distance from the inner set, the farthest first."""
+    order, window, ranges = search.order, search.window, ranges_of(search, chosen)
+    origin, corners = chosen[0].values, of_length_one(order.dual_corners() * ranges)
+    is_curve = corners.shape == (2, 2)  # then the limits cut it at two of its points
+    known = search.inside() if is_curve else search.archive.points
+    inner, points = ((np.array([p.values for p in of]) - origin) / ranges for of in (chosen, known))
+    normals = of_length_one(np.array([point.weights for point in known]) * ranges)
+    if is_curve:
+        found = _of_curve(inner, points, normals, corners)
+    else:
+        # The ends were sought under the upper limits, and no further down than the lower ones.
+        raised = np.maximum(search.archive.values, window.floor)
+        ends = (raised[window.holds(raised, search.archive.ranges)] - origin) / ranges
+        sides = np.vstack([corners, -np.eye(len(ranges)), normals])
+        lows, highs = (ends @ corners.T).min(axis=0), (window.ceiling - origin) / ranges
+        levels = np.concatenate([lows, -highs, (points * normals).sum(axis=1)])
+        rays, usable = of_length_one(order.generators / ranges), np.isfinite(levels)
+        # Moved outward at random, no more half-spaces meet in a vertex than it takes to make one.
+        levels -= SOLVER_ERROR * np.random.default_rng(0).random(len(levels))
+        halfspaces = np.column_stack([sides, -levels])[usable]
+        found = _of_surface(inner, rays, _simplex(corners, levels, ends), halfspaces)
+    return ((origin + vertex * ranges, float(error) + SOLVER_ERROR) for vertex, error in found)
 
 
 def _of_curve(
-    search: Search, inner: Array, points: Array, normals: Array, corners: Array
-) -> tuple[Array, Array]:
-    ranks = np.argsort(points @ corners[0])
+    inner: Array, points: Array, normals: Array, corners: Array
+) -> Iterator[tuple[Array, float]]:
+    """The supporting lines of neighbours meet in a vertex, which is measured from its chord."""
+    ranks, inner = np.argsort(points @ corners[0]), inner[np.argsort(inner @ corners[0])]
     points, normals = points[ranks], normals[ranks]
-    chords = np.diff(points, axis=0)
-    lengths = np.linalg.norm(chords, axis=1)
+    chords, tiny = np.diff(points, axis=0), np.finfo(float).tiny
 
     def angles(own: Array, fallback: Array, sign: float) -> Array:
         """Between each chord and the supporting line at one of its ends."""
@@ -53,62 +89,65 @@ def _of_curve(
 
     turn = np.sign(np.linalg.det(corners))
     first, second = angles(normals[:-1], corners[0], 1), angles(normals[1:], corners[1], -1)
-    reach = np.sin(second) / np.maximum(np.sin(first + second), _TINY)
+    reach = np.sin(second) / np.maximum(np.sin(first + second), tiny)
     outward = turn * np.column_stack([chords[:, 1], -chords[:, 0]])
     vertices = points[:-1] + reach[:, None] * (
         np.cos(first)[:, None] * chords + np.sin(first)[:, None] * outward
     )
-    inner = inner[np.argsort(inner @ corners[0])]
-    starts, sides = inner, np.vstack([np.diff(inner, axis=0), np.zeros(2)])
-    squares = np.maximum((sides**2).sum(axis=1), _TINY)
-    vertices, distances = np.vstack([vertices[lengths > 0], points]), []
-    for vertex in vertices:
-        along = np.clip(((vertex - starts) * sides).sum(axis=1) / squares, 0, 1)
-        distances.append(((starts + along[:, None] * sides - vertex) ** 2).sum(axis=1).min())
-    return vertices, np.sqrt(distances)
+    vertices = np.vstack([vertices, points])
+    before = np.searchsorted(inner[1:] @ corners[0], vertices @ corners[0])
+    sides = np.diff(inner, axis=0, append=inner[-1:])[before]
+    offsets = vertices - inner[before]
+    along = (offsets * sides).sum(axis=1) / np.maximum((sides**2).sum(axis=1), tiny)
+    distances = np.linalg.norm(offsets - along.clip(0, 1)[:, None] * sides, axis=1)
+    return ((vertices[k], distances[k]) for k in np.argsort(-distances))
+
+
+def _simplex(corners: Array, levels: Array, points: Array) -> Array:
+    """The vertices of a first outer set: independent corners, and a lid far beyond the front."""
+    from scipy.linalg import qr
+
+    own = qr(corners.T, mode="r", pivoting=True)[1][: corners.shape[1]]
+    height = _FAR * (points @ corners[own].T - levels[own]).sum(axis=1).max()
+    heights = height * np.eye(len(own) + 1, len(own))
+    return np.linalg.solve(corners[own], (levels[own] + heights).T).T
 
 
 def _of_surface(
-    search: Search, inner: Array, points: Array, normals: Array, corners: Array
-) -> tuple[Array, Array]:
+    inner: Array, rays: Array, simplex: Array, halfspaces: Array
+) -> Iterator[tuple[Array, float]]:
+    """Best-first vertex enumeration: a half-space is added once it cuts off the farthest vertex."""
     from scipy.optimize import lsq_linear, nnls
-    from scipy.spatial import HalfspaceIntersection, QhullError
 
-    order, dimension = search.order, points.shape[1]
-    usable = ~np.isnan(normals).any(axis=1)
-    sides = np.vstack([corners, normals[usable]])
-    levels = np.append((points @ corners.T).min(axis=0), (points * normals).sum(axis=1)[usable])
-    rays = of_length_one(order.generators / search.archive.ranges)
-    centre = points.mean(axis=0) + rays.mean(axis=0)
-    # One far half-space closes the set; the front is nowhere near it.
-    lid = corners.mean(axis=0)
-    halfspaces = np.vstack(
-        [np.column_stack([-sides, levels]), np.append(lid, -lid @ centre - _FAR)]
-    )
-    if dimension > _MOST_DIMENSIONS:
-        halfspaces = np.vstack([halfspaces[: len(corners)], halfspaces[-1]])
-    try:
-        vertices = HalfspaceIntersection(halfspaces, centre).intersections
-    except QhullError:
-        vertices = HalfspaceIntersection(halfspaces, centre, qhull_options="QJ").intersections
     # The last row holds the mix of points to a sum of 1; rescaling it makes that exact.
     columns = np.block([[inner.T, rays.T], [np.full(len(inner), _WHOLE_MIX), np.zeros(len(rays))]])
 
-    def distance(vertex: Array, mix: Array) -> float:
-        """Any mix gives an upper bound, however badly it was chosen."""
+    def distance(vertex: Array, thorough: bool) -> float:
+        """Any mix gives an upper bound. SciPy 1.15's nnls can stop short of the best."""
+        target = np.append(vertex, _WHOLE_MIX)
+        if thorough:
+            mix = lsq_linear(columns, target, (0, np.inf), "bvls").x.clip(0)
+        else:
+            mix = nnls(columns, target, maxiter=50 * columns.shape[1])[0]
         mix[: len(inner)] /= mix[: len(inner)].sum()
         return float(np.nan_to_num(np.linalg.norm(columns[:-1] @ mix - vertex), nan=np.inf))
 
-    most = 50 * columns.shape[1]
-    rough = [
-        distance(v, nnls(columns, np.append(v, _WHOLE_MIX), maxiter=most)[0]) for v in vertices
-    ]
-    # SciPy 1.15's nnls can stop short, so a slower method confirms the largest distances.
-    worst = 0.0
-    for k in np.argsort(rough)[::-1]:
-        if rough[k] <= worst:
-            break
-        mix = lsq_linear(columns, np.append(vertices[k], _WHOLE_MIX), (0, np.inf), "bvls").x
-        rough[k] = min(rough[k], distance(vertices[k], np.maximum(mix, 0.0)))
-        worst = max(worst, rough[k])
-    return vertices, np.array(rough)
+    # A ray is a multiple of (vertex, 1, bound). As distance is convex, the bound that a new vertex
+    # inherits from the ends of its edge holds, and most vertices never have to be measured.
+    outer = DoubleDescription(np.array([[*y, 1.0, distance(y, False)] for y in simplex]))
+    visits, thorough = np.zeros(len(simplex), dtype=int), True
+    for _ in in_time(itertools.count(), every=300):
+        bounds = np.where(visits < 3, outer.rays[:, -1] / outer.rays[:, -2], -1.0)
+        if bounds[k := bounds.argmax()] < 0:
+            return
+        ray = outer.rays[k]
+        vertex, slacks = ray[:-2] / ray[-2], halfspaces @ ray[:-1]
+        visits[k] += 1
+        if visits[k] == 2 and slacks.min() < -ZERO and len(outer.rays) < MOST_RAYS:
+            visits = visits[outer.cut(np.append(halfspaces[slacks.argmin()], 0.0))]
+            visits = np.pad(visits, (0, len(outer.rays) - len(visits)))
+        elif visits[k] == 3:
+            thorough = False  # only the largest distance is stated
+            yield vertex, bounds[k]
+        elif visits[k] == 1 or thorough:
+            ray[-1] = ray[-2] * min(bounds[k], distance(vertex, visits[k] == 2))

@@ -1,49 +1,58 @@
 """The `max_error` option: Benson's outer approximation, in the form of Loehne, Rudloff and Ulus
-(2014). Each ray goes through a corner of the outer set that is still too far from the inner one.
+(2014). Each ray goes through a vertex of the outer set that is still too far from the inner one.
 """
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
-from ..execution.tasks import Result
-from .error_bound import SOLVER_ERROR, far_corners
+from ..algebra.arrays import Array
+from ..execution.tasks import Result, Task
+from .error_bound import outer_vertices, ranges_of
 from .state import Search
 
 logger = logging.getLogger(__name__)
 
-_APART = 2.0  # a round's corners lie this many of their errors apart, as one ray cuts off several
+_APART = 2.0  # a round's vertices lie this many of their errors apart, as one ray cuts off several
 _WORST_SHARE = 0.5  # of the largest error: smaller ones wait, as the points may run out
 
 
 def to_accuracy(search: Search) -> list[Result]:
-    archive, wanted = search.archive, search.options["max_error"]
-    while search.has_ends:
-        known, before = search.inside(), set(archive.points)
-        corners, errors = far_corners(search, known)
-        if errors.max() + SOLVER_ERROR <= wanted:
+    wanted, last_count, last_error = search.options["max_error"], 0, np.inf
+    while search.has_ends and (known := search.inside()):
+        vertices, ranges = outer_vertices(search, known), ranges_of(search, known)
+        farthest, worst = next(vertices)
+        if worst <= wanted:
             break
         if len(known) >= search.count:
             logger.warning("max_error was not reached with %d points. Allow more.", search.count)
             break
-        chosen: list[int] = []
-        for k in np.argsort(-errors):
-            if errors[k] < max(wanted - SOLVER_ERROR, _WORST_SHARE * errors.max()):
-                break
-            if (np.linalg.norm(corners[chosen] - corners[k], axis=1) > _APART * errors[k]).all():
-                chosen.append(k)
-        scaled, tasks = archive.scaled(np.array([point.values for point in known])), []
-        for corner in corners[chosen[: search.count - len(known)]]:
-            distances = np.linalg.norm(scaled - corner, axis=1)
-            through = archive.values.min(axis=0) + corner * archive.ranges
-            tasks.append(
-                search.ray(through, [known[distances.argmin()]], np.ones(1), distances.min())
-            )
-        search.insist(tasks, "The solve")
-        if before.issuperset(archive.points):
+        if len(known) <= last_count and worst > last_error - wanted:
             search.fail(
-                f"max_error is finer than the solves: the bound stays at "
-                f"{errors.max() + SOLVER_ERROR:.2g}."
+                f"max_error is finer than the solves, or than lower limits let it be proved: the "
+                f"bound stays at {worst:.2g}. Raise max_error, or drop the lower limits."
             )
             break
+        chosen, last_count, last_error = [farthest], len(known), worst
+        for vertex, error in vertices:
+            if (
+                error < max(wanted, _WORST_SHARE * worst)
+                or len(known) + len(chosen) >= search.count
+            ):
+                break
+            if np.linalg.norm((chosen - vertex) / ranges, axis=1).min() > _APART * error:
+                chosen.append(vertex)
+        search.insist([_ray(search, vertex, known, ranges) for vertex in chosen], "The solve")
     return search.spread(search.count)
+
+
+def _ray(search: Search, vertex: Array, known: list[Result], ranges: Array) -> Task:
+    distances = np.linalg.norm(([point.values for point in known] - vertex) / ranges, axis=1)
+    task = search.ray(vertex, [known[distances.argmin()]], np.ones(1), distances.min())
+    if search.window.is_open:
+        return task
+    # Aimed at a point that the known ones dominate, it meets the front within the upper limits.
+    vertex = np.minimum(vertex, search.window.ceiling)
+    direction = np.minimum(search.window.ceiling - vertex, ranges)
+    return replace(task, ceiling=vertex, direction=direction, largest_units=ranges)

@@ -92,6 +92,7 @@ def explore(search: Search, adopt: Callable[[], None]) -> Found:
         chosen = from_starts(search) if "method" in search.options else _explore(search)
     except (OutOfTime, KeyboardInterrupt) as cause:
         reason = "time_limit was reached" if isinstance(cause, OutOfTime) else "Ctrl-C was pressed"
+        search.family.shared.interrupted = isinstance(cause, KeyboardInterrupt)
         search.failures.insert(0, f"The search was cut short: {reason}.")
         search.has_ends = search.has_ends and not search.loose_ends
         chosen = search.kept if "method" in search.options else _best_so_far(search)
