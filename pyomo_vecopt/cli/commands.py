@@ -19,7 +19,7 @@ from ..front.variables import variable_names, variables_of
 from ..search.pareto import pareto_front
 from ..views import summary, tables
 from ..views.front import Front
-from ..views.labels import gap_text
+from ..views.labels import gap_notes
 from ..views.scene import Scene
 from . import folder, notation
 from .arguments import options_of, read_arguments
@@ -77,8 +77,8 @@ def _solve(arguments: argparse.Namespace) -> int:
             _print_values("Priorities", list(options["priorities"].items()))
     results = pyo.SolverFactory("vecprox").solve(model, **options)
     if not pyo.check_optimal_termination(results):
-        _print_values("Objectives when the run ended", list((results.objectives or {}).items()))
-        _print_gap(results)
+        reached = list((results.objectives or {}).items())
+        _print_values("Objectives when the run ended", reached, *gap_notes(results))
         tell(f"{results.solver.termination_condition}: {results.solver.message}")
         return UNFINISHED
 
@@ -87,8 +87,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     objectives = list(results.objectives.items())
     if arguments.out is not None:
         tables.write_rows(arguments.out, [("name", "value"), *objectives, *values])
-    print(f"optimal: {results.solver.message}")
-    _print_gap(results)
+    print(f"optimal: {results.solver.message}", *gap_notes(results), sep="\n")
     _print_values("Objectives", objectives)
     _print_values("Variables", values[:SHOWN_VARIABLES])
     if len(values) > SHOWN_VARIABLES:
@@ -98,15 +97,11 @@ def _solve(arguments: argparse.Namespace) -> int:
     return DONE
 
 
-def _print_gap(results: Any) -> None:
-    if results.efficiency == "within_gap":
-        print(f"Gap: {gap_text(results.gap)}")
-
-
-def _print_values(title: str, values: list[tuple[str, float]]) -> None:
+def _print_values(title: str, values: list[tuple[str, float]], *notes: str) -> None:
     if values:
         width = max(len(name) for name, _ in values)
-        print(title, *(f"  {name:<{width}}  {value:.8g}" for name, value in values), sep="\n")
+        lines = [f"  {name:<{width}}  {value:.8g}" for name, value in values]
+        print(title, *lines, *notes, sep="\n")
 
 
 def _front(arguments: argparse.Namespace) -> int:

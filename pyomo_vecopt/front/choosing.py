@@ -16,8 +16,7 @@ from ..errors import VecoptError, listing, suggest
 from .data import ROUNDING, FrontData, Points
 from .lookup import Catalogue
 
-ON_THE_LIMIT = 1e-7  # of a range: a point solved to lie on a limit may pass it by this
-TIE = 1e-7  # of a range: achievements closer than this differ only by the solver's tolerance
+TIE = 1e-7  # of a range: values, or a value and its limit, this close differ only by solver error
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ class _Limit:
     @property
     def met(self) -> Array:
         finite = self.values[np.isfinite(self.values)]
-        margin = ON_THE_LIMIT * np.ptp(finite) + ROUNDING * abs(finite).max() if len(finite) else 0
+        margin = TIE * np.ptp(finite) + ROUNDING * abs(finite).max() if len(finite) else 0
         return (self.low - margin <= self.values) & (self.values <= self.high + margin)
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from .layout import Component, Layout, components_from_names, member_names
 
-ROUNDING = 1e-12  # a range this small against the values is a constant objective
+ROUNDING = 1e-12  # values this close, relatively, differ only by rounding
 BULGE = 1e-6  # of a range: a curve that stays closer than this to its chord is straight
 
 
@@ -96,6 +96,12 @@ class FrontData(Points):
     def units(self) -> list[str]:
         """The objectives' units, '' where there are none."""
         return [""] * len(self.names) if self.layout is None else self.layout.units
+
+    @cached_property
+    def unproved(self) -> Array:
+        """Format 1 has no gaps or fingerprint, but a complete front in it passed every check."""
+        checked = self.complete and self.fingerprint is None and np.isnan(self.gaps).all()
+        return ~(np.isfinite(self.gaps) | checked)
 
     @cached_property
     def components(self) -> list[Component]:

@@ -9,9 +9,8 @@ from pyomo.core.kernel.block import IBlock
 from ..algebra.hierarchy import variables_of, whole_model
 from ..compat import BlockData
 from ..errors import VecoptError, listing
+from .data import ROUNDING
 from .variables import as_value_of, binary_of, variable_names
-
-SAME_VALUE = 1e-12  # a fixed variable this close, relatively, differs only by rounding
 
 
 def assign(model: BlockData, values: dict[str, float]) -> None:
@@ -60,4 +59,4 @@ def _partners(variables: list[Any], loaded: dict[int, Any]) -> Iterator[tuple[An
 def _is_at(variable: Any, value: float | None) -> bool:
     if variable.value is None or value is None:
         return False
-    return math.isclose(variable.value, value, rel_tol=SAME_VALUE)
+    return math.isclose(variable.value, value, rel_tol=ROUNDING)

@@ -21,30 +21,17 @@ def plot_convergence(
     step_norms: Array,
     path: FilePath | None = None,
     units: Sequence[str] = (),
+    on_screen: bool = True,
 ) -> Any:
-    """Return the matplotlib figure: saved to `path`, or else in pyplot."""
-    figure = convergence_figure(names, signs, objectives, step_norms, units, path is None)
-    drawing.save_figure(figure, path)
-    return figure
-
-
-def convergence_figure(
-    names: list[str],
-    signs: Array,
-    objectives: Array,
-    step_norms: Array,
-    units: Sequence[str],
-    on_screen: bool,
-) -> Any:
-    """Each objective has a panel of its own, since their units need have nothing in common."""
+    """Return the matplotlib figure: saved to `path`, or else in pyplot if it is for the screen."""
     if not len(objectives):
         raise VecoptError(
             "This run has no iterates to draw. See results.solver.message for the cause."
         )
-    panels = len(names) + 1
+    panels = len(names) + 1  # one for each objective, as their units have nothing in common
     columns = 1 if panels <= 3 else 2 if panels <= 8 else 3
     rows = math.ceil(panels / columns)
-    figure = drawing.new_figure(on_screen, 2.4 + 4 * columns, 0.6 + 1.7 * rows)
+    figure = drawing.new_figure(on_screen and path is None, 2.4 + 4 * columns, 0.6 + 1.7 * rows)
     style = {"marker": "o" if len(objectives) <= MOST_MARKERS else "", "ms": 4, "lw": 1.5}
     for panel in range(panels):
         shared = figure.axes[0] if panel else None
@@ -63,6 +50,7 @@ def convergence_figure(
         if panel >= panels - columns:
             axes.set_xlabel("iteration")
         drawing.tidy(axes)
+    drawing.save_figure(figure, path)
     return figure
 
 

@@ -1,12 +1,14 @@
 """Names, senses, units and numbers, as tables and pictures write them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..front.data import ROUNDING
 
+NOT_PROVED = "not proved"
 NOTABLE_GAP = 2e-5  # gaps of about 1e-5 are the solvers' tolerance, which every point has
 DIGITS = 5  # enough to tell the points of most fronts apart
 RANGE_DIGITS = 3  # the fewest that are spent on a column's range
@@ -48,8 +50,15 @@ def numbers(column: Array) -> list[str]:
 def gap_text(gap: float) -> str:
     """A gap is a bound, so its two digits are rounded up."""
     if not math.isfinite(gap):
-        return "unknown" if math.isnan(gap) else "unbounded"
+        return NOT_PROVED
     if gap <= NOTABLE_GAP:
         return "0%"
     step = 10.0 ** (math.floor(math.log10(gap)) - 1)
     return f"{100 * step * math.ceil(gap / step * (1 - ROUNDING)):.6g}%"
+
+
+def gap_notes(results: Any) -> list[str]:
+    """For the point of a solve that was not shown to be efficient."""
+    if results.efficiency == "unknown":
+        return [f"Efficiency: {NOT_PROVED}"]
+    return [f"Gap: {gap_text(results.gap)}"] if results.efficiency == "within_gap" else []

@@ -11,13 +11,11 @@ from ..algebra.arrays import Array
 from ..errors import VecoptError
 from ..front.front import FrontValue
 from . import summary
-from .convergence import convergence_figure
-from .drawing import picture_of
-from .labels import NOTABLE_GAP, gap_text, heading, numbers
-from .plots import scene_figure
+from .convergence import plot_convergence
+from .drawing import DOTS_PER_INCH, picture_of
+from .labels import gap_notes, heading, numbers
+from .plots import plot_scene
 from .scene import Scene
-
-DOTS_PER_INCH = 75  # a picture about as high as the table beside it
 
 
 def as_html(self: FrontValue) -> str:
@@ -28,7 +26,7 @@ def as_html(self: FrontValue) -> str:
         for row in rows
     ]
     table = _table(columns) if rows else ""
-    picture = _picture(lambda: scene_figure(Scene(front), on_screen=False)) if rows else ""
+    picture = _picture(lambda: plot_scene(Scene(front), None, on_screen=False)) if rows else ""
     return _display(f"Front: {summary.summary(front)}", table, summary.notes(front, rows), picture)
 
 
@@ -45,11 +43,9 @@ def results_as_html(
     weights = np.array(list(results.weights.values()))
     if np.isfinite(weights).all():
         columns.append(["weight", *numbers(weights)])
-    notes = [str(results.solver.message)]
-    if results.efficiency == "within_gap" and results.gap > NOTABLE_GAP:
-        notes.append(f"Gap: {gap_text(results.gap)}")
+    notes = [str(results.solver.message), *gap_notes(results)]
     moved = len(history) > 1
-    picture = _picture(lambda: convergence_figure(*course, units, on_screen=False)) if moved else ""
+    picture = _picture(lambda: plot_convergence(*course, None, units, False)) if moved else ""
     title = f"Results: {results.solver.termination_condition}"
     return _display(title, _table(columns) if len(history) else "", notes, picture)
 
@@ -71,7 +67,7 @@ def _picture(draw: Callable[[], Any]) -> str:
         if isinstance(error.__cause__, ImportError):
             return ""
         raise
-    data = base64.b64encode(picture_of(figure, "png", DOTS_PER_INCH)).decode()
+    data = base64.b64encode(picture_of(figure, "png", DOTS_PER_INCH // 2)).decode()
     return f'<img alt="The table as a picture" src="data:image/png;base64,{data}">'
 
 

@@ -22,7 +22,6 @@ MARKERS = "sD^vPX"  # of the other fronts
 MARKER_SIZES = {60: 5.0, 500: 3.5, np.inf: 2.0}  # by the most points that they keep apart
 PALEST = 1.15  # the scale of colours ends here, for viridis's last yellow is lost on white
 LABEL_WIDTH = 40  # characters: a longer entry in the legend would cover the front
-TITLE_WIDTH = 72  # characters that fit above the narrowest figure
 
 
 def plot(
@@ -37,14 +36,8 @@ def plot(
     return plot_scene(Scene(self._data, against), path)
 
 
-def plot_scene(scene: Scene, path: FilePath | None) -> Any:
-    figure = scene_figure(scene, on_screen=path is None)
-    drawing.save_figure(figure, path)
-    return figure
-
-
-def scene_figure(scene: Scene, on_screen: bool) -> Any:
-    count = len(scene.front.names)
+def plot_scene(scene: Scene, path: FilePath | None, on_screen: bool = True) -> Any:
+    count, on_screen = len(scene.front.names), on_screen and path is None
     if not len(scene.fronts):
         figure = new_figure(on_screen, 6.4, 2)
         axes = figure.add_subplot()
@@ -61,10 +54,8 @@ def scene_figure(scene: Scene, on_screen: bool) -> Any:
         figure = new_figure(on_screen, min(max(6.4, 1.5 * count), 40), 4.8)
         axes = figure.add_subplot()
         drawing.legend(figure, _parallel(axes, scene), loc="outside lower right", ncols=2)
-    title = f"Pareto front: {summary(scene.front)}"
-    if len(title) > TITLE_WIDTH:
-        title = ",\n".join(title.rsplit(", ", 1))
-    axes.set_title(title, fontsize=10.5)
+    axes.set_title(f"Pareto front: {summary(scene.front)}", fontsize=10.5, wrap=True)
+    drawing.save_figure(figure, path)
     return figure
 
 

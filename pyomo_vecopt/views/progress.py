@@ -40,7 +40,7 @@ class Progress:
         """
         if self._bar is not None:
             if gap is not None:
-                text = f"largest gap {gap_text(gap)}" if gap > NOTABLE_GAP else ""
+                text = "" if gap <= NOTABLE_GAP else f"largest gap {gap_text(gap)}"
                 self._bar.set_postfix_str(text, refresh=False)
             self._bar.n = done if self._total is None else min(done, self._total)
             self._bar.update(0)

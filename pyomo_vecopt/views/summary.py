@@ -9,7 +9,7 @@ from ..algebra.arrays import Array
 from ..errors import listing
 from ..front.data import ROUNDING, FrontData, Series
 from ..front.front import FrontValue
-from .labels import NOTABLE_GAP, gap_text, heading, numbers, shorten
+from .labels import NOT_PROVED, NOTABLE_GAP, gap_text, heading, numbers, shorten
 
 # These keep the table within a screen.
 SHOWN_ROWS = 9
@@ -19,7 +19,7 @@ NAME_WIDTH = 24
 
 
 def has_gaps(front: FrontData) -> bool:
-    return bool((front.gaps > NOTABLE_GAP).any())
+    return bool((front.unproved | (front.gaps > NOTABLE_GAP)).any())
 
 
 def summary(front: FrontData) -> str:
@@ -37,11 +37,11 @@ def summary(front: FrontData) -> str:
 
 
 def _claim(front: FrontData) -> str:
+    if front.unproved.any():
+        return f"{front.unproved.sum()} {NOT_PROVED} efficient"
     if not has_gaps(front):
         return "only locally efficient" if front.local else "globally efficient"
-    if unproved := np.isinf(front.gaps).sum():
-        return f"{unproved} not proved efficient"
-    within = f"efficient within a gap of {gap_text(np.nanmax(front.gaps))}"
+    within = f"efficient within a gap of {gap_text(front.gaps.max())}"
     return f"only locally {within}" if front.local else within
 
 

@@ -13,6 +13,7 @@ from ..errors import import_extra
 from ..front.data import FrontData
 from ..front.files import FilePath, write_atomically
 from ..front.front import FrontValue
+from .labels import NOT_PROVED
 from .summary import has_gaps
 
 
@@ -45,7 +46,10 @@ def to_csv(self: FrontValue, path: FilePath, *, variables: bool = True) -> None:
     the other variables.
     """
     columns, cells = _table(self._data, variables)
-    write_rows(path, [["point", *columns], *([i, *row] for i, row in enumerate(cells.tolist()))])
+    rows = [[i, *row] for i, row in enumerate(cells.tolist())]
+    for i in np.flatnonzero(self._data.unproved):
+        rows[i][1 + 2 * len(self.names)] = NOT_PROVED
+    write_rows(path, [["point", *columns], *rows])
 
 
 def write_rows(path: FilePath, rows: Iterable[Sequence[str | float]]) -> None:

@@ -99,7 +99,8 @@ def test_repr_is_a_table():
 
 
 def test_repr_stays_short_and_owns_up():
-    text = repr(parabola_front(1000, local=True, complete=False, failures=["no luck"] * 50))
+    flaws = {"local": True, "complete": False, "failures": ["no luck"] * 50}
+    text = repr(parabola_front(1000, gaps=[0] * 1000, **flaws))
     assert len(text.splitlines()) < 20
     for claim in ("incomplete", "only locally", "no luck", "47 more", "of 1000 points"):
         assert claim in text

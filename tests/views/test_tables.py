@@ -1,6 +1,9 @@
 """A front as text, CSV and DataFrame."""
 
+import math
+
 import numpy as np
+import pytest
 from fronts import (
     make_front,
     parabola_front,
@@ -61,3 +64,18 @@ def test_the_printed_table_shows_a_reported_rounding_error_as_zero():
     m = study_model()
     front = recorded_front(m, [m.size["gas"], m.size["wind"]], [[2e-15, 80]], report=m.size)
     assert repr(front).splitlines()[2].split()[3:6] == ["80", "0", "7"]
+
+
+@pytest.mark.parametrize(
+    "gaps", [[math.nan] * 5, [0, math.nan, 0.01, 0, 0], [0, math.inf, 0, 0, 0]]
+)
+def test_a_point_with_no_bound_is_not_proved_in_any_view(gaps, tmp_path):
+    front = study_front(gaps=gaps, fingerprint="0123")
+    claim = f"{sum(not math.isfinite(gap) for gap in gaps)} not proved efficient"
+    lines = str(front).splitlines()
+    assert lines[0] == f"Front: 5 points, {claim}" and "not proved" in lines[3]
+    assert claim in front._repr_html_() and "<td>not proved</td>" in front._repr_html_()
+    assert claim in front.plot(tmp_path / "front.png").axes[0].get_title()
+    front.to_csv(tmp_path / "front.csv")
+    head, _, second, *_ = read_csv(tmp_path / "front.csv")
+    assert second[head.index("gap of point")] == "not proved"
