@@ -123,6 +123,19 @@ def test_a_falsified_nonlinear_point_is_wrong_but_the_bottom_of_a_bowl_is_not():
         judged(bowls, request, answer_of(bowls(), designs))
 
 
+def test_a_free_gain_in_one_objective_of_a_nonlinear_model_is_wrong():
+    def build():
+        case = bowls()
+        case.model.waste = pyo.Var(bounds=(0, 1), initialize=0)
+        case.model.f[1].expr += case.model.waste
+        return case
+
+    request = replace(request_for(build, "levels"), levels=(2,))
+    judged(build, request, answer_of(build(), [[1, 0, 0], [1.5, 0, 0]]))
+    with pytest.raises(checks.Wrong, match="point 1.* is dominated"):
+        judged(build, request, answer_of(build(), [[1, 0, 0], [1.5, 0, 0.02]]))
+
+
 def test_a_mixed_integer_point_may_use_its_gap_and_no_more():
     def build():
         case = town()
