@@ -16,7 +16,6 @@ from corpus.requests import SLACK, Request, size
 # A difference counts beyond these shares of an objective's range and of its value, added up.
 LINEAR = 1e-5, 1e-7
 NONLINEAR = 1e-3, 1e-5
-RELAXED = 1e-7  # the share of an objective that Ipopt may gain by relaxing the model's bounds
 ROOMS = 0, 1e-3, 1e-1  # shares of that, given to levels at which the plain solver finds nothing
 
 
@@ -160,23 +159,10 @@ class _Judge:
                 continue
             if best[goal] + plain.bought(best - point) >= (point - self.allowed(point))[goal]:
                 return
-            if self.case.kind == "nonlinear" and self._needs_relaxing(plain, i, goal):
-                return
             if room:
                 raise Failure("the plain solver needs room, and with that it finds a gain")
             raise Wrong(f"point {i}, {self._shown(point)}, is dominated by {self._shown(best)}")
         raise failure
-
-    def _needs_relaxing(self, plain: Plain, i: int, goal: int) -> bool:
-        """Whether the gain goes with slightly tighter levels, as on a flat part of a front."""
-        point = self.points[i]
-        ceilings = point - RELAXED * np.abs(point)
-        ceilings[goal] = np.inf
-        try:
-            best = plain.minimise(goal, ceilings)  # from the better point
-        except Failure:
-            return False
-        return best is not None and best[goal] >= (point - self.allowed(point))[goal]
 
     def _reaches(self, points: np.ndarray, target: np.ndarray, i: int, where: str) -> None:
         best = points[points[:, i].argmin()]
