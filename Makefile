@@ -1,7 +1,7 @@
 PYTHON ?= python3
 WORKERS ?= 2
 
-.PHONY: demo test soundness lint docs programs bench corpus corpus-quick clean
+.PHONY: demo test test-lowest soundness lint docs programs bench corpus corpus-quick clean
 
 # Each target makes its own venv, and again when setup.cfg changes.
 .venv-demo/ready: INSTALL = -e ".[plot]"
@@ -41,11 +41,27 @@ programs: .programs/ipopt-3.14 .programs/ipopt-3.13 .programs/scip
 bench: .venv-bench/ready programs
 	.venv-bench/bin/python -m benchmarks
 
-# Temoa and Calliope need Python 3.12. One on PATH is tried first: it may be a shim that fails.
-PYTHON312 ?= $(shell for p in $(PYTHON) python3.12; do \
-	$$p -c 'import ensurepip, sys; assert sys.version_info[:2] == (3, 12)' 2>/dev/null \
-	&& echo $$p && exit; done; echo .programs/python-3.12/bin/python)
-.programs/python-3.12: PACKAGE = python=3.12
+# Python 3.$(1) from PATH, where it may be a shim that fails, or else from conda-forge.
+python3 = $(shell for p in $(PYTHON) python3.$(1); do \
+	$$p -c 'import ensurepip, sys; assert sys.version_info[:2] == (3, $(1))' 2>/dev/null \
+	&& echo $$p && exit; done; echo .programs/python-3.$(1)/bin/python)
+.programs/python-3.%: PACKAGE = python=$(@:.programs/python-%=%)
+PYTHON310 ?= $(call python3,10)
+# Temoa and Calliope need this one.
+PYTHON312 ?= $(call python3,12)
+
+.venv-lowest/ready: setup.cfg
+	$(if $(filter .programs/%,$(PYTHON310)),$(MAKE) .programs/python-3.10)
+	$(PYTHON310) -m venv --clear $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile -e . pytest pytest-xdist pint sympy \
+		$$($(@D)/bin/python tests/lowest_versions.py)
+	touch $@
+
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/python -m pytest -n auto -W ignore::DeprecationWarning \
+		tests/test_aliases.py tests/solving/test_solve.py tests/problem/test_kernel_models.py \
+		tests/search/test_linear_fronts.py tests/front/test_front_files.py tests/views/test_tables.py \
+		tests/cli/test_cli_files.py "tests/test_docs.py::test_the_examples[README.md]"
 
 # Compiling all that the frameworks install would take longer than installing it.
 .venv-process/ready: EXAMPLES = corpus/requirements/process-examples.txt

@@ -78,7 +78,8 @@ def solve(solver: Any, model: Any, config: Any) -> Any:
         raise _error("NoOptimalSolutionError")
     results = _results.Results()
     results.solver_name, results.solver_version = solver.name, solver.version()
-    results.solver_config, results.timing_info.wall_time = config, old.solver.time
+    results["solver_config" if "solver_config" in results else "solver_configuration"] = config
+    results.timing_info.wall_time = old.solver.time
     results.termination_condition = _CONDITIONS[solution.status]
     results.extra_info.iteration_count = solution.iterations
     results.solution_loader = loader = _Loader(model, variables, rows, solution, sense)
