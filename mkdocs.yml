@@ -30,3 +30,4 @@ nav:
   - benchmarks.md
   - corpus.md
   - architecture.md
+  - extending.md

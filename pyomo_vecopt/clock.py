@@ -9,6 +9,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
 _DEADLINE = ContextVar("deadline", default=math.inf)  # on the time.monotonic() clock
 
 

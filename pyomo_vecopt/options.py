@@ -174,6 +174,21 @@ _MIP_GAP = (
     "The relative gap at which an integer subproblem may stop. By default 0, or the gap that "
     "`subsolver_options` or the solver object sets.",
 )
+_PLAIN = (
+    "plain",
+    False,
+    _FLAG,
+    "Give every subproblem to the subsolver with its own defaults, with the variables and "
+    "constraints unscaled and no shortcut. The checks stay.",
+)
+_TEE = (
+    "tee",
+    False,
+    _FLAG,
+    "Print the strategy, a line for each subproblem with its seconds, purpose and attempts, and "
+    "the iterates of `solve`.",
+)
+_LOGFILE = ("logfile", None, _PATH, "A file to write that log to.")
 _SUBSOLVER_OPTIONS = ("subsolver_options", None, _MAPPING, "A dict of options for the subsolver.")
 
 SOLVE_CONFIG = _config(
@@ -276,8 +291,8 @@ SOLVE_CONFIG = _config(
     ),
     ("max_iter", 1000, _count(0), "The most steps to take. With 0 the start is only checked."),
     _TIME_LIMIT,
-    ("tee", False, _FLAG, "Print a table of the iterates."),
-    ("logfile", None, _PATH, "A file to write that table to."),
+    _TEE,
+    _LOGFILE,
     (
         "load_solutions",
         True,
@@ -293,6 +308,7 @@ SOLVE_CONFIG = _config(
     ),
     _SUBSOLVER,
     _SUBSOLVER_OPTIONS,
+    _PLAIN,
 )
 
 FRONT_CONFIG = _config(
@@ -313,7 +329,10 @@ FRONT_CONFIG = _config(
     ),
     _SUBSOLVER,
     _SUBSOLVER_OPTIONS,
+    _PLAIN,
     _TIME_LIMIT,
+    _TEE,
+    _LOGFILE,
     (
         "levels",
         None,

@@ -14,7 +14,7 @@ from support import make
 
 import pyomo_vecopt as vo
 from pyomo_vecopt.engines import choice
-from pyomo_vecopt.search import strategy
+from pyomo_vecopt.search import algorithms
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [p for p in ROOT.glob("pyomo_vecopt/**/*.py") if p != ROOT / "pyomo_vecopt/__init__.py"]
@@ -35,7 +35,7 @@ def part_of(path):
 
 
 def test_each_part_imports_only_from_those_above_it():
-    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("\n\n")[2]
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("## The parts")[1].split("\n\n")[2]
     cells = "".join(row.split("|")[1] for row in table.splitlines()[2:])
     order = re.findall(r"`(\w+)/?`", cells)
     assert set(order) == {part_of(path) for path in SOURCES}
@@ -77,7 +77,7 @@ def test_the_tests_mirror_the_package():
 
 def example(name):
     blocks = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.S
+        r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text("utf-8"), re.S
     )
     namespace = {}
     exec(next(block for block in blocks if f" {name}(" in block), namespace)
@@ -86,8 +86,8 @@ def example(name):
 
 def test_the_manuals_engine_algorithm_and_view_each_take_one_line(monkeypatch):
     monkeypatch.setitem(choice.ENGINES, "slsqp", example("Slsqp"))
-    algorithms = [strategy.Algorithm(lambda search: True, example("weighted_sums"))]
-    monkeypatch.setattr(strategy, "ALGORITHMS", algorithms)
+    listed = [algorithms.Algorithm(lambda search: True, example("weighted_sums"))]
+    monkeypatch.setattr(algorithms, "ALGORITHMS", listed)
     monkeypatch.setattr(vo.Front, "to_markdown", example("to_markdown"), raising=False)
     model = make([2.0], lambda x: [x[0] ** 2, (x[0] - 1) ** 2])
     front = vo.pareto_front(model, points=5, subsolver="slsqp")

@@ -10,6 +10,7 @@ from pyomo.core import Objective
 
 from ..clock import in_time
 from ..errors import VecoptError, listing
+from ..strategy import Size, Strategy
 from .arrays import Array
 from .evaluator import Evaluator
 from .grey_box import constraints_of
@@ -71,6 +72,12 @@ class Program:
         self._row_limits = limits_of(
             [(0, 0) if k in self.mutable_rows else row[::2] for k, row in enumerate(rows)]
         )
+
+    @cached_property
+    def strategy(self) -> Strategy:
+        """That of the run, if the program is part of one and has been given it."""
+        equalities = int(np.equal(*self.limits()[2:]).sum())
+        return Strategy.of(Size(len(self.variables), len(self.constraints), equalities, 0))
 
     @cached_property
     def evaluator(self) -> Evaluator:

@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..tolerances import TOL
 from .arrays import Array, Indices
 from .tape import Operation, Row, Tape, Variable
 
 _FEW_VARIABLES = 600  # up to here dense arrays are quicker than importing SciPy
 _LARGEST_DENSE = 2500  # a dense Cholesky factor of this size still takes under a second
-_ROUNDING = 1e-12  # an eigenvalue this far below 0, beside a diagonal of 1, is rounding
-_NORM_ACCURACY = 1e-9  # ample for a Lipschitz constant
 
 
 class Products(NamedTuple):
@@ -101,7 +100,9 @@ def is_semidefinite(matrix: Any) -> bool:
         return _has_positive_pivots(matrix)
     dense = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
     try:
-        return bool(np.isfinite(np.linalg.cholesky(dense + _ROUNDING * np.eye(len(dense)))).all())
+        return bool(
+            np.isfinite(np.linalg.cholesky(dense + TOL.rounding * np.eye(len(dense)))).all()
+        )
     except np.linalg.LinAlgError:
         return False
 
@@ -110,7 +111,7 @@ def _has_positive_pivots(matrix: Any) -> bool:
     from scipy.sparse import identity
     from scipy.sparse.linalg import splu
 
-    shifted = (matrix + _ROUNDING * identity(matrix.shape[0])).tocsc()
+    shifted = (matrix + TOL.rounding * identity(matrix.shape[0])).tocsc()
     try:
         factors = splu(shifted, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     except RuntimeError:
@@ -126,6 +127,4 @@ def spectral_norm(matrix: Any) -> float:
     from scipy.sparse.linalg import eigsh
 
     start = np.random.default_rng(0).normal(size=matrix.shape[0])
-    return float(
-        abs(eigsh(matrix, k=1, v0=start, tol=_NORM_ACCURACY, return_eigenvectors=False)[0])
-    )
+    return float(abs(eigsh(matrix, k=1, v0=start, tol=TOL.strict, return_eigenvectors=False)[0]))

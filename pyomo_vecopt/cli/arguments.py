@@ -99,8 +99,6 @@ def _solve_flags(add: Any) -> None:
         help="improve on the variables' values (current), or take them as a guess (free)",
     )
     _method_flags(add, "such as proximal_point or lexicographic (default: auto)")
-    add("--tee", action="store_const", const=True, help="print the iteration log")
-    add("--logfile", metavar="FILE", help="write the log here")
 
 
 def _front_flags(add: Any) -> None:
@@ -192,4 +190,7 @@ def _model_command(commands: Any, name: str, purpose: str) -> Any:
     add("--subsolver", metavar="NAME", help="the Pyomo solver for the subproblems")
     purpose = "passed on to the subsolver"
     add("--subsolver-options", **_MANY, type=notation.setting, metavar="KEY=VALUE", help=purpose)
+    add("--plain", action="store_const", const=True, help="the subsolver's defaults, no shortcuts")
+    add("--tee", action="store_const", const=True, help="print a line for each subproblem")
+    add("--logfile", metavar="FILE", help="write that log here")
     return parser.add_argument_group(f"options of {name}").add_argument

@@ -48,6 +48,14 @@ class Order:
             return units + 0.0
         return (abs(self.rows) * units[..., None, :]).max(axis=-1)
 
+    def balanced(self, units: Array) -> Array:
+        """Weights inside the dual cone that count each row in its unit."""
+        return self.inward / self.row_units(units) @ self.rows
+
+    def widening(self, amounts: Array) -> Array:
+        """What moves a level set outwards by these amounts in the rows."""
+        return amounts * self.inward if self.curved else amounts
+
     def lowered(self, ceiling: Array, reached: Array) -> Array:
         """A ceiling no higher than either, so that small losses cannot add up."""
         return np.where(self.inward > 0, np.minimum(ceiling, reached), ceiling)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 
+MOST_OTHERS = 8  # of the plans that branching meets on its way, only the best are of use
 GET_IPOPT = (
     "Run 'idaes get-extensions', or 'conda install -c conda-forge ipopt', or add it to PATH."
 )
@@ -49,12 +50,13 @@ class Solution:
     was_warm: bool = False  # a verdict from a warm start may only reflect that start
     bound: float | None = None  # from a branch-and-bound solver: no objective value is lower
     vertex: bool = False  # from a simplex method, whose multipliers are exact
-    polished: bool = False  # from Newton's method, whose point is exact to rounding
+    over_budget: bool = False  # stopped by the strategy's limit on work, and not by the user's
+    attempt: str = ""  # its name, for the log
     others: Sequence[Array] = ()  # feasible points met on the way
 
 
 class Effort(enum.IntEnum):
-    GLANCE = 0  # the answer is optional, so give up early
+    LOW = 0  # the answer is optional, so one short attempt will do
     FAIR = 1  # the caller has another way on
     FULL = 2
 
@@ -68,7 +70,6 @@ class Need:
     distance: float = 0.05  # how far the answer may be from a warm start, as a share of the front
     any_solution: bool = False  # among several solutions, one far from the start will do
     thin: bool = False  # the feasible set has hardly an interior
-    polished: bool = False  # only a polished answer is of use
     proof: bool = True  # if False, any feasible point that the solver ends on will do
     gap: float = 0.0  # the relative gap at which branching may stop
     breaks_ties: bool = False  # of an earlier solve; then a hard one need not close its gap
@@ -83,7 +84,7 @@ class Request:
     need: Need = Need()
     deadline: float = math.inf  # on the time.monotonic() clock
     elsewhere: Callable[[], Array] | None = None  # gives a second start
-    many: bool = False  # more like it will follow, which repays slower compiling
+    many: bool = False  # more like it will follow, which repays a longer set-up
 
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -98,11 +99,6 @@ class Engine:
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         self.program, self.solver, self.options = program, solver, dict(options)
 
-    @property
-    def polishes(self) -> bool:
-        """Whether it may be asked for a polished answer."""
-        return False
-
     @classmethod
     def find(cls, solver: Any) -> Any:
         """What the engine is to get as `solver`. Raises VecoptError if that is not installed."""
@@ -113,8 +109,12 @@ class Engine:
         return cls(program, cls.find(solver), options)
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        """One try after another, each in another way, until the caller is content."""
+        """One attempt after another, each in another way, within the strategy's budget of work."""
         raise NotImplementedError
+
+    def plain(self, request: Request) -> Solution | None:
+        """The last attempt: the solver's defaults, on variables and rows as they were written."""
+        return None
 
 
 def out_of_time() -> Solution:

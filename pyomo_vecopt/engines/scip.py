@@ -10,9 +10,10 @@ import numpy as np
 
 from ..algebra.tape import Number, Operation, Parameter, Row
 from ..errors import VecoptError, import_extra, suggest
-from .base import WORK, Effort, Engine, Request, Solution, Status, out_of_time
+from .base import MOST_OTHERS, WORK, Effort, Engine, Request, Solution, Status, out_of_time
 from .pyomo.families import FAMILIES, NONLINEAR_GAP, SCIP_TOLERANCE
 
+_COUNTED = "node totalnode stallnode sol bestsol restart mem"
 _STATUS = {
     "optimal": Status.SOLVED,
     "gaplimit": Status.SOLVED,
@@ -20,10 +21,9 @@ _STATUS = {
     "unbounded": Status.DIVERGED,
     "inforunbd": Status.UNDECIDED,
     "timelimit": Status.TIME_LIMIT,
-    "nodelimit": Status.ITERATION_LIMIT,
+    **dict.fromkeys(map("{}limit".format, _COUNTED.split()), Status.ITERATION_LIMIT),
     "userinterrupt": Status.INTERRUPTED,
 }
-_MOST_OTHERS = 8  # of the plans met on the way, the first are the good ones
 _LONGEST = 1e20  # SCIP's word for no time limit
 
 
@@ -35,39 +35,49 @@ class Scip(Engine):
         return import_extra("pyscipopt", "minlp")
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        yield self._solve(request, {})
-        if request.need.effort is Effort.FULL:
-            yield self._solve(request, dict(FAMILIES["scip"].again))
+        need, linear = request.need, self.program.degree <= 1
+        own = {
+            **FAMILIES["scip"].always,
+            "numerics/feastol": SCIP_TOLERANCE[linear],
+            "limits/nodes": 1 if need.effort is Effort.LOW else self.program.strategy.nodes // 2,
+        }
+        yield self._solve(request, own, "SCIP")
+        if need.effort is Effort.FULL:
+            yield self._solve(request, {**own, **FAMILIES["scip"].again}, "SCIP without presolve")
 
-    def _solve(self, request: Request, retry: dict[str, Any]) -> Solution:
+    def plain(self, request: Request) -> Solution:
+        return self._solve(request, {}, "", plain=True)
+
+    def _solve(
+        self, request: Request, own: dict[str, Any], name: str, plain: bool = False
+    ) -> Solution:
         if request.seconds_left() <= 0:
             return out_of_time()
         began, need, linear = time.perf_counter(), request.need, self.program.degree <= 1
-        model, variables, sizes = self._model(request)
+        model, variables, sizes = self._model(request, plain)
         settings = {
-            "numerics/feastol": SCIP_TOLERANCE[linear],
             "limits/gap": need.gap,
             "limits/absgap": 0.0 if linear else NONLINEAR_GAP,
             "limits/softtime": need.seconds if math.isfinite(need.seconds) else -1.0,
-            **({"limits/nodes": 1} if need.effort is Effort.GLANCE else {}),
-            **retry,
+            **own,
             **self.options,
         }
         settings["limits/time"] = min(
             float(settings.get("limits/time", _LONGEST)), max(request.seconds_left(), 0.0)
         )
-        for name, setting in settings.items():
-            _set_option(model, name, setting)
+        for option, setting in settings.items():
+            _set_option(model, option, setting)
         try:
             model.optimize()
         except Exception as error:  # PySCIPOpt has no error class of its own
             return Solution(Status.FAILED, str(error))
         WORK.add(0, began)
         ending = model.getStatus()
-        solution = Solution(_STATUS.get(ending, Status.FAILED), f"SCIP: {ending}")
+        solution = Solution(_STATUS.get(ending, Status.FAILED), f"SCIP: {ending}", attempt=name)
+        solution.over_budget = ending == "nodelimit" and "limits/nodes" not in self.options
         plans = [
             sizes * np.array([model.getSolVal(plan, variable) for variable in variables])
-            for plan in model.getSols()[:_MOST_OTHERS]
+            for plan in model.getSols()[:MOST_OTHERS]
         ]
         if plans:
             bound = model.getDualbound()
@@ -76,12 +86,13 @@ class Scip(Engine):
             solution.bound = -math.inf if model.isInfinity(abs(bound)) else bound
         return solution
 
-    def _model(self, request: Request) -> tuple[Any, list[Any], Any]:
+    def _model(self, request: Request, plain: bool) -> tuple[Any, list[Any], Any]:
         """SCIP has no parameters, so the model is written again with the Params' values."""
         program, tape, limits = self.program, self.program.tape, self.program.limits()
         model = self.solver.Model()
         model.hideOutput("display/verblevel" not in self.options)
-        sizes = np.where(program.integer, 1.0, program.sizes)
+        sizes = np.where(program.integer | plain, 1.0, program.sizes)
+        row_sizes = np.where(plain, 1.0, program.row_sizes)
         variables = [
             model.addVar(vtype="I" if whole else "C", lb=_finite(low), ub=_finite(high))
             for whole, low, high in zip(program.integer, limits.lower / sizes, limits.upper / sizes)
@@ -94,7 +105,7 @@ class Scip(Engine):
         def expression(root: int) -> Any:
             return tape.fold(root, built, lambda index: self._node(tape.nodes[index], built))
 
-        rows = zip(program.row_nodes, program.row_sizes, limits.row_lower, limits.row_upper)
+        rows = zip(program.row_nodes, row_sizes, limits.row_lower, limits.row_upper)
         for node, size, low, high in rows:
             body = (self.solver.Expr() + expression(node)) * float(1 / size)
             if math.isfinite(low) or math.isfinite(high):

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 from ..algebra.program import Program
 from ..engines import Duals, Effort, Solution, Status
-from .efficiency import GAP_TOLERANCE
+from ..tolerances import TOL
 from .optimality import Linearised
 
 _STOPPED = Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED
-_MOST_FITTED = 1000  # variables: beyond this, fitting multipliers costs more than another solve
 
 
 class Finding(NamedTuple):
-    """In the subproblem's own scale: no feasible point has an objective below value - shortfall."""
+    """In the subproblem's own scale: no feasible point is lower than value - duality_gap."""
 
     value: float
-    shortfall: float
+    duality_gap: float
     duals: Duals | None
 
 
@@ -32,17 +31,19 @@ def examine(
         if solution.status not in (Status.SOLVED, *_STOPPED):
             return None
         return Finding(point.value, max(point.value - solution.bound, 0.0), None)
-    allowed = GAP_TOLERANCE * point.largest_term
+    allowed = TOL.gain * point.largest_term
     duals = solution.duals
     if duals is not None:
-        shortfall = point.shortfall(duals.constraints, solution.vertex)
-        if shortfall > allowed and solution.status not in _STOPPED:
-            shortfall = point.curved_shortfall(duals.constraints)
-        if shortfall <= allowed:
-            return Finding(point.value, shortfall, duals)
-        if effort is not Effort.FULL and len(solution.x) > _MOST_FITTED:
+        duality_gap = point.duality_gap(duals.constraints, solution.vertex)
+        if duality_gap > allowed and solution.status not in _STOPPED:
+            duality_gap = point.curved_duality_gap(duals.constraints)
+        if duality_gap <= allowed:
+            return Finding(point.value, duality_gap, duals)
+        if (
+            effort is not Effort.FULL and program.strategy.sparing
+        ):  # fitting costs more than a solve
             return None
     if solution.status in _STOPPED or solution.vertex or (duals := point.fitted_duals()) is None:
         return None
-    shortfall = point.shortfall(duals.constraints)
-    return Finding(point.value, shortfall, duals) if shortfall <= allowed else None
+    duality_gap = point.duality_gap(duals.constraints)
+    return Finding(point.value, duality_gap, duals) if duality_gap <= allowed else None

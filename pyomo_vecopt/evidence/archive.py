@@ -6,9 +6,9 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
+from ..tolerances import TOL
 
 # In units of the objectives: the error that a solve may leave in a value, and in a whole point
-_NO_WORSE = 1e-8
 _SAME = 3e-6
 _EXACT = 1e-4  # of the latter, for both: what a linear solver's tolerance leaves of equal values
 
@@ -17,7 +17,7 @@ class Archive:
     def __init__(self, order: Order, exact: bool) -> None:
         """With `exact`, values carry no solver error, as those of linear integer models do not."""
         self._order, self._tolerance = order, _EXACT if exact else 1.0
-        self._no_worse = _SAME if exact else _NO_WORSE
+        self._no_worse = _SAME if exact else TOL.level
         self.points: list[Any] = []
         self.values = np.zeros((0, order.rows.shape[1]))
         self._units = self.values.copy()
@@ -78,7 +78,7 @@ class Archive:
 def is_covered(values: Array, units: Array, known: Array, order: Order) -> bool:
     """Whether one of the `known` rows of values is as good, to the accuracy of a solve."""
     behind = (known - values) @ order.rows.T / order.row_units(units)
-    return bool((order.excesses(behind) <= _NO_WORSE).any())
+    return bool((order.excesses(behind) <= TOL.level).any())
 
 
 def nondominated(values: Array, order: Order) -> Array:

@@ -10,26 +10,29 @@ from ..cones import Order
 
 
 class Cut(NamedTuple):
-    """No feasible point under the ceiling, in the order's rows, has weights . F below the bound."""
+    """No feasible point under `epsilon`, in the order's rows, has weights . F below the bound."""
 
     weights: Array
-    ceiling: Array
+    epsilon: Array
     bound: float
 
 
 def gaps(values: Array, cuts: Sequence[Cut], order: Order, ranges: Array) -> Array:
-    """For each point, the share of the ranges by which all objectives could still improve."""
+    """For each point, the share of the ranges by which all objectives could still improve.
+
+    Where that direction is not inside the cone, the gap is measured along the cone's middle.
+    """
+    if not (order.solid and order.margin(order.rows @ ranges) > 0):
+        middle = (order.generators / abs(order.generators / ranges).max(axis=1)[:, None]).sum(0)
+        ranges = middle / abs(middle / ranges).max()
     steps, found = order.rows @ ranges, np.full(len(values), np.inf)
-    for weights, ceiling, bound in cuts:
-        above = values @ order.rows.T - ceiling
+    steps = steps if order.curved else steps * order.inward
+    for weights, epsilon, bound in cuts:
+        above = values @ order.rows.T - epsilon
         with np.errstate(all="ignore"):
             if order.curved:
-                margin = order.margin(steps)
-                under = np.where(
-                    np.isinf(ceiling).all(),
-                    0.0,
-                    order.excesses(above) / margin if margin > 0 else np.inf,
-                )
+                under = order.excesses(above) / order.margin(steps)
+                under = np.where(np.isinf(epsilon).all(), 0.0, under)
             else:
                 under = _steps_needed(above, steps).max(axis=1)
             below = _steps_needed(values @ weights - bound, weights @ ranges)
@@ -46,7 +49,7 @@ def are_empty(corners: Array, cuts: Sequence[Cut], order: Order) -> Array:
     empty = np.zeros(len(corners), dtype=bool)
     with np.errstate(invalid="ignore"):
         levels = np.where(order.rows != 0, corners[:, None, :] * order.rows, 0.0).sum(axis=2)
-        for weights, ceiling, bound in cuts:
+        for weights, epsilon, bound in cuts:
             reached = np.where(weights != 0, corners * weights, 0.0).sum(axis=1)
-            empty |= (levels <= ceiling).all(axis=1) & ((reached < bound) | (bound == np.inf))
+            empty |= (levels <= epsilon).all(axis=1) & ((reached < bound) | (bound == np.inf))
     return empty

@@ -9,7 +9,8 @@ from ..algebra.evaluator import Evaluator
 from ..algebra.tape import Variable, inputs
 from ..errors import listing
 from ..problem import Problem
-from .feasibility import FEASIBLE, violations
+from ..tolerances import TOL
+from .feasibility import violations
 
 
 def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
@@ -17,7 +18,7 @@ def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
     if crossed:
         return f"No value lies within the bounds of {listing(crossed)}."
     off = np.where(among, violations(problem, x), 0.0)
-    worst = [k for k in np.argsort(-off)[:5] if off[k] > FEASIBLE]
+    worst = [k for k in np.argsort(-off)[:5] if off[k] > TOL.feasible]
     if not worst:
         return ""
     body = problem.rows.values(x)

@@ -1,15 +1,11 @@
-"""Whether a point meets the model's constraints, and stays under a ceiling."""
+"""Whether a point meets the model's constraints, and stays under bounds on the objectives."""
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..problem import Problem
-
-FEASIBLE = 1e-6  # the largest violation, relative to a limit above 1, of a point called feasible
-STRICT = 1e-9  # the same, for a point that gains nothing worth counting by its violations
-LEVEL_TOLERANCE = 1e-8  # in units: the most that an iterate may stand above the lowest level so far
-_ROUNDING = 1e-3  # a row with terms above 1 / this may be off by more
+from ..tolerances import TOL
 
 
 def violations(problem: Problem, x: Array) -> Array:
@@ -22,15 +18,16 @@ def violations(problem: Problem, x: Array) -> Array:
         distance = abs(body - nearest) + np.maximum(problem.row_lower - problem.row_upper, 0)
         allowance = np.maximum(problem.row_sizes, abs(nearest))
         if (
-            (distance > FEASIBLE * allowance) & (distance < FEASIBLE / _ROUNDING * allowance)
+            (distance > TOL.feasible * allowance)
+            & (distance < TOL.feasible**2 / TOL.strict * allowance)
         ).any():
             row, column, slope = problem.rows.slopes(x)
             terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
-            np.maximum.at(allowance, row, _ROUNDING * terms)
+            np.maximum.at(allowance, row, TOL.strict / TOL.feasible * terms)
         return np.fmin(distance / allowance, np.inf)  # turns NaN into infinity
 
 
-def is_feasible(problem: Problem, x: Array, tolerance: float = FEASIBLE) -> bool:
+def is_feasible(problem: Problem, x: Array, tolerance: float = TOL.feasible) -> bool:
     if not np.isfinite(x).all() or (problem.lower > problem.upper).any():
         return False
     outside = abs(x - problem.within_bounds(x)) / np.where(
@@ -39,6 +36,8 @@ def is_feasible(problem: Problem, x: Array, tolerance: float = FEASIBLE) -> bool
     return bool(outside.max() <= tolerance and (violations(problem, x) <= tolerance).all())
 
 
-def is_under(values: Array, ceiling: Array, order: Order, row_units: Array) -> bool:
-    above = np.where(np.isfinite(ceiling), order.rows @ values - ceiling, -row_units)
-    return order.excess(above / row_units) <= LEVEL_TOLERANCE
+def is_under(
+    values: Array, epsilon: Array, order: Order, row_units: Array, tolerance: float = TOL.level
+) -> bool:
+    above = np.where(np.isfinite(epsilon), order.rows @ values - epsilon, -row_units)
+    return order.excess(above / row_units) <= tolerance

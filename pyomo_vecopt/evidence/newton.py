@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.arrays import Array, Indices
+from ..tolerances import TOL
 
 _DAMPING = 1e-6  # of the diagonal: keeps the step short where a combination of variables is flat
-_LAST_DIGITS = 1e-15  # of a variable: how far rounding moves it
 
 
 class Newton(NamedTuple):
@@ -38,4 +38,4 @@ def newton_step(
         step[moves] = -scale * splu(csc_array(matrix)).solve(scale * slopes[moves])
     except RuntimeError:  # singular, which only a model that is not convex can make it
         return None
-    return Newton(step, slopes + hessian @ step, abs(hessian) @ (_LAST_DIGITS * abs(x)))
+    return Newton(step, slopes + hessian @ step, abs(hessian) @ (TOL.last_digits * abs(x)))

@@ -14,16 +14,13 @@ from ..algebra.arrays import Array
 from ..algebra.program import Limits, Program
 from ..engines import Duals, Solution, Status
 from ..engines.highs.session import Refused, Rows, Session
-from ..engines.highs.settings import LINEAR
+from ..engines.highs.settings import LINEAR, WIDE
+from ..tolerances import TOL
 from .newton import newton_step
 
 # How far a variable with no near bound is taken to be free to move, in its own sizes. A simplex
 # method leaves no slope at all, so there any that is left is taken far more seriously.
 _REACH, _VERTEX_REACH = 4.0, 1e4
-_CANCELLED = 1e-9  # a slope this small beside its own terms is what rounding leaves of them
-# Where the feasible set has hardly an interior, multipliers are huge and magnify rounding.
-_ON_LIMIT = 1e-11  # beside its terms, a row this near its limit is on it
-_LAST_DIGIT = 1e-15  # beside its terms, a slope this small cannot be told from 0
 _MOST_NOISE = 1e-3  # of the objective's terms: rounding that is worth more could hide a real slope
 _DESCENT = 1e-7  # the least fall along a ray, beside the terms of that fall, that is no rounding
 
@@ -52,7 +49,7 @@ class Linearised:
         terms = abs(self._gradient * self.x)
         return float(terms[np.isfinite(terms)].max(initial=self._unit))
 
-    def shortfall(self, multipliers: Array, vertex: bool = False) -> float:
+    def duality_gap(self, multipliers: Array, vertex: bool = False) -> float:
         """The most by which the objective could be lower. Infinite if these show nothing."""
         with np.errstate(all="ignore"):
             y, slack = self._slack(multipliers)
@@ -60,7 +57,7 @@ class Linearised:
             total = slack + self._worth(slope, terms, vertex)
         return float(total) if math.isfinite(total) else math.inf
 
-    def curved_shortfall(self, multipliers: Array) -> float:
+    def curved_duality_gap(self, multipliers: Array) -> float:
         """The same, from where a Newton step on the Lagrangian ends: the bound holds from anywhere.
 
         In a steep bowl even the last digit of x leaves slopes, though there is nothing to gain.
@@ -90,7 +87,8 @@ class Linearised:
         terms = np.bincount(rows.row, abs(rows.entries * self.x[rows.column]), len(y))
         # A row that is broken counts too, as the point may owe its value to that.
         apart = abs(np.where(y != 0, limit - self._bodies, 0.0))
-        on_limit = (apart <= _ON_LIMIT * terms) & (terms < math.inf)
+        # Where the feasible set has hardly an interior, multipliers are huge and magnify rounding.
+        on_limit = (apart <= TOL.on_limit * terms) & (terms < math.inf)
         return y, abs(y) @ np.where(on_limit, 0.0, apart)
 
     def _lagrangian_slopes(self, y: Array, slopes: Array) -> tuple[Array, Array]:
@@ -110,10 +108,10 @@ class Linearised:
 
     def _worth(self, slope: Array, terms: Array, vertex: bool) -> float:
         steep, reach = abs(slope), _VERTEX_REACH if vertex else _REACH
-        room = self._room(slope, np.where(steep > _CANCELLED * terms, reach, 1.0))
+        room = self._room(slope, np.where(steep > TOL.cancelled * terms, reach, 1.0))
         # A basis has only one set of multipliers, so there huge ones are no accident.
         slight = vertex | (steep * room <= _MOST_NOISE * self.largest_term)
-        lost = slight & (steep <= _LAST_DIGIT * terms) & (terms < math.inf)
+        lost = slight & (steep <= TOL.last_digits * terms) & (terms < math.inf)
         return np.where((room > 0) & ~lost, steep * room, 0.0).sum()
 
     def fitted_duals(self) -> Duals | None:
@@ -149,7 +147,7 @@ class Linearised:
             ray = np.clip(found.x, *ends[:2]) * sizes
             terms = rows.entries * ray[rows.column]
             change, size = (np.bincount(rows.row, t, len(ends[2])) for t in (terms, abs(terms)))
-            stays = abs(change - np.clip(change, *ends[2:])) <= _CANCELLED * size
+            stays = abs(change - np.clip(change, *ends[2:])) <= TOL.cancelled * size
             if stays.all() and gradient @ ray < -_DESCENT * abs(gradient) @ abs(ray):
                 return ray
         return None
@@ -184,8 +182,8 @@ class Linearised:
         if not (np.isfinite(rows.entries).all() and np.isfinite(costs).all()):
             return None
         try:
-            session = Session(rows, limits)
-            session.configure(LINEAR)
+            pivots = {"simplex_iteration_limit": self._program.strategy.pivots}
+            session = Session(rows, limits, None, {**WIDE, **LINEAR, **pivots})
             session.set_costs(costs)
         except Refused:
             return None

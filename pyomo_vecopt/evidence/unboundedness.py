@@ -8,10 +8,9 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..errors import listing
 from ..problem import Point, Problem
-from .feasibility import FEASIBLE, STRICT
+from ..tolerances import TOL
 
 _BEYOND = 1e3  # this many times a number is clearly past it
-_JOLT = 1e-12  # of a far value: a real gain outlasts a change in these last digits
 _SMALL_MOVES = 0.0, 1e-9, 1e-3  # beside the largest, shares below which a move may be an error
 
 
@@ -31,7 +30,7 @@ class Runaway:
             return None
         # Far values that cancel, as a slack and its twin do, carry none of the gain.
         jolt = np.zeros(len(x))
-        jolt[gone] = _JOLT * np.linspace(-1, 1, gone.sum())
+        jolt[gone] = TOL.rounding * np.linspace(-1, 1, gone.sum())
         better &= ~(problem.point(x * (1 + jolt)).values >= start.values)
         gone &= abs(x) > _BEYOND * self._largest_limit
         # An objective that is worse further out, or as good further in, is not what drives them.
@@ -50,7 +49,7 @@ class Runaway:
         far = _BEYOND * max(1.0, abs(start.x / self._nominal).max()) / growth.max()
         change = problem.goals.values(start.x + far * ray) - start.values
         return self._words(
-            change < -STRICT * abs(start.values), growth > _SMALL_MOVES[1] * growth.max()
+            change < -TOL.strict * abs(start.values), growth > _SMALL_MOVES[1] * growth.max()
         )
 
     def _words(self, better: Array, gone: Array) -> str:
@@ -102,5 +101,8 @@ class Runaway:
             body = problem.rows.values(x)
             off = abs(body - np.clip(body, problem.row_lower, problem.row_upper))
             return bool(
-                (np.isfinite(off) & (off <= FEASIBLE * problem.row_sizes + STRICT * terms)).all()
+                (
+                    np.isfinite(off)
+                    & (off <= TOL.feasible * problem.row_sizes + TOL.strict * terms)
+                ).all()
             )

@@ -1,4 +1,4 @@
-"""From a task to its result, in whichever process."""
+"""From a front's scalarization to its point, in whichever process."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,135 +7,98 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition
 
-from ..algebra.arrays import Array
 from ..engines import Duals, Status
 from ..engines.base import out_of_time
 from ..evidence.archive import is_covered
-from ..evidence.efficiency import is_proved_by, shares_show_efficiency, supporting_weights
 from ..methods import METHODS
 from ..problem.scaling import Scale
 from ..solving.driver import Driver
-from ..solving.log import Log
-from ..subproblems import Family, Goal, Outcome, OutOfTime, SolveFailed
-from ..subproblems.extremes import minimise
-from ..subproblems.settling import settled
-from .tasks import Result, Task
-
-_BESIDE = 1e-2  # of each variable's size
+from ..subproblems import Candidate, Family, OutOfTime, Scalarization, SolveFailed, WarmStart
+from ..subproblems.certify import Certificate, Question, made_efficient
+from ..subproblems.minimise import minimise
 
 
-def execute(family: Family, task: Task, method: Mapping[str, Any] | None = None) -> Result:
+def execute(
+    family: Family, task: Scalarization, method: Mapping[str, Any] | None = None
+) -> Candidate:
     """`method` holds the options of a published method, if the task is a run of it.
 
     Raises Unbounded and OutOfTime, which end the whole search.
     """
     if method is not None:
         return _run(family, task, method)
-    order = family.analysis.order_at(task.start)
     try:
-        outcome = last = first = _solve(family, task)
+        first = _solve(family, task)
     except SolveFailed as failure:
-        return Result.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
-    stopped = first.stopped
-    if task.settle and not stopped and not _is_shown_efficient(family, task, outcome):
-        if task.known is not None:
-            unsettled = Result.at(family, outcome, task.largest_units)
-            if is_covered(unsettled.values, unsettled.units, task.known, order):
-                return unsettled
+        return Candidate.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
+    point, proof = first, Certificate(failure=first.stopped)
+    if task.certify and not first.stopped:
+        order = family.analysis.order_at(task.start)
+        question = Question(order, order.rows @ first.values, first.warm, ranges=task.ranges)
+        question.need, question.on_a_front = replace(task.need, breaks_ties=True), True
+        # All other points are solved from beside or between those that have had it.
+        question.saddle_test = task.is_only_a_point and task.ranges is None
+        if task.known is not None and is_covered(
+            first.values, family.kept(first, task.ranges).units, task.known, order
+        ):
+            return family.kept(first, task.ranges)
         try:
-            need = replace(task.need, breaks_ties=True)
-            outcome, last = settled(family, outcome, order, need, task.largest_units)
-            stopped = last.stopped
+            point, proof = made_efficient(family, first, question)
         except SolveFailed as failure:
-            return Result.failed(str(failure))
+            return Candidate.failed(str(failure))
         except (OutOfTime, KeyboardInterrupt) as cause:
-            if first.cut is None or not family.branches:
+            if not (first.cuts and family.branches):
                 raise
             family.shared.interrupted = isinstance(cause, KeyboardInterrupt)  # the next solve stops
-            stopped = out_of_time()
-    weights = np.full(len(outcome.values), np.nan)
-    if outcome.shares is not None:
-        weights = supporting_weights(order, outcome.shares)
-    solves = list(dict.fromkeys([first, last]))
-    return Result(
-        outcome.x,
-        outcome.values,
-        _units_at(family, task, outcome),
-        weights=weights,
-        efficient=task.settle,
-        shares=outcome.shares,
-        duals=_kept_duals(family, outcome),
-        cuts=[*task.cuts, *[solve.cut for solve in solves if solve.cut is not None]],
-        stopped=stopped.message if stopped else "",
+            proof = Certificate(failure=out_of_time())
+    solves = list(dict.fromkeys([first, *proof.solves]))
+    point = point if point.warm or not proof.priced else replace(point, warm=proof.priced.warm)
+    return family.kept(
+        point,
+        task.ranges,
+        warm=_portable(family, point.warm),
+        efficient=task.certify,
+        cuts=[cut for solve in solves for cut in solve.cuts],
+        stopped=proof.failure if family.branches else None,
         others=[x for solve in solves for x in solve.others],
     )
 
 
-def _units_at(family: Family, task: Task, outcome: Outcome) -> Array:
-    """An exact answer beside its start keeps the units that it was solved in."""
-    if task.units is not None and outcome.polished and outcome.goal is not None:
-        sizes, units = outcome.goal.scale
-        if (abs(outcome.x - task.start) <= _BESIDE * sizes).all():
-            return units
-    return family.scale_at(outcome).within(task.largest_units).units
-
-
-def _kept_duals(family: Family, outcome: Outcome) -> Duals | None:
+def _portable(family: Family, warm: WarmStart | None) -> WarmStart | None:
     """A linear solver starts from its own basis, so it only has to know that there is one."""
-    if outcome.duals is None or not family.linear:
-        return outcome.duals
-    return Duals._make(np.broadcast_to(0.0, part.shape) for part in outcome.duals)
+    if warm is None or not family.linear:
+        return warm and warm._replace(source=None)
+    return WarmStart(warm.trade_off, Duals._make(np.broadcast_to(0.0, d.shape) for d in warm.duals))
 
 
-def _solve(family: Family, task: Task) -> Outcome:
+def _solve(family: Family, task: Scalarization) -> Candidate:
     order, start = family.analysis.order_at(task.start), family.problem.point(task.start)
-    subproblem = family.general(order)
-    known = Outcome(start.x, start.values, shares=task.shares, duals=task.duals, source=subproblem)
-    if task.weights is None and task.direction is None:
-        return known
-    units = task.units_in(family)
-    if task.largest_units is not None:
-        units = np.minimum(units, task.largest_units)
-    scale = Scale(family.scaler.sizes(task.start), units)
-    goal = Goal(task.start, order, scale, task.weights, task.ceiling, task.direction, task.least_t)
-    goal.warm, goal.need = known, task.need
-    if task.ceiling is not None:
-        goal.ceiling = family.with_slack(task.ceiling, order, scale)
-        if task.direction is None:
-            goal.ceiling += family.room_at_tips(task.start, order, scale)
+    if task.is_only_a_point:
+        return Candidate(start.x, start.values, warm=task.warm, cuts=task.cuts)
+    units = family.scale_at(start).units if task.units is None else task.units
+    units = units if task.ranges is None else np.minimum(units, task.ranges)
+    goal = replace(task, order=order, scale=Scale(family.scaler.sizes(task.start), units))
+    if task.epsilon is not None and task.direction is None:
+        goal.epsilon = family.with_room(task.epsilon, task.start, goal)
+    elif task.epsilon is not None:
+        goal.epsilon = family.with_slack(task.epsilon, order, goal.scale)
     if task.weights is None or family.branches and task.units is not None:
-        return subproblem.solve(goal)
+        return family.solve(goal)
     return minimise(family, goal, start)
 
 
-def _is_shown_efficient(family: Family, task: Task, outcome: Outcome) -> bool:
-    order, problem = family.analysis.order_at(outcome.x), family.problem
-    units = family.scale_at(outcome).units if task.largest_units is None else task.largest_units
-    if family.branches:
-        # With a gap, another solve would only find another point within it.
-        tolerance = np.inf if family.shared.gap else family.least_gain
-        cut = outcome.cut if task.weights is not None else None
-        return cut is not None and is_proved_by(cut, outcome.values, order, units, tolerance)
-    if outcome.shares is None:
-        return False
-    shares = outcome.shares * order.row_units(units)
-    if order.is_orthant:
-        shares = np.where(problem.constant, shares.max(), shares)
-    return shares_show_efficiency(order, shares)
-
-
-def _run(family: Family, task: Task, options: Mapping[str, Any]) -> Result:
-    method, family.spread = METHODS[options["method"]], None
+def _run(family: Family, task: Scalarization, options: Mapping[str, Any]) -> Candidate:
+    family.spread = None
     if task.weights is not None:
         options = {**options, "weights": task.weights.tolist()}
-    driver = Driver(family, method, options, Log(family.problem.names, method.name, False, None))
+    driver = Driver(family, METHODS[options["method"]], options)
     condition, message = driver.drive(task.start)
     if condition == TerminationCondition.maxTimeLimit:
         raise OutOfTime
     if condition != TerminationCondition.optimal:
-        return Result.failed(message.partition(". ")[0].rstrip("."))
+        return Candidate.failed(message.partition(". ")[0].rstrip("."))
     assert driver.run is not None
-    run, verdict = driver.run, driver.verdict
-    weights = np.full(len(run.point.values), np.nan) if verdict.weights is None else verdict.weights
-    cuts = [] if verdict.cut is None else [verdict.cut]
-    return Result.at(family, run.point, weights=weights, efficient=True, cuts=cuts)
+    point, proof = driver.run.point, driver.certificate
+    weights = {} if proof.weights is None else {"weights": proof.weights}
+    cuts = [*getattr(point, "cuts", ()), *proof.cuts]
+    return family.kept(point, efficient=True, cuts=cuts, **weights)

@@ -6,15 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, Future, as_completed
 from concurrent.futures import TimeoutError as FutureTimeout
-from dataclasses import replace
 from typing import Any
 
 from ..engines import Effort
 from ..errors import VecoptError
-from ..subproblems import Family, OutOfTime, Unbounded
+from ..subproblems import Candidate, Family, OutOfTime, Scalarization, Unbounded
 from .checkpoint import Checkpoint
 from .execute import execute
-from .tasks import Result, Task
+from .records import from_record, key_of, to_record
 from .workers import Remote
 
 logger = logging.getLogger(__name__)
@@ -37,21 +36,24 @@ class Runner:
         self._family, self._remote, self._checkpoint = family, remote, checkpoint
         records = {} if checkpoint is None else checkpoint.finished
         self._finished = {
-            key: Result.from_record(record, family.problem)
+            key: from_record(record, family.problem)
             for key, record in records.items()
             if key.startswith(prefix)
         }
         self.recorded = list(self._finished.values())  # by earlier runs
-        self.on_result: Callable[[Result], None] = lambda result: None
+        self.on_result: Callable[[Candidate], None] = lambda result: None
 
     def run(
-        self, tasks: Sequence[Task], results: list[Result | None], in_order: bool = False
+        self,
+        tasks: Sequence[Scalarization],
+        results: list[Candidate | None],
+        in_order: bool = False,
     ) -> None:
         """Fill `results`, so that what is done stays with the caller if the run is cut short.
 
         With `in_order` each task lies beside the one before it, and is best started from there.
         """
-        keys = [self._prefix + task.key for task in tasks]
+        keys = [self._prefix + key_of(task) for task in tasks]
         done = {key: self._finished[key] for key in keys if key in self._finished}
         done = {key: result for key, result in done.items() if not result.stopped}
         waiting = {key: task for key, task in zip(keys, tasks) if key not in done}
@@ -68,18 +70,20 @@ class Runner:
         """From now on, solve in this process."""
         self._remote = None
 
-    def once(self, key: str, compute: Callable[[], Result]) -> Result:
+    def once(self, key: str, compute: Callable[[], Candidate]) -> Candidate:
         key = self._prefix + key
         return self._finished.get(key) or self._keep(key, compute())
 
-    def _keep(self, key: str, result: Result) -> Result:
+    def _keep(self, key: str, result: Candidate) -> Candidate:
         self._finished[key] = result
         # A resumed run tries again what failed.
         if self._checkpoint is not None and (result.infeasible or not result.failure):
-            self._checkpoint.record(key, result.to_record(self._family.problem))
+            self._checkpoint.record(key, to_record(result, self._family.problem))
         return result
 
-    def _solve(self, tasks: dict[str, Task], in_order: bool) -> Iterator[tuple[str, Result]]:
+    def _solve(
+        self, tasks: dict[str, Scalarization], in_order: bool
+    ) -> Iterator[tuple[str, Candidate]]:
         left = dict(tasks)
         # A batch that is cut short is then still spread over the front.
         spread = [key for _, key in sorted((k * _GOLDEN % 1, key) for k, key in enumerate(tasks))]
@@ -91,22 +95,21 @@ class Runner:
             if key in left:
                 yield key, execute(self._family, left[key], self._method)
 
-    def _one_from_another(self, left: dict[str, Task]) -> Iterator[tuple[str, Result]]:
+    def _one_from_another(self, left: dict[str, Scalarization]) -> Iterator[tuple[str, Candidate]]:
         last = None
         for key in list(left):
             task = left.pop(key)
             if last is not None:  # the way is the whole front, which is no time to drift
-                need = replace(task.need, distance=1.0, any_solution=False)
-                task = replace(task.starting_at(last), need=need)
+                task = task.starting_at(last).needing(distance=1.0, any_solution=False)
             result = execute(self._family, task)
             last = last if result.failure else result
             yield key, result
 
     def _on_workers(
-        self, remote: Remote, left: dict[str, Task], keys: list[str]
-    ) -> Iterator[tuple[str, Result]]:
+        self, remote: Remote, left: dict[str, Scalarization], keys: list[str]
+    ) -> Iterator[tuple[str, Candidate]]:
         """What a worker loses stays in `left`."""
-        futures: dict[Future[Result], str] = {}
+        futures: dict[Future[tuple[Candidate, list[str]]], str] = {}
         late: OutOfTime | None = None
         try:
             try:
@@ -118,7 +121,7 @@ class Runner:
             seconds = self._family.shared.deadline - time.monotonic() + _GRACE
             for future in as_completed(futures, seconds if math.isfinite(seconds) else None):
                 try:
-                    result = future.result()
+                    result, lines = future.result()
                 except OutOfTime as error:
                     late = error
                 except (VecoptError, Unbounded):
@@ -126,6 +129,8 @@ class Runner:
                 except (Exception, CancelledError) as error:
                     logger.warning("A worker was lost (%r); its task is solved here.", error)
                 else:
+                    for line in lines:
+                        self._family.shared.log(line)
                     del left[futures[future]]
                     yield futures[future], result
         except FutureTimeout:

@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from pyomo.opt import SolverFactory
@@ -18,9 +19,9 @@ from ..cones.cone import Cone, FixedCone
 from ..errors import VecoptError, listing
 from ..problem.analysis import Analysis
 from ..solving.solver import FAMILY_OPTIONS, family_for
-from ..subproblems import Family
+from ..strategy import Strategy
+from ..subproblems import Candidate, Family, Scalarization
 from .execute import execute
-from .tasks import Result, Task
 from .transport import algebra_of, rebuilt
 
 _local = threading.local()
@@ -58,14 +59,14 @@ class Remote:
         settings = {name: options[name] for name in FAMILY_OPTIONS if name in options}
         try:
             self._parcel = cloudpickle.dumps(
-                (home, model, cone, settings, family.shared.gap, method)
+                (home, model, cone, settings, family.shared.gap, family.strategy, method)
             )
         except Exception as error:
             raise VecoptError(
                 f"The subsolver cannot be sent to other processes ({error}). Give its name instead."
             ) from error
 
-    def submit(self, task: Task) -> Future[Result]:
+    def submit(self, task: Scalarization) -> Future[tuple[Candidate, list[str]]]:
         deadline = time.time() + self._family.shared.deadline - time.monotonic()
         return self._executor.submit(_execute, self._token, self._parcel, task, deadline)
 
@@ -93,20 +94,26 @@ def _portable_cone(family: Family, given: Any) -> Cone:
         return given._with_entries(problem.reader.read)
 
 
-def _execute(token: str, parcel: bytes, task: Task | None, deadline: float) -> Result | None:
+def _execute(
+    token: str, parcel: bytes, task: Scalarization | None, deadline: float
+) -> tuple[Candidate | None, list[str]]:
+    """The point, and the lines of its log."""
     if getattr(_local, "token", None) != token:
-        home, model, cone, settings, gap, _local.method = pickle.loads(parcel)
+        home, model, cone, settings, gap, strategy, _local.method = pickle.loads(parcel)
         for module in ("pyomo.environ", home):  # these register the solvers
             importlib.import_module(module)
         problem, expressions = rebuilt(*model)
-        analysis = Analysis(problem, cone._with_entries(expressions.__getitem__))
+        with Strategy.overriding(**asdict(strategy)):
+            analysis = Analysis(problem, cone._with_entries(expressions.__getitem__))
         _local.family = family_for(analysis, settings, math.inf, _local.method)
         _local.family.shared.gap, _local.family.shared.many = gap, True
         if _local.method is None:
             _local.family.general(cone.order)
         _local.token = token
     _local.family.shared.deadline = time.monotonic() + deadline - time.time()
-    return None if task is None else execute(_local.family, task, _local.method)
+    lines: list[str] = []
+    _local.family.shared.log = lines.append
+    return None if task is None else execute(_local.family, task, _local.method), lines
 
 
 @contextmanager

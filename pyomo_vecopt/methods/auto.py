@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..problem import Point
-from ..subproblems import Outcome
-from ..subproblems.settling import net_gain
+from ..subproblems import Candidate
+from ..subproblems.level_set import gain_under
 from . import projected_gradient
 from .level_step import level_goal, solve_step
 from .run import Method, Run
@@ -22,18 +22,15 @@ def iterates(run: Run) -> Iterator[Point]:
     if run.analysis.variable_order:
         yield from islice(projected_gradient.iterates(run), _PROJECTED_STEPS)
         return
-    if isinstance(run.point, Outcome) and run.order.is_orthant:
+    if isinstance(run.point, Candidate) and run.order.is_orthant:
         return  # the compromise is ready for the check
     order, scale = run.order, run.scale
-    if "weights" in run.options:
-        z = run.weights()
-    else:
-        z = (order.inward / order.row_units(scale.units)) @ order.rows
+    z = run.weights() if "weights" in run.options else order.balanced(scale.units)
     goal = level_goal(run, z, run.x, 0.0)
     if run.family.proximal:
         goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
     outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
-    if net_gain(goal, run.point, outcome, run.ceiling) > run.family.least_gain * _WORTH_A_STEP:
+    if gain_under(run.level, run.point, outcome) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..problem import Point
-from ..subproblems import Goal
 from ..subproblems.proximal import Direction
 from .level_step import STEP, loosened, solve_step
 from .run import Run
@@ -49,17 +48,14 @@ class Linearisation:
         order = run.order
         subproblem = family.subproblem(Direction, order)
         subproblem.linearise(self._jacobian)
-        goal = Goal(
-            self.x,
-            order,
-            run.scale,
-            ceiling=order.rows @ self._g,
+        goal = run.scalarization(
+            "direction",
+            epsilon=order.rows @ self._g,
             direction=order.inward,
-            least_t=-np.inf,
             center=self.x,
             pull=1 / step,
             unit=order.row_units(run.scale.units).min(),
-            warm=run.last_solved,
+            warm=run.warm,
             need=STEP,
         )
         if delta and run.last_solved is not None:
@@ -69,7 +65,7 @@ class Linearisation:
             point = solve_step(run, subproblem, goal)
             if goal.need == exact or allowed <= -delta * self.value(point, step):
                 return point
-            goal.need, goal.start, goal.warm = exact, self.x, point
+            goal.need, goal.start, goal.warm = exact, self.x, point.warm
         return solve_step(run, subproblem, goal)
 
     def _by_dual_ascent(self, step: float, delta: float) -> Point | None:

@@ -56,10 +56,10 @@ def _interior_start(run: Run) -> Point:
         return run.point
     goal = level_goal(run, np.zeros(len(run.problem.names)), run.x, run.scale.sizes.max() ** -2)
     try:
-        for margin, ceiling in ((_WELL_INSIDE, goal.ceiling), (_JUST_INSIDE, None)):
+        for margin, ceiling in ((_WELL_INSIDE, goal.epsilon), (_JUST_INSIDE, None)):
             subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
             try:
-                point = subproblem.solve(replace(goal, ceiling=ceiling, need=STEP))
+                point = subproblem.solve(replace(goal, epsilon=ceiling, need=STEP))
             except SolveFailed:
                 continue
             if (slacks.at(point.x) > 0).all():

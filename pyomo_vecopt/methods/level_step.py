@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..algebra.arrays import Array
 from ..engines import Effort, Need, Status
-from ..subproblems import Goal, Outcome, SolveFailed
+from ..subproblems import Candidate, Scalarization, SolveFailed
 from ..subproblems.subproblem import MAGNIFICATION, Subproblem
 from .run import Run
 
@@ -14,11 +14,11 @@ _SHORTER = 30.0  # a step that failed is tried again this much shorter
 _ROUGHEST = 1e-2  # beyond this Ipopt stops where it starts
 
 
-def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Goal:
+def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Scalarization:
     """Minimise z . F + pull |x - center|^2 / 2 over Omega_n, as exactly as `inexact` asks."""
-    ceiling = run.family.with_slack(run.ceiling, run.order, run.scale)
-    goal = Goal(run.x, run.order, run.scale, z, ceiling, center=center, pull=pull)
-    goal.warm, goal.need = run.last_solved, STEP
+    epsilon = run.family.with_slack(run.level, run.order, run.scale)
+    goal = run.scalarization("step", weights=z, epsilon=epsilon, center=center, pull=pull)
+    goal.warm, goal.need = run.warm, STEP
     error = run.number("inexact", 0.0)
     if error:
         if not callable(run.options["inexact"]):
@@ -35,10 +35,12 @@ def loosened(run: Run, error: float) -> Need:
     return replace(STEP, accuracy=10.0 ** math.floor(math.log10(accuracy)))
 
 
-def solve_step(run: Run, subproblem: Subproblem, goal: Goal, shorter: float = _SHORTER) -> Outcome:
+def solve_step(
+    run: Run, subproblem: Subproblem, goal: Scalarization, shorter: float = _SHORTER
+) -> Candidate:
     """Solve, or failing that take a shorter step."""
     try:
-        outcome = subproblem.solve(replace(goal, need=replace(goal.need, effort=Effort.FAIR)))
+        outcome = subproblem.solve(goal.needing(effort=Effort.FAIR))
     except SolveFailed as failure:
         # At an efficient point the level set may look empty. The final check will tell.
         if failure.solution.status is Status.INFEASIBLE:

@@ -11,9 +11,8 @@ from ..cones import Order
 from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..problem import Point
-from ..subproblems import Goal
-from ..subproblems.extremes import minimise
-from ..subproblems.settling import under_a_level
+from ..subproblems.level_set import under_a_level
+from ..subproblems.minimise import minimise
 from .run import Method, Run
 from .weights import read_weights
 
@@ -25,17 +24,16 @@ def iterates(run: Run) -> Iterator[Point]:
     blends = [weights for weights in stages if np.count_nonzero(weights) > 1]
     rows = np.vstack([run.order.rows, *blends])
     order = Order(rows, np.ones(len(rows)), run.order.generators) if blends else run.order
-    ceiling = np.full(len(rows), np.inf)
+    level = np.full(len(rows), np.inf)
     if run.options["start"] == "current":
-        ceiling[:count] = run.ceiling
+        level[:count] = run.level
     for weights in stages:
-        held = run.family.with_slack(np.maximum(ceiling, rows @ run.point.values), order, run.scale)
-        held += run.family.room_at_tips(run.x, order, run.scale)
-        goal = Goal(run.x, order, run.scale, weights, held)
+        goal = run.scalarization("priority", weights=weights, order=order)
+        goal.epsilon = run.family.with_room(np.maximum(level, rows @ run.point.values), run.x, goal)
         best = under_a_level(run.family, goal, partial(minimise, run.family, origin=run.point))
         losses = np.maximum(relative * abs(run.problem.shown(best.values)), absolute)
         k = int((rows == weights).all(axis=1).argmax())
-        ceiling[k] = min(ceiling[k], weights @ (best.values + losses))
+        level[k] = min(level[k], weights @ (best.values + losses))
         yield best
 
 

@@ -9,8 +9,9 @@ import math
 from collections.abc import Iterator
 
 from ..errors import VecoptError
-from ..evidence.feasibility import STRICT, is_feasible
+from ..evidence.feasibility import is_feasible
 from ..problem import Point
+from ..tolerances import TOL
 from .direction import Linearisation
 from .run import Method, Run
 from .splitting import MOST_BACKTRACKS
@@ -49,10 +50,12 @@ def _armijo(run: Run, model: Linearisation, target: Point) -> tuple[float, Point
     order, slope, v = run.order, model.change(target), target.x - run.x
     length, point = 1.0, target
     for _ in range(MOST_BACKTRACKS):
-        shortfall = point.values - run.point.values - _SIGMA * length * slope
-        if point.is_defined and order.excess(order.rows @ shortfall) <= 0:
+        duality_gap = point.values - run.point.values - _SIGMA * length * slope
+        if point.is_defined and order.excess(order.rows @ duality_gap) <= 0:
             inside = length == 1 or run.analysis.convexity.of_constraints
-            return length, point if inside or is_feasible(run.problem, point.x, STRICT) else None
+            return length, point if inside or is_feasible(
+                run.problem, point.x, TOL.strict
+            ) else None
         length *= _GAMMA
         point = run.problem.point(run.x + length * v)
     return 0.0, run.point

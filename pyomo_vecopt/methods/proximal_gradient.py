@@ -7,9 +7,10 @@ optimization problems (2020): subproblem (12), line search (21), and VPGM in Sec
 from collections.abc import Iterator
 
 from ..problem import Point
+from ..tolerances import TOL
 from .direction import Linearisation
 from .run import Method, Run
-from .splitting import MOST_BACKTRACKS, ROUNDING, is_telling
+from .splitting import MOST_BACKTRACKS, is_telling
 
 _ETA = 0.5
 
@@ -34,7 +35,7 @@ def _is_under_model(run: Run, model: Linearisation, u: Point, alpha: float) -> b
     """f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)."""
     order, move = run.order, u.x - run.x
     remainder = u.values - run.point.values - model.change(u)
-    allowed = move @ move / (2 * alpha) + ROUNDING * abs(u.values).max()
+    allowed = move @ move / (2 * alpha) + TOL.few_operations * abs(u.values).max()
     return order.excess(order.rows @ (remainder - allowed * order.interior_point())) <= 0
 
 

@@ -13,29 +13,29 @@ from ..evidence.feasibility import is_under
 from ..options import DOMAINS
 from ..problem import Point
 from ..problem.scaling import Scale
-from ..subproblems import Family, Outcome
+from ..subproblems import Candidate, Family, Scalarization, WarmStart
 from .weights import read_weights
 
 
 class Run:
-    """x_n, the order there, and the level set's ceiling in that order's rows."""
+    """x_n, the order there, and the level in that order's rows."""
 
     def __init__(self, family: Family, options: Mapping[str, Any], start: Point) -> None:
         self.family, self.problem, self.options = family, family.problem, options
         self.analysis = family.analysis
         self.n = 1  # the number of the step to come
-        self.last_solved: Outcome | None = None  # to warm-start from
+        self.last_solved: Candidate | None = None
         self.restart_at(start)
 
     def restart_at(self, point: Point) -> None:
         self.point = point
         self.order = self.family.analysis.order_at(point.x)
-        self.ceiling = self.order.rows @ point.values
+        self.level = self.order.rows @ point.values
 
     def move_to(self, point: Point, monotone: bool = True) -> None:
         if monotone and not self.family.analysis.variable_order:
             self.point = point
-            self.ceiling = self.order.lowered(self.ceiling, self.order.rows @ point.values)
+            self.level = self.order.lowered(self.level, self.order.rows @ point.values)
         # The final check may have had to give up what a slightly infeasible start had gained.
         if self.point is not point or not self.in_level_set(point):
             self.restart_at(point)
@@ -50,13 +50,19 @@ class Run:
         return self.family.scale_at(self.point)
 
     def in_level_set(self, point: Point) -> bool:
-        if (
-            point.is_defined
-            and self.order.excess(self.order.rows @ point.values - self.ceiling) <= 0
-        ):
+        if point.is_defined and self.order.excess(self.order.rows @ point.values - self.level) <= 0:
             return True  # which spares measuring the units
         row_units = self.order.row_units(self.scale.units)
-        return is_under(point.values, self.ceiling, self.order, row_units)
+        return is_under(point.values, self.level, self.order, row_units)
+
+    @property
+    def warm(self) -> WarmStart | None:
+        return None if self.last_solved is None else self.last_solved.warm
+
+    def scalarization(self, purpose: str, **terms: Any) -> Scalarization:
+        """One that starts from x_n, in its order and its scale unless `terms` say otherwise."""
+        terms = {"order": self.order, "scale": self.scale, **terms}
+        return Scalarization(self.x, purpose=purpose, **terms)
 
     def weights(self) -> Array:
         """z_n, of length 1 and in the dual cone."""

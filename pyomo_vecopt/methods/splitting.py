@@ -7,17 +7,17 @@ from ..engines import Solution, Status
 from ..problem import Point
 from ..subproblems import SolveFailed
 from ..subproblems.proximal import BackwardStep
+from ..tolerances import TOL
 from .level_step import level_goal, solve_step
 from .run import Run
 
 MOST_BACKTRACKS = 60
-ROUNDING = 1e-14  # of a value: by so much it may lie above its quadratic model
 _CLEAR = 100.0  # times that: a quadratic term that the test of a step can see
 
 
 def is_telling(term: float, value: float) -> bool:
     """If not, any step passes the test, and a step that kept growing would never settle."""
-    return bool(term > _CLEAR * ROUNDING * abs(value))
+    return bool(term > _CLEAR * TOL.few_operations * abs(value))
 
 
 class ForwardBackward:
@@ -42,7 +42,9 @@ class ForwardBackward:
             point = self._backward(z, y - gradient / self._lipschitz)
             move = point.x - at
             model = level + gradient @ move + self._lipschitz / 2 * move @ move
-            if not self._search or z @ self._f.values(point.x) <= model + ROUNDING * abs(level):
+            if not self._search or z @ self._f.values(point.x) <= model + TOL.few_operations * abs(
+                level
+            ):
                 self._told = is_telling(self._lipschitz / 2 * move @ move, float(level))
                 return point
             self._lipschitz *= 2
@@ -53,7 +55,7 @@ class ForwardBackward:
         if family.analysis.split.is_smooth and family.analysis.simple_set:
             # The projection solves the subproblem whenever it lands in the level set.
             point = run.problem.point(family.analysis.simple_set.project(center))
-            if point.is_defined and order.excess(order.rows @ point.values - run.ceiling) <= 0:
+            if point.is_defined and order.excess(order.rows @ point.values - run.level) <= 0:
                 return point
         goal = level_goal(run, z, center, self._lipschitz)
         return solve_step(run, family.subproblem(BackwardStep, run.order), goal)

@@ -6,9 +6,11 @@ from typing import Any
 from ..algebra.arrays import Array
 from ..algebra.values import set_values
 from ..cones import Cone, Order
+from ..strategy import Size, Strategy
 from .convexity import Convexity
-from .kinks import Kinks
+from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem
+from .redundancy import redundant_equalities
 from .simple_set import SimpleSet, simple_set
 from .smooth_form import SmoothForm, Style
 from .split import Split
@@ -19,12 +21,16 @@ _PLAIN = Style()
 class Analysis:
     """A variable cone writes into the model, so use this inside `values.preserved`."""
 
-    def __init__(self, problem: Problem, cone: Cone) -> None:
+    def __init__(self, problem: Problem, cone: Cone, plain: bool = False) -> None:
         self.problem, self._cone = problem, cone
         self.integer = bool(problem.integer.any())
         ranges = problem.ranges
         self.convexity = Convexity(problem, ranges)
         self._kinks = Kinks(problem, ranges)
+        kinks = sum(problem.tape.nodes[i][0] in LOOSE_SIDE for i in problem.reader.sources)
+        counts = len(problem.variables) + kinks, len(problem.constraints) + kinks
+        equalities = int((problem.row_lower == problem.row_upper).sum())
+        self.strategy = Strategy.of(Size(*counts, equalities, int(problem.integer.sum())), plain)
         self._forms: dict[Any, SmoothForm] = {}
         mentioned = {id(variable) for variable in cone._variables()}
         self._in_cone = [j for j, v in enumerate(problem.user_variables) if id(v) in mentioned]
@@ -39,6 +45,10 @@ class Analysis:
     @cached_property
     def simple_set(self) -> SimpleSet | None:
         return simple_set(self.problem)
+
+    @cached_property
+    def _redundant(self) -> set[int]:
+        return redundant_equalities(self.problem) if self.strategy.drops_redundant_rows else set()
 
     def order_at(self, x: Array) -> Order:
         if self.fixed_order is not None:
@@ -61,5 +71,5 @@ class Analysis:
     def form(self, order: Order, style: Style = _PLAIN) -> SmoothForm:
         key = self._kinks.exact_in_objectives(order), style
         if key not in self._forms:
-            self._forms[key] = SmoothForm(self.problem, self._kinks, *key)
+            self._forms[key] = SmoothForm(self.problem, self._kinks, *key, self._redundant)
         return self._forms[key]

@@ -11,10 +11,10 @@ from ..algebra.quadratic import Products, expand, hessian, is_semidefinite
 from ..algebra.ranges import Ranges
 from ..algebra.tape import Operation, Row
 from ..cones import Order
+from ..tolerances import TOL
 from .problem import Problem
 
 _DEEP = 50  # too deep to recurse from the top
-_SAME = 1e-15  # coefficients that differ by rounding
 
 
 class Convexity:
@@ -124,7 +124,7 @@ class Convexity:
         pairs = [(ratio * own[i], theirs[i]) for i in own] + [(ratio * constant, shift)]
         if ratio > 0 and inside == logarithm.arguments[0] and shift >= ratio * constant:
             pairs.pop()  # u log(c u + e) is convex too for e >= 0
-        return ratio > 0 and all(math.isclose(*pair, rel_tol=_SAME) for pair in pairs)
+        return ratio > 0 and all(math.isclose(*pair, rel_tol=TOL.last_digits) for pair in pairs)
 
     def _single_term(self, index: int) -> tuple[float, int]:
         node = self._tape.nodes[index]

@@ -8,6 +8,7 @@ from ..algebra.ranges import Ranges
 from ..algebra.rules import ANY, Interval, plus, times
 from ..algebra.tape import Operation, Row
 from ..cones import Order
+from ..tolerances import TOL
 from .problem import Problem
 
 # The side on which the replacing variable may leave the kink's value
@@ -15,7 +16,6 @@ LOOSE_SIDE = {"abs": 1.0, "max": 1.0, "norm": 1.0, "min": -1.0}
 _BY_DIRECTION = {1: (0.0, math.inf), -1: (-math.inf, 0.0), 0: ANY}
 
 Slopes = dict[int, Interval]  # kink to the range of a node's derivative in it
-_ROUNDING = 1e-14  # how far outside a round cone a direction on its surface may come out
 
 
 class Kinks:
@@ -48,7 +48,10 @@ class Kinks:
     def _worsens(self, kink: int, group: list[int], slopes: list[Interval], order: Order) -> bool:
         if order.curved and all(low == high for low, high in slopes):
             side = LOOSE_SIDE[str(self._tape.nodes[kink][0])]
-            return order.excess(-side * order.rows[:, group] @ np.array(slopes)[:, 0]) <= _ROUNDING
+            return (
+                order.excess(-side * order.rows[:, group] @ np.array(slopes)[:, 0])
+                <= TOL.few_operations
+            )
         return any(
             all(self._harmless(kink, slopes, weights[group].tolist()) for weights in cover)
             for cover in order.dual_covers()

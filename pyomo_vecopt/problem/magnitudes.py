@@ -16,6 +16,7 @@ import numpy as np
 from ..algebra.arrays import Array, Indices
 from ..algebra.program import Limits
 from ..algebra.tape import Number, Operation, Row, Tape
+from ..tolerances import TOL
 
 _POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
 _POWERS["cbrt"] = 1 / 3
@@ -39,7 +40,6 @@ _GUARDED = [
     "divide",
     "power",
 ]  # a constant in their argument may be an epsilon
-_CANCELS = 1e-9  # of the largest coefficient: what rounding leaves of a sum that is 0
 _WIDEST_ROW = 33.0  # a term this many halvings below the largest would drown in its rounding
 _MOST_SWEEPS = 8  # more would only follow a long chain, whose far end the defaults serve
 _FEW_REACHED = 0.1  # of the open variables: then all that was followed is the tip of such a chain
@@ -199,7 +199,7 @@ def _without_differences(parent: Indices, factor: Array) -> Array:
     top = size == largest
     # Either the largest terms cancel, as in Euler's rule, or all but one, as in collocation.
     paired = of_row(np.add, factor * top) == 0
-    odd = (abs(factor - of_row(np.add, factor)) <= _CANCELS * largest) & ~top
+    odd = (abs(factor - of_row(np.add, factor)) <= TOL.cancelled * largest) & ~top
     cancels = np.where(paired, top, of_row(np.logical_or, odd) & ~odd)
     rest = of_row(np.maximum, size * ~cancels)
     cancels &= rest > 0

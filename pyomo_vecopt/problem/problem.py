@@ -19,6 +19,7 @@ from ..algebra.reader import Reader, paused_collector
 from ..clock import in_time
 from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
+from ..tolerances import TOL
 from .bad_data import naming_bad_data, require_finite
 from .definitions import substitute_definitions
 from .limits import as_constraints
@@ -28,7 +29,6 @@ from .roots import write_roots_as_norms
 from .stand_in import stand_in
 from .statement import Statement
 
-_WHOLE = 1e-9  # a bound this close to a whole number is that number
 # Sizes are only guesses. Within these factors of 1, the modeller's own units are as good.
 _USUAL_VARIABLE = 2.0**-5, 2.0**5
 _USUAL_ROW = 2.0**-7, 2.0**10
@@ -125,8 +125,8 @@ class Problem:
                     f"The domain of '{self.variables[j].name}' is neither an interval nor a run "
                     "of integers. Choose among its values with binary variables."
                 )
-        self.lower[self.integer] = np.ceil(self.lower[self.integer] - _WHOLE)
-        self.upper[self.integer] = np.floor(self.upper[self.integer] + _WHOLE)
+        self.lower[self.integer] = np.ceil(self.lower[self.integer] - TOL.strict)
+        self.upper[self.integer] = np.floor(self.upper[self.integer] + TOL.strict)
         self.given = np.array([variable.value for variable in self.variables], dtype=float)
         every = [*self.variables, *map(statement.variable, statement.defined)]
         self.given_definitions = np.array([v.value for v in every[len(self.given) :]], dtype=float)

@@ -8,10 +8,8 @@ from pyomo.core import quicksum, sqrt
 from ..algebra.evaluator import Evaluator
 from ..algebra.quadratic import expand, hessian_with_variables
 from ..algebra.tape import Operation
+from ..tolerances import TOL
 from .statement import Statement
-
-_ROUNDING = 1e-13  # beside the terms that make it up, a number this small is zero
-_ON_CENTRE = 1e-9  # a slope left at the centre, beside its terms, that rounding can explain
 
 
 def write_roots_as_norms(statement: Statement) -> None:
@@ -38,16 +36,16 @@ def _as_norm(statement: Statement, index: int) -> Any:
     # Against the diagonal, so that no variable's unit can hide a direction.
     scale = np.sqrt(matrix.diagonal() / 2)
     heights, axes = np.linalg.eigh(matrix / 2 / np.outer(scale, scale))
-    if heights[0] < -_ROUNDING * heights[-1]:
+    if heights[0] < -TOL.negligible * heights[-1]:
         return None
-    kept = heights > _ROUNDING * heights[-1]
+    kept = heights > TOL.negligible * heights[-1]
     heights, axes = heights[kept], axes[:, kept]
     quadratic = Evaluator(tape, [index], nodes)
     slopes = quadratic.jacobian(np.zeros(len(nodes)))[0] / scale
     centre = -axes @ (axes.T @ slopes / heights) / 2 / scale
     left = quadratic.jacobian(centre)[0] / scale
     least, terms = quadratic.values(centre)[0], abs(centre * scale).sum() ** 2
-    if abs(left).max() > _ON_CENTRE * abs(slopes).max() or not least >= -_ROUNDING * terms:
+    if abs(left).max() > TOL.cancelled * abs(slopes).max() or not least >= -TOL.negligible * terms:
         return None
     factor = np.sqrt(heights)[:, None] * axes.T * scale
     variables = [statement.variable(node) for node in nodes]
@@ -55,4 +53,4 @@ def _as_norm(statement: Statement, index: int) -> Any:
         (quicksum(a * v for a, v in zip(row, variables) if a) - shift) ** 2
         for row, shift in zip(factor.tolist(), (factor @ centre).tolist())
     ]
-    return sqrt(sum(squares) + (float(least) if least > _ROUNDING * terms else 0))
+    return sqrt(sum(squares) + (float(least) if least > TOL.negligible * terms else 0))

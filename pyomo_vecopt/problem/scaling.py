@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..tolerances import TOL
 from .problem import Point, Problem
 
 _PROBE = 1e-3  # of a variable's size: far enough to be clear of a kink, near enough to be local
 _FLOOR = 1e-2  # of the least effect: the unit where all of an objective's terms vanish
-_NEGLIGIBLE = 1e-13  # an effect this far below the largest is rounding in the data
 _LEAST_BEND = 1e-5  # of the curvature's effect: the unit at the bottom of a bowl
 _LEAST_SHARE = 1e-6  # of a value, or a variable: what is smaller has too few digits of its own
 _MOST_MOVE = 100.0  # in a variable's typical sizes
@@ -66,7 +66,7 @@ class Scaler:
         by_slope, by_bend = slopes * nominal, bends * nominal**2
         # Variables at 0 give a floor. It comes from the least of them, so no penalty can set it.
         effects = by_slope + by_bend
-        counts = effects > _NEGLIGIBLE * effects.max(axis=1, keepdims=True)
+        counts = effects > TOL.negligible * effects.max(axis=1, keepdims=True)
         least = np.where(counts, effects, np.inf).min(axis=1, keepdims=True)
         share = _FLOOR * np.minimum(1.0, least / np.where(counts, effects, 1.0))
 

@@ -13,7 +13,6 @@ from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem, row_sizes, usual_sizes
-from .redundancy import redundant_equalities
 
 # Beside a norm's typical size: what is added under the root, to round off the kink at 0. It is
 # far below any gain that counts, and far above the rounding of the terms.
@@ -40,7 +39,12 @@ class SmoothForm:
     """`replaced` holds the kinks to replace in each objective. The user's model is not changed."""
 
     def __init__(
-        self, problem: Problem, kinks: Kinks, replaced: Sequence[Collection[int]], style: Style
+        self,
+        problem: Problem,
+        kinks: Kinks,
+        replaced: Sequence[Collection[int]],
+        style: Style,
+        left_out: set[int],
     ) -> None:
         self.problem, self._kinks, self._replaced, self._style = problem, kinks, replaced, style
         self._sources: list[Source] = []  # of the rewritten rows
@@ -56,7 +60,6 @@ class SmoothForm:
             if len(gone) < len(kinks.slopes(node))
         ]
         self.bodies: dict[tuple[int, int], Any] = {}  # rewritten ones, by position and side
-        left_out = redundant_equalities(problem)
         with problem.reader.freezing():
             smooth = [self.in_objective(i, expr) for i, expr in enumerate(problem.expressions)]
             block.F = Expression(range(len(smooth)), initialize=dict(enumerate(smooth)))

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..algebra.tape import Number, Operation, Row
+from ..tolerances import TOL
 from .problem import Problem
 
 _FINEST = 10_000  # the largest denominator: hundredths of a cent
-_ROUNDING = 1e-14  # how far a float may be from the fraction that it was written as
 _BY_CHANCE = 1e-3  # the most that any number may be likely to pass for such a fraction
 
 
@@ -43,7 +43,10 @@ def objective_steps(problem: Problem) -> Array:
 
 
 def _fraction(number: float) -> Fraction | None:
-    nearest, error = Fraction(float(number)).limit_denominator(_FINEST), _ROUNDING * abs(number)
+    nearest, error = (
+        Fraction(float(number)).limit_denominator(_FINEST),
+        TOL.few_operations * abs(number),
+    )
     # Any large number lies within its rounding of some fraction.
     parts = nearest.denominator
     rivals = parts if _FINEST % parts == 0 else parts**2

@@ -13,14 +13,13 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
-from ..execution.tasks import Result, Task
-from .ends import add_minimisers, under_limits
+from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
+from .anchors import add_minimisers, under_limits
 from .samples import Samples
 from .state import Search
 
-_LEAST_SPAN = 1e-6  # of a row's size: stands in for a range of 0
 _MOST_SUBSETS = 30  # beyond the single rows and all but one
-_CHEAP = 200  # variables: larger models get only the corners, as each solve counts there
 _MOST_CLIMBS = 6
 _HIGHER = 0.01  # of a range: a climb that gains less has arrived
 _GIVE = 0.15  # of a range: how much a climb lets one more row get worse
@@ -31,7 +30,7 @@ _EDGE_SHARE = 1 / 3  # of the points, at most
 def add_boundaries(search: Search, samples: Samples) -> None:
     if np.isfinite(search.window.floor).any():  # then they would lie outside, or not exist
         return
-    cheap = len(search.problem.variables) <= _CHEAP and not search.family.branches
+    cheap = search.family.strategy.boundary_first and not search.family.branches
     _add_corners(search, samples, cheap)
     if cheap and not search.order.curved and search.order.solid:
         _climb(search, samples)
@@ -41,10 +40,10 @@ def add_boundaries(search: Search, samples: Samples) -> None:
 def _scaled_rows(search: Search) -> Array:
     rows, archive = search.order.dual_corners(), search.archive
     spans = np.ptp(archive.values @ rows.T, axis=0)
-    return rows / np.maximum(spans, _LEAST_SPAN * abs(rows) @ archive.ranges)[:, None]
+    return rows / np.maximum(spans, TOL.resolution * abs(rows) @ archive.ranges)[:, None]
 
 
-def _nearest(search: Search, weights: Array) -> Result:
+def _nearest(search: Search, weights: Array) -> Candidate:
     return search.archive.points[int((search.archive.values @ weights).argmin())]
 
 
@@ -61,10 +60,8 @@ def _add_corners(search: Search, samples: Samples, cheap: bool) -> None:
     search.run([_optional(search, under_limits(search, x, w)) for x, w in starts])
 
 
-def _optional(search: Search, task: Task) -> Task:
-    return replace(task, settle=True, largest_units=search.archive.ranges).with_effort(
-        Effort.GLANCE
-    )
+def _optional(search: Search, task: Scalarization) -> Scalarization:
+    return replace(task, certify=True, ranges=search.archive.ranges).needing(effort=Effort.LOW)
 
 
 def _climb(search: Search, samples: Samples) -> None:
@@ -85,7 +82,7 @@ def _climb(search: Search, samples: Samples) -> None:
                 for give in (0.0, _GIVE)[len(rows) > _FEW_ROWS :]:
                     ceiling = np.minimum(levels[worst] + give * spans, top)
                     ceiling[[j, k]] = top[[j, k]]
-                    tasks.append(_optional(search, Task(point.x, scaled[j], ceiling)))
+                    tasks.append(_optional(search, Scalarization(point.x, scaled[j], ceiling)))
         search.run(tasks)
         higher = (search.archive.values @ rows.T).max(axis=0) - levels.max(axis=0)
         if (abs(higher) <= _HIGHER * spans).all():
@@ -104,7 +101,7 @@ def _add_edges(search: Search) -> None:
         scaled = levels[:, pair] / ranges[pair]
         ends = [
             search.archive.points[(scaled @ w).argmin()]
-            for w in ([1, _LEAST_SPAN], [_LEAST_SPAN, 1])
+            for w in ([1, TOL.resolution], [TOL.resolution, 1])
         ]
         chord = np.array([end.values for end in ends])
         length = np.linalg.norm((rows @ (chord[0] - chord[1]))[pair] / ranges[pair])
@@ -114,7 +111,7 @@ def _add_edges(search: Search) -> None:
             ray = search.ray(mix @ chord, ends, mix, 1.0)
             on = np.isin(np.arange(len(rows)), pair)
             ray = replace(
-                ray, ceiling=np.where(on, np.asarray(ray.ceiling), np.inf), direction=ranges * on
+                ray, epsilon=np.where(on, np.asarray(ray.epsilon), np.inf), direction=ranges * on
             )
-            tasks.append(_optional(search, replace(ray, shares=None, duals=None)))
+            tasks.append(_optional(search, replace(ray, warm=None)))
     search.run(tasks)

@@ -8,12 +8,11 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..errors import VecoptError
-from ..execution.tasks import Result, Task
 from ..problem.steps import objective_steps
+from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from .state import Search
 
-# Of a range: where objectives have no whole steps, points that differ by less count as one.
-_RESOLUTION, _NONLINEAR_RESOLUTION = 1e-6, 1e-4
 _BATCH = 8  # boxes at a time, for workers to share
 _FIRST_CUTS = 6  # spread solves that come first, so that a run cut short covers the front
 _WIDEST_WEIGHTS = 5e3  # beyond this ratio a weighted sum does not show its point efficient
@@ -29,7 +28,7 @@ class Grain:
         order, ranges = search.order, search.archive.ranges
         steps = objective_steps(search.problem) * order.is_orthant * search.family.linear
         self.whole = bool(steps.all())
-        share = _RESOLUTION if search.family.linear else _NONLINEAR_RESOLUTION
+        share = TOL.resolution if search.family.linear else TOL.nonlinear_resolution
         self.margins = share * order.row_units(ranges)
         self.units = ranges
         if order.is_orthant:
@@ -46,7 +45,7 @@ class Boxes:
             self._floor, ceiling = search.window.floor, search.window.ceiling
         # A box holds the points that are below its bound, by the margin, in every row.
         self._bounds = (ceiling + (1 + _ON_LIMIT) * margins)[None, :]
-        self._seen: set[Result] = set()
+        self._seen: set[Candidate] = set()
         self._emptied: list[Array] = []
         exact = search.has_ends and not search.loose_ends
         self._least = np.where(np.isinf(self._floor) & exact, self._levels().min(axis=0), -np.inf)
@@ -81,7 +80,7 @@ class Boxes:
                 elif result.stopped and np.isfinite(search.allowance):
                     continue
                 elif result.stopped:
-                    search.fail(f"A solve was stopped before its end ({result.stopped}).")
+                    search.fail(f"A solve was stopped before its end ({result.stopped.message}).")
                 else:
                     first = levels[0]
                 self._refuse_a_continuum(result)
@@ -90,7 +89,7 @@ class Boxes:
             search.allowance = search.longer(search.allowance)
         self._update()
 
-    def _refuse_a_continuum(self, found: Result) -> None:
+    def _refuse_a_continuum(self, found: Candidate) -> None:
         search, integer = self._search, self._search.problem.integer
         if search.options["points"] != "all" or integer.all() or found not in search.archive.points:
             return
@@ -102,7 +101,7 @@ class Boxes:
                     f"stretch at {search.describe(found.x)}. Give a number of points instead."
                 )
 
-    def _task(self, bound: Array) -> Task:
+    def _task(self, bound: Array) -> Scalarization:
         """Minimise the first row, and among ties the others, below the bound in those."""
         search, grain = self._search, self._grain
         steps = 2 * grain.margins
@@ -114,7 +113,7 @@ class Boxes:
         ceiling = np.append(np.inf, (bound - grain.margins)[1:])
         start = search.archive.points[(self._levels() / steps)[:, 1:].sum(axis=1).argmin()].x
         weights = weights / steps @ search.order.rows
-        return Task(start, weights, ceiling, largest_units=grain.units, units=grain.units)
+        return Scalarization(start, weights, ceiling, ranges=grain.units, units=grain.units)
 
     def _update(self) -> None:
         bounds, margins = self._bounds, self._grain.margins

@@ -1,20 +1,16 @@
 """Evenly spread points of a continuous model: a curve or a surface, and then a second opinion."""
 
-import numpy as np
-
-from ..execution.tasks import Result
+from ..subproblems import Candidate
 from .boundaries import add_boundaries
 from .curve import Curve
-from .spacing import usual_spacing
 from .state import Search
 from .surface import Surface, conflicting_pair
 
 _LEAST_EXPLORATION = 12  # points, so that few points still see gaps and local fronts
-_FAR = 1.5  # spacings: a point this far from all others is on a part that they lacked
 _MOST_CHALLENGES = 5  # rounds of solves from designs that the front does not account for
 
 
-def some_points(search: Search) -> list[Result]:
+def some_points(search: Search) -> list[Candidate]:
     count, surface, samples = search.count, Surface(search), search.samples
     if len(search.order.dual_corners()) > 2 and count > len(search.kept):
         add_boundaries(search, samples)
@@ -32,22 +28,7 @@ def some_points(search: Search) -> list[Result]:
         search.run(samples.challenges(chosen))
         if before.issuperset(search.archive.points):
             break
-        is_news = _is_news(search, chosen, before)
         chosen = place(count)
-        if not is_news:
-            break
     if curve is not None and count > 1:
         curve.list_open_holes()
     return surface.close_holes(chosen) if curve is None else chosen
-
-
-def _is_news(search: Search, chosen: list[Result], before: set[Result]) -> bool:
-    """Whether the last solves unmasked a point, or found one far from all that were known."""
-    from scipy.spatial import KDTree
-
-    archive = search.archive
-    if len(chosen) < 3 or not before.issubset(archive.points):
-        return True
-    spacing = usual_spacing(np.array([point.values for point in chosen]) / archive.ranges)
-    known = KDTree([point.values / archive.ranges for point in before])
-    return bool(known.query(archive.values / archive.ranges)[0].max() > _FAR * spacing)

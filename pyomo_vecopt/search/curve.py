@@ -10,21 +10,21 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from .spacing import plan
 from .state import Search
 
 _MOST_ROUNDS = 200  # a safeguard: 10,000 points take 14 rounds of halving
 _MOST_PROBES = 20  # of one gap, each of which has found a further point in it
 _CREEP = 0.1  # of the way across a gap: a step along a piece whose probe jumped off it
-_SAME_PLACE = 1e-6  # of a range, along the curve; and of a unit, in a row
 _JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
 _TWIN = 100 * _STEP_OFF  # a probe that ends this near the other side has met no gap
 _LEAST_CHAIN = 5  # points: fewer show no usual speed of x
 _COARSE = 0.15  # stretches longer than this also get random starts
 
-Pair = tuple[Result, Result]
+Pair = tuple[Candidate, Candidate]
 
 
 class Curve:
@@ -37,12 +37,12 @@ class Curve:
         self._probed: set[Pair] = set()
         self._refuted: set[int] = set()  # misses where the front goes on from both sides
         self._crossed: set[Pair] = set()
-        self._dropped: set[Result] = set()
-        self._recalled: set[Result] = set()  # dropped and then aimed at, so not dropped again
-        self._twins: set[Result] = set()  # probes that found no gap, a step off a known point
+        self._dropped: set[Candidate] = set()
+        self._recalled: set[Candidate] = set()  # dropped and then aimed at, so not dropped again
+        self._twins: set[Candidate] = set()  # probes that found no gap, a step off a known point
         self._lost: list[Array] = []  # points through which a ray failed
 
-    def place(self, count: int) -> list[Result]:
+    def place(self, count: int) -> list[Candidate]:
         search = self._search
         self._dropped.clear()
         self._recalled.clear()
@@ -69,7 +69,7 @@ class Curve:
             search.fail(f"The spacing did not settle in {_MOST_ROUNDS} rounds of solves.")
         return search.spread(count)
 
-    def piece_labels(self, points: list[Result]) -> list[int]:
+    def piece_labels(self, points: list[Candidate]) -> list[int]:
         chain = self._chain()[0]
         label = {chain[k]: n for n, piece in enumerate(self._pieces(chain)) for k in piece}
         return [label[point] for point in points]
@@ -88,13 +88,13 @@ class Curve:
                     f"The hole after {search.describe(pair[0].x)} was not shown to be a gap."
                 )
 
-    def _gaps(self, chain: list[Result]) -> dict[int, int]:
+    def _gaps(self, chain: list[Candidate]) -> dict[int, int]:
         """For each link of the chain in which a ray found nothing, the index of that miss."""
         live = [k for k in range(len(self._misses)) if k not in self._refuted]
         found = self._straddling(chain, [self._misses[k] for k in live])
         return {link: live[k] for link, k in found.items()}
 
-    def _chain(self) -> tuple[list[Result], Array, Array]:
+    def _chain(self) -> tuple[list[Candidate], Array, Array]:
         archive = self._search.archive
         ranks = np.argsort(self._along(archive.values))
         scaled = archive.scaled(archive.values[ranks])
@@ -107,7 +107,7 @@ class Curve:
         rising, falling = search.order.rows[self._rows] / search.row_ranges()[self._rows, None]
         return values @ (rising - falling)
 
-    def _straddling(self, chain: list[Result], points: list[Array]) -> dict[int, int]:
+    def _straddling(self, chain: list[Candidate], points: list[Array]) -> dict[int, int]:
         """For each link of the chain with one of these points inside it, that point's index."""
         if not points:
             return {}
@@ -117,12 +117,12 @@ class Curve:
             k = int(np.searchsorted(positions, position)) - 1
             if (
                 0 <= k < len(chain) - 1
-                and positions[k] + _SAME_PLACE < position < positions[k + 1] - _SAME_PLACE
+                and positions[k] + TOL.resolution < position < positions[k + 1] - TOL.resolution
             ):
                 found[k] = index
         return found
 
-    def _pieces(self, chain: list[Result]) -> list[list[int]]:
+    def _pieces(self, chain: list[Candidate]) -> list[list[int]]:
         inside = set(self._search.inside())
         breaks = {*self._gaps(chain), *self._straddling(chain, self._lost)}
         pieces: list[list[int]] = [[]]
@@ -133,7 +133,7 @@ class Curve:
                 pieces.append([])
         return [piece for piece in pieces if piece]
 
-    def _shoot(self, chain: list[Result], arc: Array, targets: list[float]) -> None:
+    def _shoot(self, chain: list[Candidate], arc: Array, targets: list[float]) -> None:
         search = self._search
         tasks, references, extras = [], [], []
         for target in targets:
@@ -158,7 +158,7 @@ class Curve:
                 self._misses.append(through)
                 self._probes.append(0)
 
-    def _informed(self, tasks: list[Task]) -> list[Task]:
+    def _informed(self, tasks: list[Scalarization]) -> list[Scalarization]:
         """Every solve in a gap ends at the edge of a piece, which needs checking only once."""
         return [replace(task, known=self._search.archive.values) for task in tasks]
 
@@ -208,7 +208,7 @@ class Curve:
             row = np.asarray(task.weights)
             if (
                 result.failure
-                or row @ (result.values - own.values) > _SAME_PLACE * abs(row) @ own.units
+                or row @ (result.values - own.values) > TOL.resolution * abs(row) @ own.units
             ):
                 creeping.append(self._creep(own, other))
             elif (abs(result.values - other.values) < _TWIN * search.archive.ranges).all():
@@ -220,11 +220,11 @@ class Curve:
         search.insist(creeping, "The search for the edge of a gap")
         return bool(probes)
 
-    def _creep(self, own: Result, towards: Result) -> Task:
+    def _creep(self, own: Candidate, towards: Candidate) -> Scalarization:
         through = own.values + _CREEP * (towards.values - own.values)
         return self._search.ray(through, [own], np.ones(1), 0.0)
 
-    def _piece_ends(self, pair: Pair) -> list[tuple[Task, Result, Result]]:
+    def _piece_ends(self, pair: Pair) -> list[tuple[Scalarization, Candidate, Candidate]]:
         """From each side, get as good as possible in one row while beating the other side."""
         search, probes = self._search, []
         rows, ranges = search.order.rows, search.row_ranges()
@@ -239,13 +239,13 @@ class Curve:
                 if own.values[held] < search.window.floor[held]:
                     ceiling[held] = min(ceiling[held], search.window.floor[held])
             if ceiling[held] > rows[held] @ own.values:
-                task = Task(own.x, rows[free], ceiling, largest_units=search.archive.ranges)
+                task = Scalarization(own.x, rows[free], ceiling, ranges=search.archive.ranges)
                 probes.append((task.starting_at(own), own, other))
         return probes
 
-    def _from_each(self, pair: Pair, through: Array) -> list[Task]:
+    def _from_each(self, pair: Pair, through: Array) -> list[Scalarization]:
         rays = [self._search.ray(through, [point], np.ones(1), 1.0) for point in pair]
-        return [ray.with_effort(Effort.GLANCE) for ray in rays]
+        return [ray.needing(effort=Effort.LOW) for ray in rays]
 
     def _cross_over(self) -> bool:
         """Where x jumps between neighbours, try each one's x on the other's ray."""

@@ -15,7 +15,7 @@ import numpy as np
 from ..algebra.arrays import Array, of_length_one
 from ..clock import OutOfTime, in_time, until
 from ..cones.polyhedra import MOST_RAYS, ZERO, DoubleDescription
-from ..execution.tasks import Result
+from ..subproblems import Candidate
 from .state import Search
 
 logger = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ _FAR = 100.0  # times the size of the front: where a lid closes the outer set
 _WHOLE_MIX = 1e3  # the weight that holds a mix of points to a sum of 1
 
 
-def error_bound(search: Search, chosen: list[Result]) -> float | None:
+def error_bound(search: Search, chosen: list[Candidate]) -> float | None:
     # Finitely many half-spaces cannot hold a round cone's front at a bounded distance.
     if not search.convex or not search.has_ends or not chosen or search.order.curved:
         return None
@@ -39,7 +39,7 @@ def error_bound(search: Search, chosen: list[Result]) -> float | None:
         return None
 
 
-def ranges_of(search: Search, chosen: list[Result]) -> Array:
+def ranges_of(search: Search, chosen: list[Candidate]) -> Array:
     """Where these points are level, the range is that of all within the limits, or of all."""
     ranges = search.archive.ranges
     for points in search.inside(), chosen:
@@ -48,7 +48,7 @@ def ranges_of(search: Search, chosen: list[Result]) -> Array:
     return ranges
 
 
-def outer_vertices(search: Search, chosen: list[Result]) -> Iterator[tuple[Array, float]]:
+def outer_vertices(search: Search, chosen: list[Candidate]) -> Iterator[tuple[Array, float]]:
     """Each with a bound on its distance from the inner set, the farthest first."""
     order, window, ranges = search.order, search.window, ranges_of(search, chosen)
     origin, corners = chosen[0].values, of_length_one(order.dual_corners() * ranges)

@@ -9,9 +9,9 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones import Order
 from ..evidence.archive import nondominated
-from ..evidence.feasibility import STRICT
 from ..problem import Point, Problem
 from ..subproblems import Family
+from ..tolerances import TOL
 
 _MOST_WORK = 1e6  # rows times pairs of variables: beyond this a solve is cheaper than a look
 _CORE = 12  # variables in which nearby plans differ; every mix of them is tried
@@ -69,7 +69,7 @@ class Exchanges:
         """The indices of the feasible, nondominated ones among these changes."""
         problem = self._problem
         body = rows + (problem.rows.values(x) if problem.constraints else 0.0)
-        room = STRICT * problem.row_sizes
+        room = TOL.strict * problem.row_sizes
         holds = (body >= problem.row_lower - room) & (body <= problem.row_upper + room)
         feasible = np.flatnonzero(holds.all(axis=1))
         return feasible[nondominated(goals[feasible], self._order)]

@@ -8,23 +8,22 @@ from functools import partial
 
 import numpy as np
 
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
 from .boxes import Boxes
 from .joins import piece_labels
-from .staircase import Staircase
+from .staircase import AUGMENTATION, Staircase
 from .state import COVERING_POINTS, Search
 from .surface import Surface
 
-_TILT = 1e-3  # as on the staircase
 _AT_ONCE = 2  # solves between two looks at which gap is now the largest, if there are workers
 
 
-def some_plans(search: Search) -> list[Result]:
+def some_plans(search: Search) -> list[Candidate]:
     order, count = search.order, search.count
     search.label = partial(piece_labels, search)
     place = _placer(search)
 
-    def cover() -> list[Result]:
+    def cover() -> list[Candidate]:
         if count == 1:
             place(len(order.rows) + 1)
         chosen = place(count)
@@ -36,7 +35,7 @@ def some_plans(search: Search) -> list[Result]:
     return tightened(search, cover)
 
 
-def all_plans(search: Search) -> list[Result] | None:
+def all_plans(search: Search) -> list[Candidate] | None:
     """None if there are too many."""
     if _open(search, search.inside()):  # proofs come slowly, so the run may well be cut short
         _placer(search)(COVERING_POINTS)
@@ -44,7 +43,7 @@ def all_plans(search: Search) -> list[Result] | None:
     return search.inside() if Boxes(search).enumerate(search.count) else None
 
 
-def _placer(search: Search) -> Callable[[int], list[Result]]:
+def _placer(search: Search) -> Callable[[int], list[Candidate]]:
     if search.order.curved:
         return Surface(search).place
     if len(search.order.rows) == 2:
@@ -52,9 +51,9 @@ def _placer(search: Search) -> Callable[[int], list[Result]]:
     return Surface(search, most_barren=1).place  # boxes find the rest with fewer solves
 
 
-def tightened(search: Search, cover: Callable[[], list[Result]]) -> list[Result]:
+def tightened(search: Search, cover: Callable[[], list[Candidate]]) -> list[Candidate]:
     """What `cover` chooses, once none of its solves is left stopped."""
-    seconds, given_up = search.allowance, set[Result]()
+    seconds, given_up = search.allowance, set[Candidate]()
     while True:
         chosen = cover()
         waiting = [pair for pair in _open(search, chosen) if pair[1] not in given_up]
@@ -71,14 +70,16 @@ def tightened(search: Search, cover: Callable[[], list[Result]]) -> list[Result]
             given_up |= _again(search, waiting[first : first + size], allowed)
 
 
-def _open(search: Search, chosen: list[Result]) -> list[tuple[Task, Result]]:
+def _open(search: Search, chosen: list[Candidate]) -> list[tuple[Scalarization, Candidate]]:
     """The stopped solves, each as the task that would finish it; the largest gap first."""
     ranges, rows = search.archive.ranges, search.order.rows
     stopped = [point for point in chosen if point.stopped]
-    weights = np.where(np.arange(len(rows)), _TILT, 1.0) / search.order.row_units(ranges) @ rows
+    weights = (
+        np.where(np.arange(len(rows)), AUGMENTATION, 1.0) / search.order.row_units(ranges) @ rows
+    )
     weights = search.balanced(stopped[0].x) if search.order.curved and stopped else weights
     tasks = [
-        Task(p.x, weights, rows @ p.values, largest_units=ranges, units=ranges) for p in stopped
+        Scalarization(p.x, weights, rows @ p.values, ranges=ranges, units=ranges) for p in stopped
     ]
     sizes = np.nan_to_num(search.gaps(stopped, ranges), nan=np.inf).tolist()
     for _, end in search.loose_ends:
@@ -92,11 +93,11 @@ def _open(search: Search, chosen: list[Result]) -> list[tuple[Task, Result]]:
     return [pairs[k] for k in np.argsort(sizes, kind="stable")[::-1]]
 
 
-def _again(search: Search, waiting: list[tuple[Task, Result]], seconds: float) -> set[Result]:
+def _again(
+    search: Search, waiting: list[tuple[Scalarization, Candidate]], seconds: float
+) -> set[Candidate]:
     """Gives the points that no more time will help."""
-    tasks = [
-        replace(task, settle=True, need=replace(task.need, seconds=seconds)) for task, _ in waiting
-    ]
+    tasks = [replace(task, certify=True).needing(seconds=seconds) for task, _ in waiting]
     before, search.allowance = search.allowance, seconds
     try:
         results = search.insist(tasks, "The solve")
@@ -111,9 +112,11 @@ def _again(search: Search, waiting: list[tuple[Task, Result]], seconds: float) -
             search.heed_limits()
             hopeless |= {old, new}
             if new.stopped:
-                search.fail(f"The subsolver's own limit stopped a solve ({new.stopped}). Raise it.")
+                search.fail(
+                    f"The subsolver's own limit stopped a solve ({new.stopped.message}). Raise it."
+                )
         elif new.stopped and was_end:
             search.loose_ends.append((task, new))
         elif not new.stopped and not was_end:
-            old.stopped = ""
+            old.stopped = None
     return hopeless

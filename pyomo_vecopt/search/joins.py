@@ -3,15 +3,14 @@
 import numpy as np
 
 from ..evidence.feasibility import is_feasible
-from ..execution.tasks import Result, Task
-from ..subproblems import OutOfTime
+from ..subproblems import Candidate, OutOfTime, Scalarization
+from ..tolerances import TOL
 from .state import Search
 
-_ON_CHORD = 1e-6  # of a range: a point no further below a chord lies on it
 _MOST_HALVINGS = 4  # of a link whose front has corners; beyond that no line is drawn
 
 
-def piece_labels(search: Search, points: list[Result]) -> list[int]:
+def piece_labels(search: Search, points: list[Candidate]) -> list[int]:
     joinable = search.family.linear and len(search.order.rows) == 2 and not search.failures
     joinable = joinable and not search.problem.integer.all()
     labels = [0] * bool(points)
@@ -24,27 +23,27 @@ def piece_labels(search: Search, points: list[Result]) -> list[int]:
     return labels
 
 
-def _are_joined(search: Search, a: Result, b: Result, halvings: int) -> bool:
+def _are_joined(search: Search, a: Candidate, b: Candidate, halvings: int) -> bool:
     """With the same integers the chord is feasible, and it is efficient if nothing lies below."""
     problem, rows, ranges = search.problem, search.order.rows, search.archive.ranges
     swapped = (np.where(problem.integer, p.x, q.x) for p, q in ((a, b), (b, a)))
     same = [problem.point(x) for x in swapped if is_feasible(problem, x)]
     if not any(
-        (abs(p.values - q.values) <= _ON_CHORD * ranges).all() for p in same for q in (a, b)
+        (abs(p.values - q.values) <= TOL.resolution * ranges).all() for p in same for q in (a, b)
     ):
         return False
     first, second = rows @ a.values, rows @ b.values
     weights = abs(first - second)[::-1] @ rows
     weights = weights / (abs(weights) @ ranges)
     results: list = []
-    task = Task(
-        a.x, weights, np.maximum(first, second), settle=False, largest_units=ranges, units=ranges
+    task = Scalarization(
+        a.x, weights, np.maximum(first, second), certify=False, ranges=ranges, units=ranges
     )
     search.runner.run([search.rationed(task)], results)
     (lowest,) = results
     if lowest.failure or lowest.stopped:
         return False
-    if weights @ (a.values - lowest.values) <= _ON_CHORD:
+    if weights @ (a.values - lowest.values) <= TOL.resolution:
         return True
     return halvings > 0 and all(
         _are_joined(search, p, q, halvings - 1) for p, q in ((a, lowest), (lowest, b))

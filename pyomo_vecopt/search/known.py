@@ -9,14 +9,14 @@ from ..errors import VecoptError, listing
 from ..evidence.bounds import Cut
 from ..evidence.diagnosis import most_violated, undefined
 from ..evidence.feasibility import is_feasible
-from ..execution.tasks import Result, Task
 from ..front.data import FrontData
+from ..subproblems import Scalarization
+from ..tolerances import TOL
 from .state import Search
 
 logger = logging.getLogger(__name__)
 
 WITH_ENDS = " with ends"  # follows the fingerprint of a front that holds the ends of its model's
-_SAME_VALUE = 1e-6  # of an objective's unit or size: any further off, and the model has changed
 
 
 def read_points(search: Search, known: FrontData, variables: list[str]) -> Array:
@@ -45,7 +45,7 @@ def has_same_values(search: Search, known: FrontData, points: Array) -> bool:
     for x, shown in zip(points, known.objectives):
         point = search.problem.point(np.nan_to_num(x))
         size = np.maximum(search.family.scale_at(point).units, abs(shown))
-        if not (abs(search.problem.shown(point.values) - shown) <= _SAME_VALUE * size).all():
+        if not (abs(search.problem.shown(point.values) - shown) <= TOL.gain * size).all():
             return False
     return True
 
@@ -58,7 +58,7 @@ def adopt(search: Search, known: FrontData, points: Array, fingerprint: str) -> 
         if np.isnan(x).any():
             start = problem.within_bounds(np.nan_to_num(x))
             ceiling = search.order.rows @ problem.minimised(known.objectives[k])
-            checks[k] = Task(start, search.balanced(start), ceiling)
+            checks[k] = Scalarization(start, search.balanced(start), ceiling)
         elif not is_feasible(problem, x) or undefined(problem, x):
             cause = undefined(problem, x) or most_violated(problem, x) or _outside(search, x)
             search.fail(f"{_name(known, k)} is no longer feasible. {cause}")
@@ -69,13 +69,11 @@ def adopt(search: Search, known: FrontData, points: Array, fingerprint: str) -> 
                 point.values - np.nan_to_num(known.gaps[k], nan=0) * ranges
             )
             cuts = [Cut(np.zeros(len(ranges)), below, np.inf)] * bool(np.isfinite(known.gaps[k]))
-            result = Result.at(
-                search.family, point, weights=known.weights[k], efficient=True, cuts=cuts
-            )
+            result = search.family.kept(point, weights=known.weights[k], efficient=True, cuts=cuts)
             search.take(result)
             search.kept.append(result)
         else:
-            checks[k] = Task(x)
+            checks[k] = Scalarization(x)
     for k, result in zip(checks, search.run(list(checks.values()))):
         if result.failure:
             search.fail(f"{_name(known, k)} could not be checked ({result.failure}).")

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from ..errors import VecoptError, listing
-from ..execution.tasks import Result, Task
 from ..options import by_objective
+from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from .integers import tightened
 from .state import Search
-
-_REACHED = 1e-7  # of a range: solver error by which an end may miss a level that it meets
 
 
 def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, list[float]]:
@@ -27,11 +26,11 @@ def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, l
     return names.index(name), values
 
 
-def at_levels(search: Search) -> list[Result]:
+def at_levels(search: Search) -> list[Candidate]:
     problem, archive = search.problem, search.archive
     held, wanted = read_levels(search.options["levels"], problem.names)
     best = min(archive.points, key=lambda point: point.values[held])
-    margin, ceilings = _REACHED * archive.ranges[held], []
+    margin, ceilings = TOL.on_front * archive.ranges[held], []
     for level in dict.fromkeys(wanted):
         ceiling = problem.minimised(np.full(2, level))[held]
         if ceiling >= best.values[held] - margin:
@@ -44,7 +43,7 @@ def at_levels(search: Search) -> list[Result]:
                 f"is {problem.shown(best.values)[held]:.8g}."
             )
 
-    def best_under(ceiling: float) -> Result:
+    def best_under(ceiling: float) -> Candidate:
         under = [point for point in archive.points if point.values[held] <= ceiling + margin]
         return min(under, key=lambda point: point.values[1 - held])
 
@@ -53,7 +52,7 @@ def at_levels(search: Search) -> list[Result]:
     for ceiling in sorted(ceilings, reverse=True):
         if ceiling < other.values[held]:
             limits = np.where(np.arange(2) == held, ceiling, math.inf)
-            task = Task(best.x, np.eye(2)[1 - held], limits, largest_units=archive.ranges)
+            task = Scalarization(best.x, np.eye(2)[1 - held], limits, ranges=archive.ranges)
             tasks.append(task.starting_at(other if search.family.linear else best))
     search.insist(
         tasks,

@@ -27,21 +27,21 @@ from ..problem import Problem
 from ..problem.analysis import Analysis
 from ..problem.limits import Limits, read_limits
 from ..problem.objectives import find_objectives
+from ..solving.log import Log, opened
 from ..solving.solver import family_for
 from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.start import Infeasible, current_point
+from ..tolerances import TOL
 from ..views.front import Front
 from ..views.progress import Progress
 from . import known
+from .algorithms import Found, explore, refuse_what_cannot_be_searched
 from .error_bound import error_bound
 from .request import default_method, method_options, read_request
 from .state import Search
-from .strategy import Found, explore, refuse_what_cannot_be_searched
 from .window import Window
 
 logger = logging.getLogger(__name__)
-
-_NO_RANGE = 1e-9  # of an objective's unit: a smaller range is rounding, and no measure for a gap
 
 
 def pareto_front(model: Any, points: int | str | None = None, **options: Any) -> Front:
@@ -115,7 +115,7 @@ def _search(
         cone=options.get("cone"),
     )
     with preserved(model, problem.touched):
-        analysis = Analysis(problem, options.get("cone", Orthant()))
+        analysis = Analysis(problem, options.get("cone", Orthant()), options["plain"])
         if "method" not in options and (default := default_method(analysis, options)):
             return _search(
                 model, objectives, {**options, "method": default}, limits, deadline, constrain
@@ -136,7 +136,9 @@ def _search(
         family = family_for(analysis, options, deadline, run)
         family.shared.gap *= options["points"] != "all"
         refuse_what_cannot_be_searched(family, options)
-        return _front(family, options, limits, run, constrain)
+        with opened(options.get("logfile")) as file:
+            Log(options["tee"], file).watch(family, "front")
+            return _front(family, options, limits, run, constrain)
 
 
 def _front(
@@ -255,7 +257,7 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
             [p.values for p in (*points, *search.inside() * ("levels" in search.options))]
         )
         ranges, units = np.ptp(spanned, axis=0), np.max([point.units for point in points], axis=0)
-        gaps = search.gaps(points, np.where(ranges > _NO_RANGE * units, ranges, units))
+        gaps = search.gaps(points, np.where(ranges > TOL.linear_gain * units, ranges, units))
     return {
         "objectives": np.array([problem.shown(point.values) for point in points]),
         "weights": np.array([point.weights for point in points]),

@@ -9,9 +9,8 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..evidence.archive import nondominated
 from ..evidence.feasibility import is_feasible
-from ..execution.tasks import Task
 from ..problem import Point
-from ..subproblems import Family
+from ..subproblems import Family, Scalarization
 from . import exchanges
 
 _LOOKS = 4  # around plans, for each solve: together a small part of its time
@@ -48,13 +47,13 @@ class Plans:
             self._looked_around.add(plan.x.tobytes())
             self.add(self._exchanges.around(plan, self.points))
 
-    def seeded(self, task: Task) -> Task:
+    def seeded(self, task: Scalarization) -> Scalarization:
         """A weighted sum starts from the best plan under its ceiling."""
         if task.weights is None or not self.points or self._order.curved:
             return task
         values = np.array([point.values for point in self.points])
         costs = values @ task.weights
-        if task.ceiling is not None:
-            costs[(values @ self._order.rows.T > task.ceiling).any(axis=1)] = np.inf
+        if task.epsilon is not None:
+            costs[(values @ self._order.rows.T > task.epsilon).any(axis=1)] = np.inf
         best = int(costs.argmin())
         return replace(task, start=self.points[best].x) if np.isfinite(costs[best]) else task

@@ -12,11 +12,12 @@ from ..algebra.arrays import Array
 from ..algebra.bulk import Bulk
 from ..engines import Effort
 from ..evidence.archive import nondominated
-from ..execution.tasks import Result, Task
+from ..problem.draws import box_around
+from ..subproblems import Candidate, Scalarization
 from .spacing import farthest_first, usual_spacing
 from .state import Search
 
-_MOST_VARIABLES, _MOST_NODES = 40, 2000  # beyond these, draws are too thin or too slow
+_MOST_NODES = 2000  # beyond this, draws are too slow
 _BATCH, _FIRST_BATCHES, _GENERATIONS, _STOCK = 1000, 6, 12, 4000
 _MOST_KEPT = 1500  # nondominated designs, to keep the comparisons quick
 _REACH = 4.0  # in a variable's size: how far from the start an unbounded variable is drawn
@@ -38,18 +39,13 @@ class Samples:
         small = search.restarts > 1 and len(problem.tape.nodes) <= _MOST_NODES
         roomy = not (problem.row_lower == problem.row_upper)[~problem.constant_rows].any()
         self._breeds = small and roomy and not problem.external and not search.order.curved
-        self._draws = self._breeds and len(around) <= _MOST_VARIABLES
+        self._draws = self._breeds and search.family.strategy.sampling
         if self._draws:
             self._draw(around)
 
     def _draw(self, around: Array) -> None:
         problem, rng = self._search.problem, np.random.default_rng(0)
-        reach, boxed = (
-            _REACH * self._search.family.scaler.sizes(around),
-            np.isfinite(problem.upper - problem.lower),
-        )
-        low = np.where(boxed, problem.lower, np.maximum(problem.lower, around - reach))
-        high = np.where(boxed, problem.upper, np.minimum(problem.upper, around + reach))
+        low, high = box_around(problem, around, _REACH * self._search.family.scaler.sizes(around))
         self._low, self._high, shape = low, high, (_BATCH, len(around))
         # All generations share one stock of moves, as drawing costs more than evaluating.
         self._moves = (high - low) * rng.normal(size=(_STOCK, len(around)))
@@ -96,13 +92,13 @@ class Samples:
         under = (self.values <= self._search.window.ceiling).all(axis=1)
         return [self.x[under][(self.values[under] @ weights).argmin()]] if under.any() else []
 
-    def worst(self) -> list[Task]:
+    def worst(self) -> list[Scalarization]:
         """Solves from the design that is worst in each row, among those that no point dominates."""
         free = self._unbeaten()
         levels = self.values[free] @ self._search.order.rows.T
         return self._tasks(free[levels.argmax(axis=0)] if len(free) else free)
 
-    def challenges(self, chosen: list[Result]) -> list[Task]:
+    def challenges(self, chosen: list[Candidate]) -> list[Scalarization]:
         """Solves from the designs that dominate a chosen point, or lie where there is none."""
         from scipy.spatial import KDTree
 
@@ -136,7 +132,7 @@ class Samples:
                     found.append(far[k])
         return self._tasks(np.array(found[:_MOST_SOLVES], dtype=int))
 
-    def _cross(self, points: list[Result]) -> None:
+    def _cross(self, points: list[Candidate]) -> None:
         """Breed the points themselves: with many variables, draws alone stay far from the front."""
         rng, x = np.random.default_rng(len(self._used)), np.array([point.x for point in points])
         own, one, other = x[rng.integers(len(x), size=(3, 2 * _BATCH))]
@@ -150,7 +146,7 @@ class Samples:
         kept = nondominated(np.vstack([self.values, values]), self._search.order)[len(self.x) :]
         self.x, self.values = np.vstack([self.x, x[kept]]), np.vstack([self.values, values[kept]])
 
-    def _stalk(self, points: list[Result]) -> None:
+    def _stalk(self, points: list[Candidate]) -> None:
         """For each point, breed the design that is far better in one row and nearly as good in
         the rest. Those that come to dominate their point are kept.
         """
@@ -192,15 +188,15 @@ class Samples:
             free &= ~(own[:, None] <= levels).all(axis=0)
         return np.flatnonzero(free)
 
-    def _tasks(self, designs: Array) -> list[Task]:
+    def _tasks(self, designs: Array) -> list[Scalarization]:
         chosen = list(dict.fromkeys(designs.tolist()))
         self._used.update(chosen)
         search = self._search
         direction = search.row_ranges() if len(search.archive.points) > 1 else np.zeros(1)
         if not (direction > 0).all():
-            return [Task(self.x[k], largest_units=search.archive.ranges) for k in chosen]
+            return [Scalarization(self.x[k], ranges=search.archive.ranges) for k in chosen]
         # A ray ends on a point that is no worse, in fewer iterations than a level set takes.
         levels = self.values @ search.order.rows.T
         ranges = search.archive.ranges
-        rays = [Task(self.x[k], None, levels[k], direction, largest_units=ranges) for k in chosen]
-        return [ray.with_effort(Effort.FAIR) for ray in rays]
+        rays = [Scalarization(self.x[k], None, levels[k], direction, ranges=ranges) for k in chosen]
+        return [ray.needing(effort=Effort.FAIR) for ray in rays]

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
 from .error_bound import outer_vertices, ranges_of
 from .state import Search
 
@@ -18,7 +18,7 @@ _APART = 2.0  # a round's vertices lie this many of their errors apart, as one r
 _WORST_SHARE = 0.5  # of the largest error: smaller ones wait, as the points may run out
 
 
-def to_accuracy(search: Search) -> list[Result]:
+def to_accuracy(search: Search) -> list[Candidate]:
     wanted, last_count, last_error = search.options["max_error"], 0, np.inf
     while search.has_ends and (known := search.inside()):
         vertices, ranges = outer_vertices(search, known), ranges_of(search, known)
@@ -47,7 +47,7 @@ def to_accuracy(search: Search) -> list[Result]:
     return search.spread(search.count)
 
 
-def _ray(search: Search, vertex: Array, known: list[Result], ranges: Array) -> Task:
+def _ray(search: Search, vertex: Array, known: list[Candidate], ranges: Array) -> Scalarization:
     distances = np.linalg.norm(([point.values for point in known] - vertex) / ranges, axis=1)
     task = search.ray(vertex, [known[distances.argmin()]], np.ones(1), distances.min())
     if search.window.is_open:
@@ -55,4 +55,4 @@ def _ray(search: Search, vertex: Array, known: list[Result], ranges: Array) -> T
     # Aimed at a point that the known ones dominate, it meets the front within the upper limits.
     vertex = np.minimum(vertex, search.window.ceiling)
     direction = np.minimum(search.window.ceiling - vertex, ranges)
-    return replace(task, ceiling=vertex, direction=direction, largest_units=ranges)
+    return replace(task, epsilon=vertex, direction=direction, ranges=ranges)

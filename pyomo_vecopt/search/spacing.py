@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..tolerances import TOL
 
 _UNEVEN = 0.13  # how far a stretch's spacing may be from the mean
-_TIE = 1e-7  # of a range: solver error, by which a point may miss an extreme that it attains
 
 Stretch = tuple[int, int, int]  # two points, and the number of intervals between them
 
@@ -55,7 +55,7 @@ def _misfit(intervals: float) -> float:
 
 def with_extremes(levels: Array, first: list[int]) -> list[int]:
     """`first`, and then few points that between them are least, and most, in every column."""
-    tie = _TIE * np.ptp(levels, axis=0)
+    tie = TOL.on_front * np.ptp(levels, axis=0)
     attains = np.hstack([levels <= levels.min(axis=0) + tie, levels >= levels.max(axis=0) - tie])
     worth = np.repeat([levels.shape[1] + 1.0, 1.0], levels.shape[1])  # the ideal comes first
     chosen = list(first)

@@ -7,17 +7,19 @@ two known points, coarse before fine.
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
 from .boxes import Grain
 from .spacing import plan
 from .state import Search
 
-_TILT = 1e-3  # the weight of the limited row: enough for the solver to see, so no second solve
+AUGMENTATION = (
+    1e-3  # the weight of the limited row: enough for the solver to see, so no second solve
+)
 # Where the first row changes this much more than the second, its level places a point better.
 # Elsewhere it is minimised, as in the loop that people write, so that mip_gap means the same.
 _FLAT = 2.5
 
-Link = tuple[Result, Result]
+Link = tuple[Candidate, Candidate]
 
 
 class Staircase:
@@ -28,7 +30,7 @@ class Staircase:
         self._missed: set[Link] = set()  # a level between them gave no new point
         self._closed: set[Link] = set()  # nothing more is sought between them
 
-    def place(self, count: int) -> list[Result]:
+    def place(self, count: int) -> list[Candidate]:
         search = self._search
         while len(search.inside()) < count:
             chain = sorted(search.inside(), key=lambda point: search.order.rows[0] @ point.values)
@@ -44,7 +46,7 @@ class Staircase:
                     self._missed.add(link)
         return search.spread(count)
 
-    def _targets(self, chain: list[Result], count: int) -> list[tuple[Link, float]]:
+    def _targets(self, chain: list[Candidate], count: int) -> list[tuple[Link, float]]:
         """Links, each with the share of it at which a point is wanted."""
         if len(chain) < 2:
             return []
@@ -58,7 +60,7 @@ class Staircase:
         stretches = plan(arc, pieces, count)
         return [((chain[a], chain[b]), (n // 2) / n) for a, b, n in stretches if n > 1]
 
-    def _task(self, link: Link, share: float) -> Task:
+    def _task(self, link: Link, share: float) -> Scalarization:
         """After a miss, the neighbour of the second point is sought: that is where a gap ends."""
         search, grain = self._search, Grain(self._search)
         rows, ranges = search.order.rows, search.archive.ranges
@@ -71,5 +73,5 @@ class Staircase:
             change = abs(second - first) / units
             held = int(change[0] <= _FLAT * change[1])
             ceiling[held] = first[held] + share * (second[held] - first[held])
-        summed = np.where(np.arange(2) == held, _TILT, 1.0) / units @ rows
-        return Task(link[held].x, summed, ceiling, largest_units=ranges, units=ranges)
+        summed = np.where(np.arange(2) == held, AUGMENTATION, 1.0) / units @ rows
+        return Scalarization(link[held].x, summed, ceiling, ranges=ranges, units=ranges)

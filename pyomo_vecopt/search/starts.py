@@ -4,24 +4,25 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..evidence.archive import nondominated
-from ..execution.tasks import Result, Task
 from ..methods import METHODS
+from ..problem.draws import box_around, latin_hypercube
+from ..subproblems import Candidate, Scalarization
 from ..subproblems.start import current_point, first_guess, restore
+from ..tolerances import TOL
 from .state import Search
 
 _REACH = 2.0  # in a variable's size: how far from the start an unbounded variable begins
-_SAME = 1e-6  # of a variable's size: runs that end this close have found one point
 
 
-def from_starts(search: Search) -> list[Result]:
+def from_starts(search: Search) -> list[Candidate]:
     family = search.family
     # A model with no feasible point is one error, and not one for each start.
     search.runner.once(
-        "start", lambda: Result.at(family, current_point(family) or restore(family, nearest=False))
+        "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
     )
     starts = _spread_starts(search)
     try:
-        results = search.run(list(map(Task, starts, _spread_weights(search, starts))))
+        results = search.run(list(map(Scalarization, starts, _spread_weights(search, starts))))
     finally:
         search.kept = _distinct(search, search.finished)
         for order in (search.analysis.order_at(point.x) for point in search.kept):
@@ -42,13 +43,8 @@ def _spread_starts(search: Search) -> Array:
     """
     problem, count = search.problem, search.count
     x = first_guess(problem)
-    reach, boxed = (
-        _REACH * np.maximum(search.family.scaler.sizes(x), abs(x)),
-        np.isfinite(problem.upper - problem.lower),
-    )
-    low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
-    high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
-    shares = _hypercube(search, count, len(x))
+    low, high = box_around(problem, x, _REACH * np.maximum(search.family.scaler.sizes(x), abs(x)))
+    shares = latin_hypercube(search.rng, count, len(x))
     common = max(0.0, 1 - (np.log2(count + 1) / len(x)) ** 0.5)
     shares = (1 - common) * shares + common * shares[:, :1]
     return np.array([problem.within_bounds(low + share * (high - low)) for share in shares])
@@ -65,17 +61,12 @@ def _spread_weights(search: Search, starts: Array) -> list[Array | None]:
     levels = levels[np.isfinite(levels).all(axis=1)]
     spans = np.ptp(levels, axis=0) if len(levels) else np.zeros(len(corners))
     # Sorted cuts of a Latin hypercube are even over the simplex.
-    cuts = np.sort(_hypercube(search, len(starts), len(corners) - 1), axis=1)
+    cuts = np.sort(latin_hypercube(search.rng, len(starts), len(corners) - 1), axis=1)
     mixes = np.diff(cuts, axis=1, prepend=0.0, append=1.0)
     return list(mixes / np.where(spans > 0, spans, 1.0) @ corners)
 
 
-def _hypercube(search: Search, count: int, dimension: int) -> Array:
-    strata = search.rng.random((count, dimension)).argsort(axis=0)
-    return (strata + search.rng.random(strata.shape)) / count
-
-
-def _unbeaten(search: Search, results: list[Result]) -> Array:
+def _unbeaten(search: Search, results: list[Candidate]) -> Array:
     """Under a variable order, a point gives way to one that is better in its own cone and itself
     unbeaten. Such an order may run in circles, and then local solutions are all that there is.
     """
@@ -85,18 +76,18 @@ def _unbeaten(search: Search, results: list[Result]) -> Array:
     beaten_by = np.zeros((len(results), len(results)), dtype=bool)
     for k, result in enumerate(results):
         order, changes = search.analysis.order_at(result.x), values - result.values
-        apart = (abs(changes) > _SAME * result.units).any(axis=1)
+        apart = (abs(changes) > TOL.resolution * result.units).any(axis=1)
         beaten_by[k] = apart & (order.excesses(changes @ order.rows.T) <= 0)
     return beaten_by[:, ~beaten_by.any(axis=1)].sum(axis=1) == 0
 
 
-def _distinct(search: Search, results: list[Result]) -> list[Result]:
+def _distinct(search: Search, results: list[Candidate]) -> list[Candidate]:
     if not results:
         return []
     results = [result for result, keep in zip(results, _unbeaten(search, results)) if keep]
     x, chosen = np.array([result.x for result in results]), list[int]()
     sizes = search.family.scaler.sizes(abs(x).max(axis=0))
     for k in range(len(results)):
-        if (abs(x[chosen] - x[k]) > _SAME * sizes).any(axis=1).all():
+        if (abs(x[chosen] - x[k]) > TOL.resolution * sizes).any(axis=1).all():
             chosen.append(k)
     return [results[k] for k in chosen]

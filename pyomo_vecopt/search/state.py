@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..clock import CLOCK_ERROR
 from ..engines import Duals, Effort
 from ..evidence.archive import Archive
 from ..evidence.bounds import Cut, gaps
 from ..execution.runner import Runner
-from ..execution.tasks import Result, Task
 from ..options import MOST_POINTS
-from ..subproblems import Family, OutOfTime
-from ..subproblems.subproblem import CLOCK_ERROR
+from ..problem.draws import box_around, latin_hypercube
+from ..subproblems import Candidate, Family, OutOfTime, Scalarization, WarmStart
 from ..views.progress import Progress
 from .plans import Plans
 from .spacing import farthest_first, with_extremes
@@ -29,9 +29,6 @@ _CLOSE = 0.1  # of a range: neighbours this near share their units
 _LEAST_DISTANCE = 1e-3  # of a range: a warm start is never taken to be nearer than this
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
 _NEARBY = 0.1  # of the way to a random point: as far as a restart of a large model goes
-# Restarts of each end, by the most variables. Each is a cold solve, so large models get few.
-_TIED, _MANY = 0.9, 200  # the share of the variables, and the least number of equalities
-_RESTARTS = {20: 6, 200: 3, 1000: 1, math.inf: 0}
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
 COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
@@ -57,21 +54,15 @@ class Search:
         self.archive = Archive(self.order, exact=family.analysis.integer and family.linear)
         self.failures: list[str] = []
         self.has_ends = self.has_all_vertices = False
-        self.kept: list[Result] = []  # the user's known points
-        self.finished: list[Result] = []  # the ends of a published method's runs
+        self.kept: list[Candidate] = []  # the user's known points
+        self.finished: list[Candidate] = []  # the ends of a published method's runs
         self.samples: Any = None  # once the ends have been sought
-        self.label: Callable[[list[Result]], list[int]] | None = None  # gives each point's piece
+        self.label: Callable[[list[Candidate]], list[int]] | None = None  # gives each point's piece
         self.rng = np.random.default_rng(options["seed"])
-        size = len(self.problem.variables)
-        searches = self.local and not family.analysis.integer
-        # Where equalities tie down nearly all of a large model, a random start meets none of them.
-        tied = (self.problem.row_lower == self.problem.row_upper).sum() > max(_TIED * size, _MANY)
-        self.restarts = (searches and not tied) * next(
-            n for most, n in _RESTARTS.items() if size <= most
-        )
+        self.restarts = family.strategy.restarts * (self.local and not family.analysis.integer)
         self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
         self.plans = Plans(family, self.order)
-        self.loose_ends: list[tuple[Task, Result]] = []  # ends whose solve was stopped
+        self.loose_ends: list[tuple[Scalarization, Candidate]] = []  # ends whose solve was stopped
         self.allowance = self._first_allowance()  # seconds for each integer solve
         self._progress, self._shown = progress, 0
         runner.on_result, family.shared.many = self._count, True
@@ -93,8 +84,9 @@ class Search:
         finally:
             self.runner.on_result = self._count
 
-    def run(self, tasks: Sequence[Task], in_order: bool = False) -> list[Result]:
+    def run(self, tasks: Sequence[Scalarization], in_order: bool = False) -> list[Candidate]:
         """Efficient points go into the archive, in the order of the tasks."""
+        tasks = [task.needing(any_solution=True) for task in tasks]
         if self.analysis.integer:
             self.plans.widen(len(tasks))
             tasks = [self.plans.seeded(self.rationed(task)) for task in tasks]
@@ -108,7 +100,7 @@ class Search:
             self._progress.show(self._shown, *self._largest_gap())
         return results
 
-    def take(self, result: Result) -> None:
+    def take(self, result: Candidate) -> None:
         if result.efficient and "method" in self.options:
             self.finished.append(result)  # each may be under an order of its own
         elif result.efficient:
@@ -117,17 +109,17 @@ class Search:
             self.cuts += result.cuts
             self.plans.add([result.x, *result.others])
 
-    def rationed(self, task: Task) -> Task:
+    def rationed(self, task: Scalarization) -> Scalarization:
         if math.isfinite(task.need.seconds):
             return task
-        return replace(task, need=replace(task.need, seconds=self.allowance))
+        return task.needing(seconds=self.allowance)
 
     def longer(self, seconds: float) -> float:
         """The next allowance. One that outlasts the run is none."""
         left = self.family.shared.deadline - time.monotonic()
         return _LONGER * seconds if _LONGER * seconds < left < math.inf else math.inf
 
-    def gaps(self, points: Sequence[Result], ranges: Array) -> Array:
+    def gaps(self, points: Sequence[Candidate], ranges: Array) -> Array:
         """A local solve speaks only for its own point."""
         values = np.array([point.values for point in points]).reshape(len(points), len(ranges))
         if self.family.branches and not self.local:
@@ -144,12 +136,16 @@ class Search:
         return [float(np.nan_to_num(self.gaps(points, self.archive.ranges), nan=1.0).max())]
 
     def insist(
-        self, tasks: Sequence[Task], what: str, may_be_empty: bool = False, in_order: bool = False
-    ) -> list[Result]:
+        self,
+        tasks: Sequence[Scalarization],
+        what: str,
+        may_be_empty: bool = False,
+        in_order: bool = False,
+    ) -> list[Candidate]:
         """Run, try what fails from other starts, and list what fails again."""
         results = self.run(tasks, in_order)
 
-        def is_open(result: Result) -> bool:
+        def is_open(result: Candidate) -> bool:
             return bool(result.failure) and not (may_be_empty and result.infeasible)
 
         for attempt in range(2):
@@ -179,42 +175,40 @@ class Search:
         shown = self.problem.shown(self.problem.goals.values(x))
         return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.problem.names, shown))
 
-    def restarted(self, task: Task, count: int) -> list[Task]:
+    def restarted(self, task: Scalarization, count: int) -> list[Scalarization]:
         """The task from a Latin hypercube of starts. On large models they lie close by."""
         if not count:
             return []
         problem, x = self.problem, task.start
-        reach = 2 * np.maximum(1.0, abs(x))
-        boxed = np.isfinite(problem.upper - problem.lower)
-        low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
-        high = np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
-        strata = self.rng.random((count, len(x))).argsort(axis=0)
-        samples = low + (high - low) * (strata + self.rng.random(strata.shape)) / max(count, 1)
+        low, high = box_around(problem, x, 2 * np.maximum(1.0, abs(x)))
+        samples = low + (high - low) * latin_hypercube(self.rng, count, len(x))
         share = 1.0 if self.restarts > 1 else _NEARBY
-        cold = replace(task, units=task.units_in(self.family), shares=None, duals=None).with_effort(
-            Effort.GLANCE
-        )
+        cold = replace(self._cold(task), purpose="restart").needing(effort=Effort.LOW)
         return [replace(cold, start=problem.within_bounds(x + share * (y - x))) for y in samples]
 
-    def _from_elsewhere(self, task: Task, attempt: int) -> Task:
-        if task.weights is None and task.direction is None:  # its start is its point
+    def _from_elsewhere(self, task: Scalarization, attempt: int) -> Scalarization:
+        if task.is_only_a_point:
             task = replace(
-                task, weights=self.balanced(task.start), ceiling=self.level_at(task.start)
+                task, weights=self.balanced(task.start), epsilon=self.level_at(task.start)
             )
         others = [
             point.x for point in self.archive.points if not np.array_equal(point.x, task.start)
         ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return replace(
-                task, start=nearest, units=task.units_in(self.family), shares=None, duals=None
-            )
-        return self.restarted(task, 1)[0].with_effort(Effort.FULL)
+            return replace(self._cold(task), start=nearest)
+        return self.restarted(task, 1)[0].needing(effort=Effort.FULL)
+
+    def _cold(self, task: Scalarization) -> Scalarization:
+        """For another start, which is not to change the units."""
+        units = self._units_at(task.start) if task.units is None else task.units
+        return replace(task, units=units, warm=None)
+
+    def _units_at(self, x: Array) -> Array:
+        return self.family.scale_at(self.problem.point(x)).units
 
     def balanced(self, x: Array) -> Array:
-        """Weights inside the dual cone that count each row in its unit."""
-        units = self.family.scale_at(self.problem.point(x)).units
-        return (self.order.inward / self.order.row_units(units)) @ self.order.rows
+        return self.order.balanced(self._units_at(x))
 
     def level_at(self, x: Array) -> Array:
         return self.order.rows @ self.problem.goals.values(x)
@@ -229,11 +223,11 @@ class Search:
     def ray(
         self,
         through: Array,
-        around: Sequence[Result],
+        around: Sequence[Candidate],
         mix: Array,
         reach: float,
         radial: bool = False,
-    ) -> Task:
+    ) -> Scalarization:
         """The ray through a point of objective space, started from a mix of the points around it.
 
         `reach` is how far apart those are, in ranges. Rays are parallel, or with `radial` come
@@ -249,26 +243,19 @@ class Search:
                 )
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
-        task = Task(start, None, ceiling, direction, largest_units=self.archive.ranges)
+        task = Scalarization(start, None, ceiling, direction, ranges=self.archive.ranges)
         if reach < _CLOSE:
             task = replace(task, units=np.min([point.units for point in around], axis=0))
-        known = [
-            (p.shares, p.duals) for p in around if p.shares is not None and p.duals is not None
-        ]
-        totals = np.array([shares @ direction for shares, _ in known])
+        known = [point.warm for point in around if point.warm is not None]
+        totals = np.array([warm.trade_off @ direction for warm in known])
         if len(known) < len(around) or not (totals > 0).all():
             return task
         factors = mix / totals
-        duals = Duals(*(factors @ np.array([duals[k] for _, duals in known]) for k in range(2)))
-        shares = factors @ np.array([shares for shares, _ in known])
-        return replace(
-            task,
-            shares=shares,
-            duals=duals,
-            need=replace(task.need, distance=max(reach, _LEAST_DISTANCE)),
-        )
+        duals = Duals(*(factors @ np.array([warm.duals[k] for warm in known]) for k in range(2)))
+        warm = WarmStart(factors @ np.array([warm.trade_off for warm in known]), duals)
+        return replace(task, warm=warm).needing(distance=max(reach, _LEAST_DISTANCE))
 
-    def inside(self) -> list[Result]:
+    def inside(self) -> list[Candidate]:
         archive = self.archive
         if not archive.points:
             return []
@@ -278,7 +265,7 @@ class Search:
             if keep
         ]
 
-    def spread(self, count: int) -> list[Result]:
+    def spread(self, count: int) -> list[Candidate]:
         """Up to `count` of the points in the window: the extremes, and others far apart."""
         points = self.inside()
         if len(points) <= count:
@@ -293,6 +280,6 @@ class Search:
         forced = with_extremes(levels, first)
         return [points[k] for k in farthest_first(scaled, max(count, len(first)), forced)]
 
-    def _count(self, result: Result) -> None:
+    def _count(self, result: Candidate) -> None:
         self._shown += result.efficient
         self._progress.show(self._shown)

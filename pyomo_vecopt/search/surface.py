@@ -6,18 +6,17 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
-from ..execution.tasks import Result
+from ..subproblems import Candidate
+from ..tolerances import TOL
 from .spacing import nearest_distances, usual_spacing
 from .state import Search
 
 _MOST_CANDIDATES = 4000  # for one batch of rays
-_FOLLOWS = 1e-6  # of a range: rows that differ by less at every point are one
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
 _TOWARDS_CORNERS = 0.3  # Dirichlet's parameter: below 1, mixes favour the edges of a simplex
 _UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
 _HOLE = 1.2  # spacings from all points: even ones leave nothing so far away
 _LEAST_POINTS = 10  # fewer have no spacing to speak of
-_LEAST_RADIUS = 1e-9  # of a candidate at the ideal point itself
 _RAYS_EACH, _SPARE_RAYS = 4, 40  # for each point wanted, and besides: then the search gives up
 _LEAST_BATCH, _BATCH = 4, 0.2  # rays in a round, and as a share of the points: more would crowd
 _LEAST_HOLE_BATCH, _HOLE_BATCH = 6, 0.1  # the same where only holes are left
@@ -36,7 +35,7 @@ def conflicting_pair(search: Search) -> tuple[int, int] | None:
     leaders = [
         k
         for k in range(len(varying))
-        if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > _FOLLOWS).all()
+        if (abs(levels[:, :k] - levels[:, [k]]).max(axis=0) > TOL.resolution).all()
     ]
     return (varying[leaders[0]], varying[leaders[1]]) if len(leaders) == 2 else None
 
@@ -47,7 +46,7 @@ class Surface:
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
         self._filled, self._evened = 0, False
 
-    def place(self, count: int) -> list[Result]:
+    def place(self, count: int) -> list[Candidate]:
         search = self._search
         self._filled = self._filled or self._well_apart(count)
         budget, barren = _RAYS_EACH * count + _SPARE_RAYS, 0
@@ -59,7 +58,7 @@ class Surface:
             before = set(search.archive.points)
             batch = max(_LEAST_BATCH, int(_BATCH * self._filled))
             self._fill(min(batch, count - min(self._filled, count) + 2))
-            barren = barren + 1 if before.issuperset(search.archive.points) else 0
+            barren = barren + 1 if before.issuperset(search.inside()) else 0
         if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
             search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
         chosen = search.spread(count)
@@ -69,7 +68,7 @@ class Surface:
             return search.spread(count)
         return chosen
 
-    def close_holes(self, chosen: list[Result]) -> list[Result]:
+    def close_holes(self, chosen: list[Candidate]) -> list[Candidate]:
         """Send rays until every hole wider than the spacing has a point or was found empty."""
         search, count = self._search, self._search.count
         if len(chosen) < max(count, _LEAST_POINTS) or search.family.branches:
@@ -83,7 +82,7 @@ class Surface:
             chosen = search.spread(count)
         return chosen
 
-    def _widest_hole(self, chosen: list[Result]) -> Result | None:
+    def _widest_hole(self, chosen: list[Candidate]) -> Candidate | None:
         """A point beside it, if no ray has been near its middle."""
         from scipy.spatial import KDTree
 
@@ -97,7 +96,7 @@ class Surface:
             archive.points[corners[widths.argmax(), 0]] if widths.max() > _HOLE * spacing else None
         )
 
-    def _is_uneven(self, chosen: list[Result]) -> bool:
+    def _is_uneven(self, chosen: list[Candidate]) -> bool:
         search = self._search
         if len(chosen) != search.count or len(chosen) < max(3, len(search.kept) + 1):
             return False
@@ -144,7 +143,7 @@ class Surface:
                     2 * distances[k],
                     radial=True,
                 )
-                tasks.append(task.with_effort(Effort.GLANCE) if beyond else task)
+                tasks.append(task.needing(effort=Effort.LOW) if beyond else task)
                 distances = np.minimum(
                     distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1)
                 )
@@ -182,6 +181,6 @@ class Surface:
         # Chords cut under or over the front, so give each the radius of the points it comes from.
         ideal, scaled = values.min(axis=0), search.archive.scaled
         radii = (mixes * np.linalg.norm(scaled(values), axis=1)[corners]).sum(axis=1)
-        stretch = radii / np.maximum(np.linalg.norm(scaled(candidates), axis=1), _LEAST_RADIUS)
+        stretch = radii / np.maximum(np.linalg.norm(scaled(candidates), axis=1), TOL.rounding)
         candidates = ideal + (candidates - ideal) * stretch[:, None]
         return np.clip(candidates, search.window.floor, search.window.ceiling), corners, mixes

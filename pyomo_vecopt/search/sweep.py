@@ -12,11 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
 from .spacing import apportion
 from .state import Search
 
-_LARGE = 1000  # variables: below this, the pivots that halving wastes cost less than a solve
 _UNEVEN = 0.3  # how far a step may be from the spacing
 _MOST_TRIES = 5  # of weights for one point
 _CAUTION = 0.8  # of the step that a secant predicts: going back costs the pivots twice
@@ -27,11 +26,11 @@ _LEAST_ANGLE = 1e-3  # radians from an axis: nearer weights would not show a poi
 
 
 def fits(search: Search) -> bool:
-    large = len(search.problem.variables) > _LARGE
+    large = search.family.strategy.sparing
     return search.family.linear and large and len(search.order.rows) == 2 and search.count > 2
 
 
-def sweep(search: Search) -> list[Result]:
+def sweep(search: Search) -> list[Candidate]:
     search.runner.stay_here()  # each solve needs the last one's basis
     walk = _Walk(search)
     chosen = sorted(search.inside(), key=walk.position)
@@ -46,26 +45,28 @@ class _Walk:
     def __init__(self, search: Search) -> None:
         self._search = search
         self.rows = search.order.rows / search.row_ranges()[:, None]
-        self._seen: list[tuple[float, Result]] = []
+        self._seen: list[tuple[float, Candidate]] = []
 
-    def position(self, point: Result) -> float:
+    def position(self, point: Candidate) -> float:
         return float((self.rows[0] - self.rows[1]) @ point.values)
 
-    def distance(self, a: Result, b: Result) -> float:
+    def distance(self, a: Candidate, b: Candidate) -> float:
         return math.copysign(
             float(np.linalg.norm(self.rows @ (b.values - a.values))),
             self.position(b) - self.position(a),
         )
 
-    def task(self, angle: float, start: Result) -> Task:
+    def task(self, angle: float, start: Candidate) -> Scalarization:
         angle = min(max(angle, _LEAST_ANGLE), math.pi / 2 - _LEAST_ANGLE)
         weights = np.array([math.cos(angle), math.sin(angle)]) @ self.rows
-        return Task(start.x, weights, largest_units=self._search.archive.ranges).starting_at(start)
+        return Scalarization(start.x, weights, ranges=self._search.archive.ranges).starting_at(
+            start
+        )
 
-    def normal(self, a: Result, b: Result) -> float:
+    def normal(self, a: Candidate, b: Candidate) -> float:
         return math.atan2(*abs(self.rows @ (b.values - a.values)))
 
-    def points(self, first: Result, last: Result) -> list[Result]:
+    def points(self, first: Candidate, last: Candidate) -> list[Candidate]:
         search, chosen, began = self._search, [first], time.monotonic()
         self._seen, angle = [(0.0, first), (math.pi / 2, last)], 0.0
         for left in range(search.count - 1, 1, -1):
@@ -84,7 +85,7 @@ class _Walk:
             chosen.append(found[1])
         return [*chosen, last]
 
-    def _next(self, here: Result, spacing: float, left: int) -> tuple[float, Result] | None:
+    def _next(self, here: Candidate, spacing: float, left: int) -> tuple[float, Candidate] | None:
         for tries in range(_MOST_TRIES + 1):
             steps = np.array([self.distance(here, point) for _, point in self._seen]) / spacing
             if abs(steps[:-1] - 1).min() <= _UNEVEN:
@@ -121,7 +122,9 @@ class _Walk:
         wanted = _CAUTION * (1 - steps[k]) * turned / moved if moved > 0 else math.inf
         return angle + min(wanted, _MOST_GROWTH * turned, most)
 
-    def level_task(self, a: Result, b: Result, share: float, start: Result) -> Task:
+    def level_task(
+        self, a: Candidate, b: Candidate, share: float, start: Candidate
+    ) -> Scalarization:
         """The row that changes more between them is held, as that places the point better."""
         rows, change = self._search.order.rows, self.rows @ (b.values - a.values)
         held = int(abs(change).argmax())
@@ -130,10 +133,10 @@ class _Walk:
         )
         between = self._search.problem.within_bounds(a.x + share * (b.x - a.x))  # on the level
         task = self.task(0.0, start)
-        return replace(task, start=between, weights=self.rows[1 - held], ceiling=ceiling)
+        return replace(task, start=between, weights=self.rows[1 - held], epsilon=ceiling)
 
 
-def _filled(search: Search, walk: _Walk, chosen: list[Result]) -> list[Result]:
+def _filled(search: Search, walk: _Walk, chosen: list[Candidate]) -> list[Candidate]:
     """Add the points that are still missing, each in the longest stretch."""
     while 1 < len(chosen) < search.count:
         lengths = np.array([walk.distance(a, b) for a, b in zip(chosen, chosen[1:])])
@@ -142,7 +145,7 @@ def _filled(search: Search, walk: _Walk, chosen: list[Result]) -> list[Result]:
         a, b = chosen[k : k + 2]
         task = walk.level_task(a, b, counts[k] // 2 / counts[k], a)
         if counts[k] > _FAR:  # from that far, a basis is worse than none
-            task = replace(task, shares=None, duals=None)
+            task = replace(task, warm=None)
         (result,) = search.insist([task], "The solve")
         if result not in search.archive.points:
             return search.spread(search.count)

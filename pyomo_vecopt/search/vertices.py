@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra.arrays import Array, of_length_one
 from ..cones.polyhedra import ZERO, canonical, equilibrated
-from ..execution.tasks import Result, Task
+from ..subproblems import Candidate, Scalarization
 from .state import Search
 
 _ON_FACET = 1e-8  # of a range: the error of a simplex method's point, with room to spare
@@ -14,7 +14,7 @@ _INDEPENDENT = 1e-7  # the least angle at which facets meet in a vertex
 _DIGITS = 8  # normals that agree this far are one facet's
 
 
-def all_vertices(search: Search) -> list[Result] | None:
+def all_vertices(search: Search) -> list[Candidate] | None:
     """None if there are more than the search may have."""
     archive = search.archive
     tried: set[bytes] = set()
@@ -32,7 +32,8 @@ def all_vertices(search: Search) -> list[Result] | None:
         tried.update(fresh)
         start = archive.points[0].x
         search.insist(
-            [Task(start, normal / ranges, largest_units=ranges) for normal in untried], "The solve"
+            [Scalarization(start, normal / ranges, ranges=ranges) for normal in untried],
+            "The solve",
         )
     return None
 
@@ -53,7 +54,7 @@ def _facets(points: Array, rays: Array) -> tuple[Array, Array]:
 
 def _vertices(
     search: Search, scaled: Array, normals: Array, levels: Array, ranges: Array
-) -> list[Result]:
+) -> list[Candidate]:
     found = []
     for point, heights in zip(search.archive.points, scaled @ normals.T - levels):
         touching = normals[heights < _ON_FACET]

@@ -8,9 +8,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..problem import Problem
 from ..problem.limits import Limits
-
-_MARGIN = 1e-7  # of a range: solver error by which a point may overstep a limit
-_LEVEL = 1e-6  # of a range: two points that differ by less are level in that objective
+from ..tolerances import TOL
 
 
 class Window:
@@ -22,13 +20,15 @@ class Window:
         self.is_open = not np.isfinite(table).any()
 
     def holds(self, values: Array, ranges: Array) -> Any:
-        margin = _MARGIN * ranges
+        margin = TOL.on_front * ranges
         return ((self.floor - margin <= values) & (values <= self.ceiling + margin)).all(axis=-1)
 
     def is_between(self, a: Array, b: Array, ranges: Array) -> bool:
         """Whether a curve from a to b can pass through the window, and not only touch it."""
         if self.is_open:
             return True
-        margin = np.where(abs(a - b) > _LEVEL * ranges, _MARGIN, -_MARGIN) * ranges
+        margin = (
+            np.where(abs(a - b) > TOL.resolution * ranges, TOL.on_front, -TOL.on_front) * ranges
+        )
         low, high = np.minimum(a, b), np.maximum(a, b)
         return bool(((self.floor + margin <= high) & (low <= self.ceiling - margin)).all())

@@ -12,10 +12,10 @@ from ..evidence.diagnosis import undefined
 from ..methods import Run
 from ..options import by_objective
 from ..problem import Point
-from ..subproblems import Family, Goal, SolveFailed, Unbounded
+from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.compromise import nearest_to, payoff
-from ..subproblems.extremes import minimise
-from ..subproblems.start import first_guess, goes_straight_to_ends
+from ..subproblems.minimise import minimise
+from ..subproblems.start import first_guess, goes_straight_to_anchors
 
 Keep = Callable[[Point], None]  # told of each feasible point, in case the run is cut short
 
@@ -25,7 +25,7 @@ def without_a_feasible_point(
 ) -> Point | None:
     """The free start, straight from the variables' values. None if that does not work."""
     guess = first_guess(family.problem)
-    if goes_straight_to_ends(family) and not undefined(family.problem, guess):
+    if goes_straight_to_anchors(family) and not undefined(family.problem, guess):
         # The default method takes no step from here, so it needs no Param for each variable.
         proximal, family.proximal = family.proximal, family.proximal and options["method"] != "auto"
         with suppress(Unbounded, SolveFailed):
@@ -41,7 +41,7 @@ def free_start(run: Run, keep: Keep, ranges: Array | None) -> Point:
     """
     family, start = run.family, run.point
     if "weights" in run.options:
-        return minimise(family, Goal(start.x, run.order, run.scale, run.weights()), start)
+        return minimise(family, run.scalarization("weighted sum", weights=run.weights()), start)
     if "reference" not in run.options:
         table = payoff(family, start, keep)
         if not table.conflicting.any():
@@ -53,7 +53,9 @@ def free_start(run: Run, keep: Keep, ranges: Array | None) -> Point:
     reference[np.isnan(reference)] = np.inf
     if len(wanted) == 1:  # then it is simply the best in that objective
         order, weights = orthant(len(names)), 1.0 * np.isfinite(reference)
-        return minimise(family, Goal(start.x, order, run.scale, weights), start)
+        return minimise(
+            family, run.scalarization("anchor point", weights=weights, order=order), start
+        )
     try:
         table = payoff(family, start, keep)
     except Unbounded:  # an objective with no range is measured against its size

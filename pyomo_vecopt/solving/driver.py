@@ -10,14 +10,14 @@ from pyomo.opt import TerminationCondition
 
 from ..algebra.arrays import Array
 from ..algebra.values import set_values
-from ..engines import Solution, Status
+from ..engines import Need, Solution, Status
 from ..errors import listing
-from ..evidence.efficiency import GAP_TOLERANCE
 from ..methods import Method, Run
 from ..problem import Point
-from ..subproblems import Family, Outcome, OutOfTime, SolveFailed, Unbounded
-from ..subproblems.check import Verdict, check, proved_gap
-from ..subproblems.start import Infeasible, current_point, restore
+from ..subproblems import Candidate, Family, OutOfTime, SolveFailed, Unbounded
+from ..subproblems.certify import Certificate, Question, certify, proved_gap
+from ..subproblems.start import Infeasible, current_point, is_feasible_to_a_solver, restore
+from ..tolerances import TOL
 from .beginning import free_start, without_a_feasible_point
 from .log import Log
 from .results import Iterate
@@ -31,13 +31,13 @@ class _Stopped(Exception):
 
 class Driver:
     def __init__(
-        self, family: Family, method: Method, options: Mapping[str, Any], log: Log
+        self, family: Family, method: Method, options: Mapping[str, Any], log: Log | None = None
     ) -> None:
         self._family, self._method, self._options = family, method, options
         self._log = log
         self.ranges: Array | None = None  # for a reference, if not this problem's own
         self.history: list[Iterate] = []
-        self.verdict = Verdict()
+        self.certificate = Certificate()
         self.start = "current"
         self.run: Run | None = None  # once there is a feasible point
 
@@ -67,8 +67,10 @@ class Driver:
         family, method, mode = self._family, self._method, self._options["start"]
         point = current_point(family, guess)
         wished = "reference" in self._options
+        repairs = point is None and guess is None and is_feasible_to_a_solver(family)
         if mode == "auto":
-            stays = method.published or point is not None and method.monotone and not wished
+            stands = point is not None or repairs
+            stays = method.published or stands and method.monotone and not wished
             mode = "current" if stays else "free"
         seeks = mode == "free" and method.monotone
         if point is None and seeks:
@@ -76,7 +78,7 @@ class Driver:
             seeks = point is None
         if point is None:
             self.start = "restored"
-            point = restore(family, mode == "current", guess)
+            point = restore(family, mode == "current" and not repairs, guess)
         self.run = run = Run(family, self._options, point)
         try:
             if seeks:
@@ -84,8 +86,8 @@ class Driver:
                     free_start(Run(family, self._options, point), self._keep, self.ranges)
                 )
             self.start = "free" if mode == "free" else self.start
-        except (Unbounded, SolveFailed):
-            if wished:
+        except (Unbounded, SolveFailed) as cause:
+            if wished or "weights" in self._options and isinstance(cause, SolveFailed):
                 raise
             run.restart_at(point)  # with no ideal point, the run goes on from the feasible one
         if method.prepare and (ready := method.prepare(run)) is not run.point:
@@ -99,7 +101,10 @@ class Driver:
         if self.run is None:
             self.run = Run(self._family, self._options, point)
         self.run.restart_at(point)
-        self.verdict, self.start = Verdict(gap=proved_gap(self._family, point, point)), "free"
+        self.certificate, self.start = (
+            Certificate(gap=proved_gap(self._family, point, point)),
+            "free",
+        )
 
     def _follow_method(self) -> Run:
         """Take the method's steps until two in a row are short, or it has no more."""
@@ -121,9 +126,10 @@ class Driver:
     def _finish(self, run: Run) -> Ending:
         """Check the point, and go on to each better one that the check finds."""
         while True:
-            point = run.point
-            warm = point if isinstance(point, Outcome) else run.last_solved
-            self.verdict = verdict = check(self._family, point, run.order, run.ceiling, warm)
+            point, family = run.point, self._family
+            warm = point.warm if isinstance(point, Candidate) else run.warm
+            question = Question(run.order, run.level, warm, Need(any_solution=not family.branches))
+            self.certificate = verdict = certify(family, point, question)
             unfinished = self._method.stages and run.n <= self._method.stages(run)
             if verdict.efficiency in ("efficient", "within_gap") and not unfinished:
                 return TerminationCondition.optimal, self._claim(run)
@@ -151,8 +157,10 @@ class Driver:
         )
         if estimated := self._family.problem.reader.estimated():
             scope += f", with {estimated} estimated by differences"
-        if self.verdict.efficiency == "within_gap":
-            return f"The point is efficient{scope} within a gap of {100 * self.verdict.gap:.2g}%."
+        if self.certificate.efficiency == "within_gap":
+            return (
+                f"The point is efficient{scope} within a gap of {100 * self.certificate.gap:.2g}%."
+            )
         return f"The point is efficient{scope}."
 
     def _widen_spread(self, point: Point) -> None:
@@ -160,9 +168,7 @@ class Driver:
         family = self._family
         if not (family.linear or family.branches or self._method.published):
             change = abs(point.values - self._origin.values)
-            family.spread = np.where(
-                change > GAP_TOLERANCE * family.scaler.at(point).units, change, 0.0
-            )
+            family.spread = np.where(change > TOL.gain * family.scaler.at(point).units, change, 0.0)
 
     def _step(self, run: Run, point: Point, kind: str) -> float:
         length = float(np.linalg.norm(point.x - run.x))
@@ -183,11 +189,12 @@ class Driver:
     def _record(self, length: float, kind: str) -> None:
         assert self.run is not None
         point, family = self.run.point, self._family
-        self.verdict = Verdict(
+        self.certificate = Certificate(
             gap=proved_gap(family, point, point) if family.branches else math.nan
         )
         iterate = self._remember(length)
-        self._log.row(iterate, kind)
+        if self._log is not None:
+            self._log.row(iterate, kind)
         if "callback" in self._options:
             set_values(self._family.problem.user_variables, iterate.x)
             answer = self._options["callback"](iterate)
@@ -195,10 +202,9 @@ class Driver:
                 raise _Stopped
         self._heed_limits()
         if (
-            isinstance(point, Outcome)
+            isinstance(point, Candidate)
             and point.stopped
-            and point.goal
-            and point.goal.need.seconds == math.inf
+            and point.scalarization.need.seconds == math.inf
         ):
             raise SolveFailed(point.stopped)
 

@@ -1,4 +1,4 @@
-"""The table that `tee` prints. Its lines also go to `logging`, at level DEBUG."""
+"""What `tee` prints. Its lines also go to `logging`, at level DEBUG."""
 
 import logging
 import time
@@ -7,18 +7,24 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from ..front.files import FilePath, as_path, reporting
+from ..subproblems import Family
 from .results import Iterate
 
 logger = logging.getLogger("pyomo_vecopt")
 
 
 class Log:
-    def __init__(
-        self, names: Sequence[str], method: str, tee: bool, file: TextIO | None = None
-    ) -> None:
+    def __init__(self, tee: bool, file: TextIO | None = None) -> None:
         self._tee, self._file, self._began = tee, file, time.monotonic()
+
+    def watch(self, family: Family, purpose: str) -> None:
+        """Give the strategy, and from then on a line for each subproblem."""
+        self._write(f"vecprox, {purpose}, subsolver {family.subsolver.name}")
+        self._write(f"strategy: {family.strategy}")
+        family.shared.log = self._write
+
+    def header(self, names: Sequence[str]) -> None:
         self._widths = [max(15, len(name)) for name in names]
-        self._write(f"vecprox, method {method}")
         self._line("iter", "from", names, "step", "seconds")
 
     def row(self, iterate: Iterate, kind: str) -> None:

@@ -8,24 +8,19 @@ from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from ..algebra.hierarchy import importing_suffix, whole_model
 from ..problem import Problem
-from ..subproblems.check import Verdict
+from ..subproblems.certify import Certificate
 
 
-def suffix_entries(problem: Problem, verdict: Verdict) -> dict[str, list[tuple[Any, float]]]:
+def suffix_entries(problem: Problem, verdict: Certificate) -> dict[str, list[tuple[Any, float]]]:
     """Each entry is the slope of that sum in the constraint's limit, as Pyomo's solvers give it."""
     outcome = verdict.priced
     if importing_suffix(problem.model, "dual") is None:
         return {}
-    if (
-        outcome is None
-        or outcome.multipliers is None
-        or outcome.goal is None
-        or verdict.weights is None
-    ):
+    if outcome is None or outcome.warm is None or verdict.weights is None:
         return {"dual": []}  # prices from an earlier solve would mislead
-    length = verdict.weights @ (outcome.multipliers @ outcome.goal.order.rows)
+    length = verdict.weights @ (outcome.warm.trade_off @ outcome.scalarization.order.rows)
     multipliers = np.zeros(len(problem.stated))
-    multipliers[problem.origins] = outcome.source.prices(outcome) / length
+    multipliers[problem.origins] = outcome.warm.source.prices(outcome.warm.duals) / length
     if problem.statement.defined:
         _price_definitions(problem, outcome.x, verdict.weights, multipliers)
     rows = [problem.stand_in.originals.get(id(row), row) for row in problem.stated]

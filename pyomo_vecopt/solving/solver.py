@@ -75,7 +75,7 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
             keeps_variables=method.published,
             cone=options.get("cone"),
         )
-        analysis = Analysis(problem, options.get("cone", Orthant()))
+        analysis = Analysis(problem, options.get("cone", Orthant()), options["plain"])
         return family_for(analysis, options, deadline, options)
 
     try:
@@ -90,7 +90,9 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     problem, interrupt = family.problem, None
     check_order(method, options, family.analysis)
     with preserved(model, problem.touched), opened(options.get("logfile")) as file:
-        log = Log(names, method.name, options["tee"], file)
+        log = Log(options["tee"], file)
+        log.watch(family, f"method {method.name}")
+        log.header(names)
         driver = Driver(family, method, options, log)
         try:
             if limits and len(options.get("reference", ())) > 1:
@@ -104,7 +106,7 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
         log.end(*ending)
         results, run = _results(family, driver, ending, began), driver.run
         if run is not None:
-            values, prices = problem.user_values(run.x), suffix_entries(problem, driver.verdict)
+            values, prices = problem.user_values(run.x), suffix_entries(problem, driver.certificate)
     if run is not None:
         usable = interrupt is None and ending[0] != TerminationCondition.unbounded
         deliver(
@@ -165,7 +167,12 @@ def _blank_results(model: Any, objectives: list[Any]) -> Results:
 
 
 def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Results:
-    problem, run, verdict, analysis = family.problem, driver.run, driver.verdict, family.analysis
+    problem, run, verdict, analysis = (
+        family.problem,
+        driver.run,
+        driver.certificate,
+        family.analysis,
+    )
     results, order = _blank_results(problem.model, problem.objectives), analysis.fixed_order
     if run is not None:
         order = run.order

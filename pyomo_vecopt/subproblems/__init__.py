@@ -1,7 +1,16 @@
 """Pyomo models with mutable Params, built once a run, and the searches made of their solves."""
 
 from ..clock import OutOfTime
+from .candidate import Candidate, SolveFailed, Unbounded, WarmStart
 from .family import Family
-from .goal import Goal, Outcome, SolveFailed, Unbounded
+from .scalarization import Scalarization
 
-__all__ = ["Goal", "OutOfTime", "Outcome", "SolveFailed", "Unbounded", "Family"]
+__all__ = [
+    "Candidate",
+    "Family",
+    "OutOfTime",
+    "Scalarization",
+    "SolveFailed",
+    "Unbounded",
+    "WarmStart",
+]

@@ -1,8 +1,8 @@
 """Points that are chosen against the objectives' ranges: the compromise, and a reference point."""
 
-import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,23 +14,20 @@ from ..engines import Need
 from ..evidence.diagnosis import undefined
 from ..problem import Point
 from ..problem.scaling import Scale
-from .extremes import minimise, solve_or_diverge
+from .candidate import Candidate
+from .certify import Question, made_efficient
 from .family import Family
-from .goal import Goal, Outcome
-from .settling import efficient_end
+from .minimise import minimise, solve_or_diverge
+from .scalarization import Scalarization
 
 _LEAST_RANGE = 10.0  # in least gains: objectives that differ by less at the ends do not conflict
 _NO_RANGE = 1e-3  # in units: stands in for the range of such an objective
-_LARGE = 1000  # variables: from here on, a nonlinear end costs too much to be made exact
-_TILT = 1e-4  # moves an end by about that share of the front
-_SAME_TILT = 10.0  # if the units shift by more than this on the way, the tilt was something else
-_ROUGH = Need(accuracy=1e-5, proof=False)  # the ends only set the aim, and the point is checked
 
 
 class Payoff(NamedTuple):
-    """The ends of the front, each the best in one objective."""
+    """The anchor points of the front, each the best in one objective."""
 
-    ends: list[Outcome]
+    ends: list[Candidate]
     ideal: Array
     ranges: Array
     conflicting: Array
@@ -44,10 +41,7 @@ def payoff(
     for row in order.rows:
         # Half of a time limit is kept for the point itself.
         seconds = (family.shared.deadline - time.monotonic()) / (4 * len(order.rows))
-        if family.linear or family.branches or len(start.x) <= _LARGE:
-            start = efficient_end(family, start, order, row, Need(seconds=seconds))
-        else:
-            start = _rough_end(family, start, order, row)
+        start = _anchor(family, start, order, row, Need(seconds=seconds))
         ends.append(start)
         found(start)
     table = np.array([end.values for end in ends])
@@ -59,15 +53,15 @@ def payoff(
     )
 
 
-def _rough_end(family: Family, start: Point, order: Order, row: Array) -> Outcome:
-    """In one solve: the other objectives get a little weight, which settles any tie."""
+def _anchor(family: Family, start: Point, order: Order, row: Array, need: Need) -> Candidate:
+    """A minimiser of the row that is efficient, closely enough to measure ranges by."""
     scale = family.scale_at(start)
-    goal = Goal(start.x, order, scale, (row + _TILT) / scale.units, need=_ROUGH)
+    goal = Scalarization(start.x, row, order=order, scale=scale, need=need, purpose="anchor point")
     end = minimise(family, goal, start)
-    change = family.scale_at(end).units / scale.units
-    if change.max() > _SAME_TILT * change.min():
-        return efficient_end(family, end, order, row, Need())
-    return end
+    if end.stopped:
+        return end
+    question = Question(order, order.rows @ end.values, end.warm, replace(need, any_solution=True))
+    return made_efficient(family, end, replace(question, on_a_front=True, saddle_test=False))[0]
 
 
 def nearest_to(family: Family, reference: Array, ranges: Array, near: Sequence[Point]) -> Point:
@@ -83,7 +77,9 @@ def nearest_to(family: Family, reference: Array, ranges: Array, near: Sequence[P
     scale = family.scale_at(begin)
     scale = Scale(scale.sizes, np.minimum(scale.units, ranges))
     # Only differences count, and a far reference would cost the solver its precision.
-    ceiling = reference + min(misses) * ranges
-    goal = Goal(begin.x, order, scale, ceiling=ceiling, direction=ranges, least_t=-math.inf)
+    epsilon = reference + min(misses) * ranges
+    goal = Scalarization(
+        begin.x, None, epsilon, ranges, order=order, scale=scale, purpose="compromise"
+    )
     found = solve_or_diverge(family, goal, best)
     return found if found.t <= 0 else best

@@ -11,13 +11,15 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines.choice import EMBEDDED, PYSCIPOPT, Subsolver
 from ..errors import VecoptError, listing
-from ..evidence.efficiency import least_gain
+from ..evidence.efficiency import supporting_weights
 from ..evidence.unboundedness import Runaway
 from ..problem import Point
 from ..problem.analysis import Analysis
 from ..problem.scaling import Scale, Scaler
-from .goal import WIDE_SLACK, Unbounded, with_slack
+from ..tolerances import TOL
+from .candidate import Candidate, Unbounded
 from .proximal import ProximalStep
+from .scalarization import Scalarization
 from .subproblem import Shared, Subproblem
 
 Kind = TypeVar("Kind", bound=Subproblem)
@@ -44,7 +46,7 @@ class Family:
         gap: float | None = None,
     ) -> None:
         self.analysis, self.problem = analysis, analysis.problem
-        problem = self.problem
+        problem, self.strategy = self.problem, analysis.strategy
         self._subproblems: dict[Any, Any] = {}
         self.spread: Array | None = None  # of each objective, over the points that the user sees
         self._last: tuple[Any, Any] | None = None
@@ -59,7 +61,7 @@ class Family:
             self._refuse_integers(quadratic)
         # Whether answers come with a bound from branching, and not with multipliers
         self.branches = analysis.integer or self.subsolver.is_global and not self.linear
-        self.least_gain = least_gain(self.linear, self.branches)
+        self.least_gain = TOL.least_gain(self.linear, self.branches)
         self.proximal = proximal and not self.linear and not self.branches
         blind = not self.subsolver.kind.rescales
         self.scaler = Scaler(problem, _BLIND_REACH if blind else math.inf)
@@ -101,16 +103,33 @@ class Family:
     def is_global(self, order: Order) -> bool:
         return self.linear or self.subsolver.is_global or self.analysis.is_convex(order)
 
-    def with_slack(self, ceiling: Array, order: Order, scale: Scale) -> Array:
-        return with_slack(ceiling, order, scale, self.linear)
+    def with_slack(self, level: Array, order: Order, scale: Scale) -> Array:
+        """A linear solver needs no interior, and only has to find the point of the level."""
+        share = TOL.negligible if self.linear else TOL.slack
+        slack = share * order.row_units(scale.units) + TOL.last_digits * abs(level)
+        return level + order.widening(slack)
 
-    def room_at_tips(self, x: Array, order: Order, scale: Scale) -> Array:
-        """The further slack that a level through x needs, to clear the rounded tips of norms."""
-        blur = self._blur(x, order)
+    def with_room(self, level: Array, x: Array, goal: Scalarization) -> Array:
+        """With the further slack that a level through x needs, to clear the tips of norms."""
+        order, scale = goal.order, goal.scale
+        level, blur = self.with_slack(level, order, scale), self._blur(x, order)
         if blur is None:
-            return np.zeros(len(order.rows))
-        room = order.row_units(np.maximum(WIDE_SLACK * scale.units, _CLEARANCE * blur))
-        return room * (order.inward if order.curved else 1.0)
+            return level
+        room = np.maximum(TOL.wide_slack * scale.units, _CLEARANCE * blur)
+        return level + order.widening(order.row_units(room))
+
+    def beside(self, x: Array, share: float) -> Array:
+        return self.problem.within_bounds(x + self.scaler.nudge(x, share))
+
+    def kept(self, point: Point, ranges: Array | None = None, **members: Any) -> Candidate:
+        """The point as a front keeps it: with its units and its weights, and no subproblem."""
+        weights, warm = np.full(len(point.values), np.nan), getattr(point, "warm", None)
+        if warm is not None and len(warm.trade_off) == len(
+            (order := self.analysis.order_at(point.x)).rows
+        ):
+            weights = supporting_weights(order, warm.trade_off)
+        units = self.scale_at(point).within(ranges).units
+        return Candidate(point.x, point.values, units=units, **{"weights": weights, **members})
 
     def at_tips(self, x: Array, order: Order) -> Array:
         """Which objectives hold a norm that is at its tip."""
@@ -139,8 +158,11 @@ class Family:
         # At the tip of a norm all its terms vanish, and nothing finer than its rounding shows.
         return Scale(scale.sizes, np.maximum(scale.units, blur / self.least_gain))
 
+    def solve(self, goal: Scalarization) -> Candidate:
+        return self.general(goal.order).solve(goal)
+
     def general(self, order: Order) -> Subproblem:
-        """The one subproblem that serves the steps of `auto`, the ends, the front and the check."""
+        """The one subproblem that serves the steps of `auto`, the front and `certify`."""
         return self.subproblem(ProximalStep if self.proximal else Subproblem, order)
 
     def subproblem(self, kind: type[Kind], order: Order, *arguments: Any) -> Kind:

@@ -7,11 +7,11 @@ from pyomo.core import Constraint, Param, Var, log, quicksum, sqrt
 
 from ..algebra.arrays import Array
 from ..problem import Problem
-from .goal import Goal
+from ..tolerances import TOL
 from .proximal import ProximalStep
+from .scalarization import Scalarization
 
 _MU, _NU = 1.0, 2.0
-_LEAST_SLACK = 1e-12
 
 # Of a new slack s and an old one t, less the terms that do not depend on s
 DISTANCES = {
@@ -94,9 +94,9 @@ class InteriorStep(ProximalStep):
         )
         return super().distance(m) + m.strength * quicksum(terms)
 
-    def prepare(self, goal: Goal, gain: float) -> list[float]:
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
         m, slacks, x = self.model, self.slacks, goal.start
-        old = np.maximum(slacks.at(x), _LEAST_SLACK)
+        old = np.maximum(slacks.at(x), TOL.rounding)
         least = np.zeros(len(old)) if self.margin is None else self.margin
         for variable, bound in zip(self.added, least.tolist()):
             variable.setlb(bound)

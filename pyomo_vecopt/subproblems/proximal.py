@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.core import Constraint, Expression, Param, Var, quicksum
 
 from ..algebra.arrays import Array
-from .goal import Goal
+from .scalarization import Scalarization
 from .subproblem import Subproblem
 
 
@@ -19,7 +19,7 @@ def centered(m: Any, variables: Sequence[Any]) -> list[Any]:
 
 
 class ProximalStep(Subproblem):
-    """The whole Goal."""
+    """The whole Scalarization."""
 
     name = "proximal step"
     linear = False
@@ -32,7 +32,7 @@ class ProximalStep(Subproblem):
     def penalty(self, m: Any, j: int, offset: Any) -> Any:
         return offset**2
 
-    def prepare(self, goal: Goal, gain: float) -> list[float]:
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
         if goal.center is not None:
             self.store(self.model.center, goal.center)
         self.store(self.model.pull, np.broadcast_to(goal.pull * gain / 2, goal.start.shape))
@@ -107,5 +107,5 @@ class LinearRestoration(Restoration):
     def penalty(self, m: Any, j: int, offset: Any) -> Any:
         return m.change[j]
 
-    def prepare(self, goal: Goal, gain: float) -> list[float]:
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
         return super().prepare(goal, gain) + [0.0] * len(self.added)

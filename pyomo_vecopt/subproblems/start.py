@@ -1,6 +1,7 @@
 """Where a run starts: a feasible point, and from there the compromise."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -14,19 +15,20 @@ from ..engines import Need, Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
 from ..errors import VecoptError
 from ..evidence.diagnosis import most_violated, undefined
-from ..evidence.feasibility import FEASIBLE, STRICT, is_feasible, violations
+from ..evidence.feasibility import is_feasible, violations
 from ..evidence.optimality import Linearised
 from ..problem import Point, Problem
 from ..problem.scaling import Scale
+from ..tolerances import TOL
+from .candidate import SolveFailed
 from .family import Family
-from .goal import Goal, SolveFailed
 from .proximal import LinearRestoration, Restoration
+from .scalarization import Scalarization
 
 _MOST_RESTORATIONS = 4  # each is a cold solve
 _OFF_BOUNDS = 1e-2  # of each variable's size: a guess clear of the poles that sit on bounds
 _SPREADS = 1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3  # of random guesses, in the variables' sizes
 _REACHES = 1.0, 2.0**20, 2.0**40  # how far off a feasible point is sought, in the same
-_LARGE = 200  # variables
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
 
 
@@ -38,12 +40,24 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
     """The guess, or else the variables' values, if they are all there and feasible."""
     problem = family.problem
     x = problem.given if guess is None else guess
-    if not is_feasible(problem, x):
+    if not (is_feasible(problem, x) and is_feasible(problem, problem.within_bounds(x))):
         return None
-    if guess is None and problem.statement.defined and not (problem.misfits(x) <= FEASIBLE).all():
+    if (
+        guess is None
+        and problem.statement.defined
+        and not (problem.misfits(x) <= TOL.feasible).all()
+    ):
         return None
     point = problem.point(problem.within_bounds(x))
     return point if np.isfinite(point.values + problem.offsets).all() else None
+
+
+def is_feasible_to_a_solver(family: Family) -> bool:
+    """Whether the variables hold a design that only oversteps bounds as Ipopt lets it."""
+    problem, x = family.problem, family.problem.given
+    near = abs(x - problem.within_bounds(x)) <= TOL.feasible * np.maximum(abs(x), 1.0)
+    defined = not problem.statement.defined or (problem.misfits(x) <= TOL.feasible).all()
+    return bool(near.all() and defined and (violations(problem, x) <= TOL.feasible).all())
 
 
 def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
@@ -65,7 +79,7 @@ def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
     # A guess with undefined objectives may still lead to a point where they are defined.
     for k in sorted(range(len(guesses)), key=lambda k: faults[k] is not None):
         x = guesses[k]
-        if not is_feasible(problem, x, STRICT):
+        if not is_feasible(problem, x, TOL.strict):
             if solves == _MOST_RESTORATIONS or not np.isfinite(problem.rows.values(x)).all():
                 continue
             solves += 1
@@ -93,16 +107,16 @@ def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
     )
 
 
-def goes_straight_to_ends(family: Family) -> bool:
+def goes_straight_to_anchors(family: Family) -> bool:
     """Whether a search for a feasible point costs enough to leave it until an end has failed."""
-    large = len(family.problem.variables) > _LARGE and not family.analysis.variable_order
+    large = family.strategy.anchors_first and not family.analysis.variable_order
     return (family.linear or large) and not _is_contradictory(family.problem)
 
 
 def _is_contradictory(problem: Problem) -> bool:
     """Whether bounds cross, or a constraint with no free variable is broken."""
     rows = problem.constant_rows
-    broken = rows.any() and (violations(problem, first_guess(problem))[rows] > FEASIBLE).any()
+    broken = rows.any() and (violations(problem, first_guess(problem))[rows] > TOL.feasible).any()
     return bool((problem.lower > problem.upper).any() or broken)
 
 
@@ -145,12 +159,13 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
 def _projection(family: Family, x: Array, start: Array, own_units: bool) -> Array:
     order, sizes = orthant(len(family.problem.names)), family.scaler.sizes(start)
     scale, rough = Scale(sizes, np.ones(len(order.rows))), Need(proof=False)
+    goal = Scalarization(start, order=order, scale=scale, need=rough, purpose="feasible point")
     if (family.linear or family.branches) and not own_units:  # any feasible point will do
         order = family.analysis.order_at(x)
-        return family.general(order).solve(Goal(start, order, scale, need=rough)).x
+        return family.solve(replace(goal, order=order)).x
     metric = np.full(len(x), sizes.max()) if own_units else sizes
     kind, power = (LinearRestoration, 1.0) if family.analysis.integer else (Restoration, 2.0)
-    goal = Goal(start, order, scale, center=x, pull=metric**-power, need=rough)
+    goal = replace(goal, center=x, pull=metric**-power)
     return family.subproblem(kind, order).solve(goal).x
 
 

@@ -1,8 +1,9 @@
-"""The Pyomo model behind every Goal. It is built once; each solve only sets its Params."""
+"""The Pyomo model behind every Scalarization. It is built once; each solve only sets its Params."""
 
 import logging
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,31 +13,26 @@ from pyomo.core import Constraint, Objective, Param, Var
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 from ..algebra.reader import paused_collector
-from ..clock import OutOfTime
+from ..clock import CLOCK_ERROR, OutOfTime
 from ..cones import Order
-from ..engines import Duals, Request, Solution, Status
+from ..engines import Duals, Effort, Request, Solution, Status
 from ..engines.choice import Subsolver
 from ..evidence.answers import examine
 from ..evidence.bounds import Cut
-from ..evidence.efficiency import GAP_TOLERANCE
-from ..evidence.feasibility import STRICT, is_feasible, is_under
+from ..evidence.feasibility import is_feasible, is_under
 from ..evidence.optimality import Linearised
 from ..problem.analysis import Analysis
 from ..problem.definitions import inside_functions
 from ..problem.scaling import Scaler
 from ..problem.smooth_form import Style
-from .goal import Goal, Outcome, SolveFailed
-
-logger = logging.getLogger(__name__)
+from ..tolerances import TOL
+from .candidate import Candidate, SolveFailed, WarmStart
+from .scalarization import Scalarization
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_LEAST_T = -1e3  # in units: a gain large enough, which bounds the check of an unbounded model
 _BESIDE = 1e-3  # of each variable's size: how far off a second start lies
-_MOST_SHARE = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
-_RAY_TOLERANCE = 100.0  # a ray's ceiling is only an aim, so it need not hold as tightly as a level
-_OVERTURNS = 10 * STRICT  # a violation that a linear solver's usual tolerance can leave
-CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
+_MOST_MULTIPLIER = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
 
 
 @dataclass
@@ -48,12 +44,13 @@ class Shared:
     deadline: float  # on the time.monotonic() clock
     gap: float = 0.0
     last_model: Any = None
+    log: Callable[[str], None] = logging.getLogger("pyomo_vecopt").debug
     many: bool = False  # whether a whole front is to be solved
     interrupted: bool = False  # by Ctrl-C, which a solver has answered with its best plan
 
 
 class Subproblem:
-    """A Goal with no proximal term. Subclasses change its terms through the first four methods."""
+    """One with no proximal term. Subclasses change its terms through the first four methods."""
 
     name = "level set"
     linear = True  # whether it is a linear program when the model is
@@ -70,13 +67,15 @@ class Subproblem:
     def distance(self, m: Any) -> Any:
         return 0
 
-    def prepare(self, goal: Goal, gain: float) -> list[float]:
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
         """Set the Params of `distance`, times `gain`. Gives the start of the variables it added."""
         return []
 
     def __init__(self, shared: Shared, subsolver: Subsolver, order: Order) -> None:
         self._shared, self.analysis = shared, shared.analysis
-        style = Style(subsolver.kind.rescales, subsolver.takes_norms)
+        style = Style(
+            subsolver.kind.rescales or self.analysis.strategy.plain, subsolver.takes_norms
+        )
         self.form = form = self.analysis.form(order, style)
         self.problem = form.problem
         self._stored: dict[int, list[float]] = {}
@@ -98,6 +97,7 @@ class Subproblem:
             # No check would catch a plan that branching loses beside a penalty's huge entries.
             sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
             program.sizes[: len(common)] = np.append(sizes, form.helper_sizes)
+            program.strategy = self.analysis.strategy
             self._engine = subsolver.engine(program)
         self._shared_variables = len(common)
         own_rows = enumerate(program.constraints[self._shared_rows :], self._shared_rows)
@@ -110,9 +110,9 @@ class Subproblem:
         self._pattern = np.nonzero(self.analysis.pattern(order)[: len(rows)])
         entries = list(zip(*(index.tolist() for index in self._pattern)))
         m.row = Param(entries, mutable=True, initialize=0.0)
-        m.ceiling = Param(rows, mutable=True, initialize=1.0)
+        m.epsilon = Param(rows, mutable=True, initialize=1.0)
         m.direction = Param(rows, mutable=True, initialize=0.0)
-        above = [-m.ceiling[k] - m.direction[k] * m.t for k in rows]
+        above = [-m.epsilon[k] - m.direction[k] * m.t for k in rows]
         for k, i in entries:
             above[k] = above[k] + m.row[k, i] * compared[i]
         if not order.curved:
@@ -123,59 +123,61 @@ class Subproblem:
         m.level = Constraint(rows, rule=lambda _, k: (0 if k else None, above[k] + y[k], 0))
         m.cone = Constraint(expr=sum(y[k] ** 2 for k in rows[1:]) / y[0] - y[0] <= 0)
 
-    @property
-    def polishes(self) -> bool:
-        return self._engine.polishes
-
     def store(self, param: Any, numbers: Array) -> None:
         listed = numbers.tolist()
         if self._stored.get(id(param)) != listed:
             self._stored[id(param)] = listed
             param.store_values(dict(zip(param.keys(), listed)), check=False)
 
-    def solve(self, goal: Goal) -> Outcome:
+    def solve(self, goal: Scalarization) -> Candidate:
         """The first of the engine's answers that stands. Raises SolveFailed if none does."""
-        shared = self._shared
+        shared, began, tried = self._shared, time.perf_counter(), list[str]()
         if shared.interrupted:
             raise KeyboardInterrupt
         shared.last_model = self.model
         request, failures = self._request(goal), list[Solution]()
-        for solution in self._engine.solutions(request):
-            shared.interrupted = solution.status is Status.INTERRUPTED
-            answer = self._judged(goal, solution)
-            if isinstance(answer, Outcome):
-                if not self._leans_on_tolerance(goal, answer, failures):
+        try:
+            for solution in self._attempts(goal, request, failures):
+                shared.interrupted = solution.status is Status.INTERRUPTED
+                answer = self._judged(goal, solution, failures)
+                tried.append(solution.attempt or solution.message)
+                if isinstance(answer, Candidate):
                     return answer
-                solution = failures[0]
-            if shared.interrupted:
-                raise KeyboardInterrupt
-            if solution.status is Status.TIME_LIMIT and request.seconds_left() <= CLOCK_ERROR:
-                raise OutOfTime
-            if solution.status is Status.SOLVED:
-                solution = replace(
-                    solution, status=Status.FAILED, message=f"{solution.message}, but {answer}"
-                )
-            logger.debug("%s: %s", self.name, solution.message)
-            failures.append(solution)
-            if self._is_final(goal, solution):
+                if shared.interrupted:
+                    raise KeyboardInterrupt
+                if solution.status is Status.TIME_LIMIT and request.seconds_left() <= CLOCK_ERROR:
+                    raise OutOfTime
+                if solution.status is Status.SOLVED:
+                    message = f"{solution.message}, but {answer}"
+                    solution = replace(solution, status=Status.FAILED, message=message)
+                tried[-1] += f" ({solution.message})"
+                failures.append(solution)
+        finally:
+            seconds = time.perf_counter() - began
+            shared.log(f"{seconds:8.3f} s  {goal.purpose}: {', then '.join(tried)}")
+        verdicts = [s for s in failures if s.status is Status.DIVERGED]
+        verdicts = verdicts or [s for s in failures if self._is_a_refusal(goal, s)]
+        raise SolveFailed((verdicts or failures or [Solution(Status.FAILED, "no attempt")])[-1])
+
+    def _attempts(
+        self, goal: Scalarization, request: Request, failures: list[Solution]
+    ) -> Iterator[Solution]:
+        """Ours, and then the plain subsolver, which also gives a second opinion on a refusal."""
+        plain = self.analysis.strategy.plain
+        for solution in () if plain else self._engine.solutions(request):
+            yield solution
+            if solution.status is Status.DIVERGED and not solution.was_warm:
+                if self.program.degree > 1 or self.endless_descent(goal, goal.start) is not None:
+                    return
+            elif solution.over_budget or self._is_a_refusal(goal, solution):
                 break
-        raise SolveFailed(
-            next((s for s in failures[::-1] if s.status is Status.DIVERGED), solution)
-        )
+        if plain or goal.need.effort is Effort.FULL:
+            if (last := self._engine.plain(request)) is not None:
+                yield replace(last, attempt="plain")
+            elif plain:
+                yield from self._engine.solutions(request)
 
-    def confirm(self, goal: Goal, multipliers: Array) -> Outcome | None:
-        """The start of a goal with a direction, if these row multipliers show it optimal."""
-        assert goal.ceiling is not None and goal.direction is not None
-        if self._shared_rows or len(self.program.variables) != len(goal.start) + 1:
-            return None
-        self._shared.last_model, x = self.model, self._request(goal).start
-        above = goal.order.rows @ self.compared_at(goal.start) - goal.ceiling
-        x[-1] = (above / goal.direction).max() * MAGNIFICATION / goal.unit
-        duals = Duals(multipliers * goal.row_units / goal.unit, np.zeros(len(x)))
-        answer = self._judged(goal, Solution(Status.SOLVED, "The start is optimal", x, duals))
-        return answer if isinstance(answer, Outcome) else None
-
-    def endless_descent(self, goal: Goal, x: Array) -> Array | None:
+    def endless_descent(self, goal: Scalarization, x: Array) -> Array | None:
         """A direction in which the goal, which was last set, improves for ever from x.
 
         Only variables that enter linearly take part, so the ray holds exactly.
@@ -195,84 +197,71 @@ class Subproblem:
         ray = point.endless_descent(straight)
         return None if ray is None else ray[: len(x)]
 
-    def prices(self, outcome: Outcome) -> Array:
+    def prices(self, duals: Duals) -> Array:
         """The multipliers of the problem's own constraints."""
-        assert outcome.duals is not None
         prices = np.zeros(len(self.problem.constraints) + 1)  # the last is for helpers' rows
         origins, factors, _ = self.form.sources
-        np.add.at(prices, origins, factors * outcome.duals.constraints[: len(origins)])
+        np.add.at(prices, origins, factors * duals.constraints[: len(origins)])
         return prices[:-1]
 
-    def _leans_on_tolerance(self, goal: Goal, outcome: Outcome, failures: list[Solution]) -> bool:
-        """Whether a plan is too rough to overturn the first try's verdict that there is none."""
-        refused = self.analysis.integer and failures and failures[0].status is Status.INFEASIBLE
-        if not refused or self.program.degree > 1 or self._admits(goal, goal.start):
-            return False
-        return not is_feasible(self.problem, outcome.x, _OVERTURNS)
+    def _is_a_refusal(self, goal: Scalarization, solution: Solution) -> bool:
+        """Whether a solver calls it infeasible, and no known point says otherwise."""
+        said = solution.status is Status.INFEASIBLE and not solution.was_warm
+        return said and not self._admits(goal, goal.start)
 
-    def _is_final(self, goal: Goal, solution: Solution) -> bool:
-        """Whether a verdict is worth more than another try. The caller still has to confirm it."""
-        if solution.status is Status.INFEASIBLE:
-            return (
-                not solution.was_warm
-                and self.program.degree > 1
-                and not self._admits(goal, goal.start)
-            )
-        if solution.status is not Status.DIVERGED or solution.was_warm:
-            return False
-        return self.program.degree > 1 or self.endless_descent(goal, goal.start) is not None
-
-    def _judged(self, goal: Goal, solution: Solution) -> Outcome | str:
-        """The outcome, or what is wrong with the answer."""
+    def _judged(
+        self, goal: Scalarization, solution: Solution, failures: list[Solution]
+    ) -> Candidate | str:
+        """The candidate, or what is wrong with the answer."""
         if solution.x is None or not np.isfinite(solution.x).all():
             return "it gave no point"
-        outcome = self._outcome(goal, solution.x)
-        if not self._holds(goal, outcome):
-            return "its point breaks a constraint"
+        if solution.over_budget and goal.need.effort is Effort.FULL:
+            return "it did not finish"
         per_t, duals = goal.unit / MAGNIFICATION, solution.duals
-        outcome.polished = solution.polished
+        x = self.problem.within_bounds(solution.x[: len(goal.start)])
+        t = 0.0 if goal.direction is None else solution.x[self._shared_variables] * per_t
+        found = Candidate(x, self.problem.goals.values(x), t, goal)
+        # A plan that leans on the tolerance does not overturn a proof that there is none.
+        refused = self.analysis.integer and any(self._is_a_refusal(goal, s) for s in failures)
+        if not self._holds(goal, found, 10 * TOL.strict if refused else TOL.feasible):
+            return "its point breaks a constraint"
         if goal.need.proof or solution.bound is not None:
-            finding = examine(
-                self.program, solution, MAGNIFICATION, self._shared.deadline, goal.need.effort
-            )
+            deadline = self._shared.deadline
+            finding = examine(self.program, solution, MAGNIFICATION, deadline, goal.need.effort)
             if finding is None:
                 return "its point is not optimal"
-            outcome.shortfall, duals = finding.shortfall * per_t, finding.duals
-            least = (finding.value - finding.shortfall - self.model.constant.value) * per_t
-            outcome.cut = _cut(goal, least)
+            found.duality_gap, duals = finding.duality_gap * per_t, finding.duals
+            least = (finding.value - finding.duality_gap - self.model.constant.value) * per_t
+            found.cuts = _cuts(goal, least)
         elif solution.status is not Status.SOLVED and not solution.stalled:
             return "it did not finish"
         if solution.bound is not None:
-            if self._refutes(goal, outcome):
+            if self._refutes(goal, found):
                 return "its bound is worse than a known point"
-            outcome.stopped = None if solution.status is Status.SOLVED else solution
-            outcome.others = [
-                self.problem.within_bounds(x[: len(goal.start)]) for x in solution.others
-            ]
-        if duals is not None:
-            outcome.duals = duals.times(per_t)
-            if self._level_rows:
-                on = False if goal.ceiling is None else np.isfinite(goal.ceiling)
-                level = duals.constraints[self._level_rows]
-                outcome.multipliers = np.where(on, level * goal.unit / goal.row_units, 0.0)
-                outcome.shares = outcome.multipliers + goal.row_weights()
-        return outcome
+            found.stopped = None if solution.status is Status.SOLVED else solution
+            found.others = [self.problem.within_bounds(y[: len(x)]) for y in solution.others]
+        if duals is not None and self._level_rows:
+            on = False if goal.epsilon is None else np.isfinite(goal.epsilon)
+            level = duals.constraints[self._level_rows]
+            found.multipliers = np.where(on, level * goal.unit / goal.row_units, 0.0)
+            found.warm = WarmStart(found.multipliers + goal.row_weights(), duals.times(per_t), self)
+        return found
 
-    def _admits(self, goal: Goal, x: Array) -> bool:
+    def _admits(self, goal: Scalarization, x: Array) -> bool:
         """Whether x is feasible for the goal."""
-        if not is_feasible(self.problem, x, STRICT):
+        if not is_feasible(self.problem, x, TOL.strict):
             return False
-        if goal.ceiling is None or goal.direction is not None:
+        if goal.epsilon is None or goal.direction is not None:
             return True
-        return goal.order.excess(goal.order.rows @ self.problem.goals.values(x) - goal.ceiling) <= 0
+        return goal.order.excess(goal.order.rows @ self.problem.goals.values(x) - goal.epsilon) <= 0
 
-    def _refutes(self, goal: Goal, outcome: Outcome) -> bool:
-        if goal.weights is None or outcome.cut is None or not self._admits(goal, goal.start):
+    def _refutes(self, goal: Scalarization, found: Candidate) -> bool:
+        if goal.weights is None or not found.cuts or not self._admits(goal, goal.start):
             return False
         reached = goal.weights @ self.problem.goals.values(goal.start)
-        return bool(reached < outcome.cut.bound - GAP_TOLERANCE * max(goal.unit, outcome.shortfall))
+        return bool(reached < found.cuts[0].bound - TOL.gain * max(goal.unit, found.duality_gap))
 
-    def _request(self, goal: Goal) -> Request:
+    def _request(self, goal: Scalarization) -> Request:
         own = self._set_rows(goal)
         weights = np.zeros(len(goal.scale.units)) if goal.weights is None else goal.weights
         self.store(self.model.weight, weights[: len(self.model.weight)] * MAGNIFICATION / goal.unit)
@@ -295,37 +284,37 @@ class Subproblem:
             start, sizes, warm, need, self._shared.deadline, elsewhere, self._shared.many
         )
 
-    def _constant(self, goal: Goal) -> float:
+    def _constant(self, goal: Scalarization) -> float:
         """What makes a relative gap in the subproblem one in the user's objectives."""
         problem, per_t = self.problem, goal.unit / MAGNIFICATION
         if goal.weights is not None:
             return float(goal.weights @ problem.offsets) / per_t
-        if goal.ceiling is None or goal.direction is None:
+        if goal.epsilon is None or goal.direction is None:
             return 0.0
-        moved = np.isfinite(goal.ceiling) & (goal.direction > 0)
+        moved = np.isfinite(goal.epsilon) & (goal.direction > 0)
         levels = goal.order.rows @ problem.shown(problem.goals.values(goal.start))
         return float(abs(levels[moved] / goal.direction[moved]).max()) / per_t
 
-    def _set_rows(self, goal: Goal) -> Array:
+    def _set_rows(self, goal: Scalarization) -> Array:
         """Gives the start of t and of the round cone's variables."""
         m, order = self.model, goal.order
         count = len(m.level)
-        ceiling = np.full(count, np.inf) if goal.ceiling is None else goal.ceiling
-        on = np.isfinite(ceiling)
+        epsilon = np.full(count, np.inf) if goal.epsilon is None else goal.epsilon
+        on = np.isfinite(epsilon)
         gain = np.where(on, MAGNIFICATION / goal.row_units[:count], 0.0)
         idle = order.inward if order.curved else 1.0  # a row that is off reads 0 <= 1
-        ceiling = np.where(on, np.where(on, ceiling, 0.0) * gain, idle)
+        epsilon = np.where(on, np.where(on, epsilon, 0.0) * gain, idle)
         per_t = goal.unit / MAGNIFICATION
         direction = np.zeros(count) if goal.direction is None else goal.direction * gain * per_t
         rows = order.rows[:count] * gain[:, None]
         self.store(m.row, rows[self._pattern])
-        self.store(m.ceiling, ceiling)
+        self.store(m.epsilon, epsilon)
         self.store(m.direction, direction)
-        least = _LEAST_T * MAGNIFICATION if goal.least_t is None else goal.least_t / per_t
+        least = goal.least_t / per_t
         m.t.setlb(0.0 if goal.direction is None else least if np.isfinite(least) else None)
         if not count:
             return np.zeros(1)
-        above = rows @ self.compared_at(goal.start) - ceiling
+        above = rows @ self.compared_at(goal.start) - epsilon
         if not math.isfinite(above.sum()):
             above = np.nan_to_num(above)
         moved = direction > 0
@@ -344,68 +333,60 @@ class Subproblem:
     def compared_at(self, x: Array) -> Array:
         return self.problem.goals.values(x)
 
-    def _warm_duals(self, goal: Goal, variables: int) -> Duals | None:
+    def _warm_duals(self, goal: Scalarization, variables: int) -> Duals | None:
         """The last multipliers, rescaled so that they state the same trade-off for this goal."""
         last = goal.warm
-        if last is None or last.duals is None or last.shares is None or goal.order.curved:
+        if last is None or goal.order.curved or len(last.trade_off) != len(self._level_rows):
             return None
-        if last.source.form is not self.form or len(last.shares) != len(self._level_rows):
+        if last.source is not None and last.source.form is not self.form:
             return None
-        wanted, shares = goal.row_weights(), np.maximum(last.shares, 0.0)
-        present = shares @ (goal.row_units if goal.direction is None else goal.direction)
+        wanted, trade_off = goal.row_weights(), np.maximum(last.trade_off, 0.0)
+        present = trade_off @ (goal.row_units if goal.direction is None else goal.direction)
         if not present > 0:
             return None
         if goal.direction is not None:
             factor = 1 / present
-        elif goal.ceiling is None:
+        elif goal.epsilon is None:
             factor = wanted @ goal.row_units / present
         else:
-            most = _MOST_SHARE * abs(wanted) @ goal.row_units / present
+            most = _MOST_MULTIPLIER * abs(wanted) @ goal.row_units / present
             least = np.finfo(float).tiny + abs(wanted) / (most or 1.0)
-            factor = min(most, (wanted / np.maximum(shares, least)).max())
+            factor = min(most, (wanted / np.maximum(trade_off, least)).max())
         duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))
-        kept = (None, None) if last.source is self else (self._shared_rows, self._shared_variables)
+        kept = (
+            (None, None)
+            if last.source in (None, self)
+            else (self._shared_rows, self._shared_variables)
+        )
         for new, old, count in zip(duals, last.duals, kept):
             new[:count] = old[:count] * factor * MAGNIFICATION / goal.unit
-        multipliers = np.maximum(factor * shares - wanted, 0.0)
+        multipliers = np.maximum(factor * trade_off - wanted, 0.0)
         duals.constraints[self._level_rows] = multipliers * goal.row_units / goal.unit
         duals.bounds[self._shared_variables] = -1.0 if goal.direction is None else 0.0
         return duals
 
-    def _outcome(self, goal: Goal, found: Array) -> Outcome:
-        x = self.problem.within_bounds(found[: len(goal.start)])
-        per_t = goal.unit / MAGNIFICATION
-        t = 0.0 if goal.direction is None else found[self._shared_variables] * per_t
-        return Outcome(x, self.problem.goals.values(x), t, source=self, goal=goal)
-
-    def _holds(self, goal: Goal, outcome: Outcome) -> bool:
+    def _holds(self, goal: Scalarization, found: Candidate, tolerance: float) -> bool:
         """Whatever the subsolver says, check its point."""
-        if not is_feasible(self.problem, outcome.x):
+        if not is_feasible(self.problem, found.x, tolerance):
             return False
-        if not self.compares_objectives:
-            return True
-        if not outcome.is_defined:
-            return False
-        if goal.ceiling is None:
-            return True
+        if not self.compares_objectives or not found.is_defined or goal.epsilon is None:
+            return not self.compares_objectives or found.is_defined
         if goal.direction is None:
-            return is_under(outcome.values, goal.ceiling, goal.order, goal.row_units)
-        ceiling = goal.ceiling + outcome.t * goal.direction
-        return is_under(
-            outcome.values,
-            ceiling,
-            goal.order,
-            goal.row_units * _RAY_TOLERANCE + abs(outcome.t * goal.direction),
-        )
+            return is_under(found.values, goal.epsilon, goal.order, goal.row_units)
+        # A ray's bounds are only an aim, so they need not hold as tightly as a level.
+        move = found.t * goal.direction
+        units = goal.row_units + abs(move) * TOL.level / TOL.gain
+        return is_under(found.values, goal.epsilon + move, goal.order, units, TOL.gain)
 
 
-def _cut(goal: Goal, least: float) -> Cut | None:
-    """What it rules out that the goal's objective is never below `least`."""
+def _cuts(goal: Scalarization, least: float) -> list[Cut]:
+    """What it rules out that the scalarization is never below `least`."""
     if np.any(goal.pull):
-        return None
-    ceiling = np.full(len(goal.order.rows), np.inf) if goal.ceiling is None else goal.ceiling
+        return []
+    epsilon = np.full(len(goal.order.rows), np.inf) if goal.epsilon is None else goal.epsilon
     if goal.direction is None:
-        return None if goal.weights is None else Cut(goal.weights, ceiling, least)
-    if goal.weights is not None or not math.isfinite(least):
-        return None
-    return Cut(np.zeros(len(goal.scale.units)), ceiling + least * goal.direction, math.inf)
+        return [] if goal.weights is None else [Cut(goal.weights, epsilon, least)]
+    # A bound at our own floor on t is that floor's doing, and says nothing of the model.
+    if goal.weights is not None or not least > goal.least_t + TOL.gain * goal.unit:
+        return []
+    return [Cut(np.zeros(len(goal.scale.units)), epsilon + least * goal.direction, math.inf)]

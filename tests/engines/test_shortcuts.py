@@ -1,4 +1,4 @@
-"""Reductions, descents and Newton's method give the answers of the whole model."""
+"""Reductions and Newton's method give the answers of the whole model."""
 
 import cvxpy as cp
 import numpy as np
@@ -8,11 +8,11 @@ import pytest
 import pyomo_vecopt as vo
 from pyomo_vecopt.algebra.program import Program
 from pyomo_vecopt.algebra.reader import Reader
-from pyomo_vecopt.engines import Duals, Effort, Need, Request, Status
-from pyomo_vecopt.engines.ipopt.active_set import ActiveSet
-from pyomo_vecopt.engines.ipopt.descent import Descent
+from pyomo_vecopt.engines import Duals, Request, Status
+from pyomo_vecopt.engines.ipopt.active_set import newton
 from pyomo_vecopt.engines.ipopt.reduced import Reduced
 from pyomo_vecopt.evidence.optimality import Linearised
+from pyomo_vecopt.strategy import Strategy
 
 NODES, LINES = 36, 200
 
@@ -81,23 +81,15 @@ def test_a_reduced_answer_and_its_multipliers_hold_in_the_whole_model(seed):
     rows = program.evaluator.values(solution.x)[1:]
     assert point.value == pytest.approx(least_miss(seed), rel=1e-6)
     assert (limits.row_lower - 1e-7 <= rows).all() and (rows <= limits.row_upper + 1e-7).all()
-    assert point.shortfall(solution.duals.constraints) < 1e-5
-    assert len(reduced._program.variables) == NODES
-    assert LINES < len(reduced._program.constraints) < 1.5 * LINES  # flows, and some heat rows
+    assert point.duality_gap(solution.duals.constraints) < 1e-5
 
 
-@pytest.mark.parametrize("works", [True, False])
-def test_a_front_is_the_same_whether_or_not_reduced_solves_succeed(works, monkeypatch):
-    calls, solve = [], Reduced.solve
-
-    def counted(self, request):
-        calls.append(solve(self, request) if works else None)
-        return calls[-1]
-
-    monkeypatch.setattr(Reduced, "solve", counted)
-    front = vo.pareto_front(grid(3), points=7)
+@pytest.mark.parametrize("reduction", [True, False])
+def test_a_front_is_the_same_with_and_without_reductions(reduction, capsys):
+    with Strategy.overriding(reduction=reduction):
+        front = vo.pareto_front(grid(3), points=7, tee=True)
+    assert ("point: reduced model\n" in capsys.readouterr().out) == reduction
     assert front.complete and len(front) == 7
-    assert len(calls) >= 7 and all(calls) if works else 0 < len(calls) < 7
     inner = front.objectives[np.argsort(front.objectives[:, 0])][1:-1]
     for miss, other in inner:
         assert miss == pytest.approx(least_miss(3, other), abs=1e-5 * np.ptp(inner[:, 0]))
@@ -110,9 +102,11 @@ def test_what_keeps_a_logarithm_defined_is_never_left_out():
     m.share = pyo.Var(initialize=1)
     m.positive = pyo.Constraint(expr=m.share + m.room >= 1e-3)
     m.cost = pyo.Constraint(expr=-pyo.log(m.room) - pyo.log(m.share + m.room) <= 100)
-    reduced = Reduced.of(program_of(m))
-    assert any(row is m.positive for row in reduced._program.constraints)
-    assert any(variable is m.room for variable in reduced._program.variables)
+    m.miss[0].expr += m.share
+    program = program_of(m)
+    solution = Reduced.of(program).solve(cold(program))
+    found = {variable.name: x for variable, x in zip(program.variables, solution.x)}
+    assert found["share"] + found["room"] == pytest.approx(1e-3, abs=1e-7)
 
 
 def test_a_model_of_implicit_equations_is_left_whole():
@@ -167,7 +161,7 @@ def test_newton_finds_the_limits_that_bind_in_a_quadratic_model(seed):
     m.cost = pyo.Objective(expr=sum((row @ x - 0.4 * t) ** 2 for row, t in zip(factors, target)))
     m.budget = pyo.Constraint(expr=sum(x) <= 1)
     program = program_of(m)
-    solution = ActiveSet(program).solve(warm(program, np.full(count, 0.05)))
+    solution = newton(program, warm(program, np.full(count, 0.05)))
     y = cp.Variable(count, nonneg=True)
     best = cp.Problem(cp.Minimize(cp.sum_squares(factors @ y - 0.4 * target)), [cp.sum(y) <= 1])
     assert solution.status is Status.SOLVED
@@ -179,70 +173,4 @@ def test_newton_leaves_a_saddle_to_ipopt():
     m.x = pyo.Var([0, 1], bounds=(-1, 1))
     m.cost = pyo.Objective(expr=m.x[0] ** 2 - m.x[1] ** 2)
     program = program_of(m)
-    assert ActiveSet(program).solve(warm(program, [0.1, 0.1])) is None
-
-
-def descended(objective, start, bounds, rows=lambda x: []):
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(len(start)), bounds=bounds)
-    m.cost = pyo.Objective(expr=objective(m.x))
-    m.rows = pyo.ConstraintList()
-    for row in rows(m.x):
-        m.rows.add(row)
-    reader = Reader()
-    with reader.freezing():
-        program = Program(m, reader, list(m.x.values()), len(start))
-    request = Request(np.array(start, float), program.sizes, need=Need(Effort.GLANCE))
-    descent = Descent.of(program)
-    return descent and descent.solve(request)
-
-
-def test_a_descent_leaves_a_saddle_for_a_minimum():
-    solution = descended(lambda x: 100 * (x[0] ** 2 - x[1] ** 2), [0.1, 0.1], (-1, 1))
-    assert solution.x == pytest.approx([0, 1], abs=1e-12)
-    assert solution.duals.bounds == pytest.approx([0, 200])
-
-
-def test_a_descent_that_starts_on_a_saddle_does_not_call_it_a_minimum():
-    assert descended(lambda x: 100 * (x[0] ** 2 - x[1] ** 2), [0.0, 0.0], (-1, 1)) is None
-
-
-@pytest.mark.parametrize("start", [[0.1, 0.9], [2.0, 1.5], [1.0, 0.0]])
-def test_a_descent_reaches_a_curved_row_from_either_side(start):
-    solution = descended(
-        lambda x: -60 * x[0] - 80 * x[1], start, (0, 2), lambda x: [x[0] ** 2 + x[1] ** 2 == 1]
-    )
-    assert solution.x == pytest.approx([0.6, 0.8], abs=1e-10)
-    assert solution.duals.constraints == pytest.approx([50])
-
-
-def test_a_descent_ends_beside_a_bound_on_which_a_root_has_no_slope():
-    solution = descended(
-        lambda x: 100 * (x[0] + (x[1] - 0.5) ** 2),
-        [0.3, 0.9],
-        (0, 1),
-        lambda x: [x[1] - pyo.sqrt(x[0]) <= 2],
-    )
-    assert solution.x == pytest.approx([0, 0.5], abs=1e-10)
-
-
-def test_a_descent_takes_a_larger_model_only_if_it_is_dense():
-    def dense(x):
-        return 100 * (sum(x.values()) - 1) ** 2 + sum((v - j) ** 2 for j, v in x.items())
-
-    def sparse(x):
-        return sum(v**2 for v in x.values())
-
-    solution = descended(lambda x: dense(x) / 100, [0.0] * 120, (0, 1))
-    y = cp.Variable(120, nonneg=True)
-    cost = 100 * cp.square(cp.sum(y) - 1) + cp.sum_squares(y - np.arange(120))
-    cp.Problem(cp.Minimize(cost), [y <= 1]).solve(cp.CLARABEL)
-    assert solution.x == pytest.approx(y.value, abs=1e-3)
-    assert descended(sparse, [0.5] * 120, (0, 1)) is None
-
-
-def test_a_descent_gives_no_verdict_on_rows_that_cannot_hold():
-    def rows(x):
-        return [x[0] ** 2 + x[1] ** 2 >= 3]
-
-    assert descended(lambda x: x[0] + x[1], [0.5, 0.5], (0, 1), rows) is None
+    assert newton(program, warm(program, [0.1, 0.1])) is None

@@ -259,7 +259,8 @@ def test_interior_iterates_stay_inside_and_reach_the_boundary(distance, start, d
     m = make(start, lambda x: [x[0] + x[1], (x[0] + 1) ** 2 + (x[1] + 1) ** 2], (0, 1),
              lambda x: [slack(x) >= 0])  # fmt: skip
     path = iterates_of(m, method="interior_proximal", distance=distance)
-    assert (path > 0).all() and (path < 1).all() and (slack(path.T) > 0).all()
+    assert (path > 0).all() and (path < 1).all() and slack(path[-1]) >= 0
+    assert (slack(path[:-1].T) > 0).all()  # the last may be a step of the final check
     assert path[-1] == approx([0.5 - 0.125**0.5 if disc else 0.25] * 2, abs=1e-4)
 
 

@@ -320,6 +320,7 @@ def fail_when(monkeypatch, test, error=None):
             yield Solution(Status.FAILED, "made to fail") if test(solution) else solution
 
     monkeypatch.setattr(IpoptWithShortcuts, "solutions", solutions)
+    monkeypatch.setattr(IpoptWithShortcuts, "plain", lambda self, request: None)
 
 
 def test_a_passing_failure_is_retried(monkeypatch):

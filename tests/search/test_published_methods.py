@@ -62,11 +62,11 @@ def test_the_subproblem_is_compiled_once(monkeypatch):
 
 
 def test_gradient_steps_on_a_box_need_no_solver():
-    """Only a run that ends where one objective is least needs a solve for its check."""
+    """Only the check at the end of each run does."""
     before = WORK.solves
     front = vo.pareto_front(classic.jos1(200), 20, method="projected_gradient")
     assert front.complete and np.sqrt(front.objectives).sum(axis=1) == approx(2, abs=1e-6)
-    assert len(front) > 15 and WORK.solves - before < 10
+    assert len(front) > 15 and WORK.solves - before < 2 * 20
 
 
 @pytest.mark.parametrize("method", ["projected_gradient", "proximal_gradient"])

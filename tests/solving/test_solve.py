@@ -229,8 +229,9 @@ def test_tee_prints_a_table_and_otherwise_nothing_is_printed(capfd):
     assert capfd.readouterr() == ("", "")
     solved(two_bowls(), tee=True)
     lines = capfd.readouterr().out.splitlines()
-    assert lines[1].split() == ["iter", "from", "f[0]", "f[1]", "step", "seconds"]
-    assert lines[2].split()[:4] == ["0", "start", "8", "5"]
+    assert lines[1].startswith("strategy: ") and any(" s  ray through" in line for line in lines)
+    assert lines[2].split() == ["iter", "from", "f[0]", "f[1]", "step", "seconds"]
+    assert lines[3].split()[:4] == ["0", "start", "8", "5"]
     assert lines[-1].startswith("optimal")
 
 

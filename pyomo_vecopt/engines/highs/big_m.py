@@ -8,12 +8,10 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Limits
+from ...tolerances import TOL
 from .session import Rows
 
 _ROUNDS = 4  # of passing bounds through the rows; a longer chain only keeps its M
-_MARGIN, _ROUNDING = 1e-6, 1e-12  # by which a row may be broken, and the same beside its terms
-# Adding M to a limit has rounded it. This much is given back, so that a plan on the limit stays.
-_LAST_DIGITS, _MOST_ROUNDED = 1e-15, 1e-8
 _LOOSE = 1e5  # a limit that is only there to be out of the way
 _TOO_BIG = 1e3  # times what is needed: a smaller M does no harm, and is left alone
 
@@ -45,7 +43,8 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
         np.bincount(rows.row, raising * np.nan_to_num(e), count) for e in (entries, needed)
     )
     changed = np.bincount(rows.row, cut, count) > 0
-    kept += np.minimum(_LAST_DIGITS * dropped, _MOST_ROUNDED)
+    # Adding M to a limit has rounded it. That is given back, so that a plan on the limit stays.
+    kept += np.minimum(TOL.last_digits * dropped, 10 * TOL.strict)
     limit = np.where(changed, limit - side * dropped + side * kept, np.nan)
     # The shorter rows rest on these bounds, which they may no longer imply themselves.
     used = loose | (np.bincount(rows.column, changed[rows.row], len(lower)) > 0)
@@ -86,7 +85,7 @@ def _implied_bounds(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, 
         total, size, open_ends = (
             np.bincount(both.row, each)[both.row] for each in (terms, abs(terms), endless)
         )
-        room = most - (total - terms) + _MARGIN + _ROUNDING * (size + abs(most))
+        room = most - (total - terms) + TOL.feasible + TOL.rounding * (size + abs(most))
         ends = np.where(open_ends > endless, np.inf, room) / both.entries
         np.minimum.at(upper, both.column[rising], ends[rising])
         np.maximum.at(lower, both.column[~rising], ends[~rising])

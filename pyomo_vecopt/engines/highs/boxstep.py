@@ -18,6 +18,8 @@ _MOST_LINKS = 100  # with more such columns, each box is nearly as hard as the w
 _FIRST_WIDTH = 0.15  # of a column's value or size: about how far neighbours on a front lie apart
 _GROWTH = 2.0
 _MOST_BOXES = 12  # by then a box is hundreds of times its first size, and no help
+# By the largest entries. With equilibration the boxes take about twice as long.
+SCALING = {"simplex_scale_strategy": 4}
 _DUAL = {"simplex_strategy": 1}  # a change of bounds leaves the basis dual feasible
 
 

@@ -12,19 +12,15 @@ from typing import Any
 import numpy as np
 
 from ...algebra.arrays import Array
-from ...algebra.program import Limits
-from ..base import Effort, Request, Solution, Status
+from ...algebra.program import Limits, Program
+from ...tolerances import TOL
+from ..base import MOST_OTHERS, Effort, Request, Solution, Status
 from .diving import dive
 from .matrices import Matrices
 from .session import Session
-from .settings import FEW_INTEGERS
 
 _MOST_REPAIRS = 200  # further solves for one request
-_ROUNDING = 1e-9  # a rise in the objective, beside its terms, that rounding explains
-_MOST_OTHERS = 8  # of the plans met on the way, the last are the good ones
-_ROOT_ONLY = {"mip_max_nodes": 1}
-# Presolve loses plans of a model with a row this wide, and one this small can do without it.
-_WIDE, _SMALL = 1e5, 200
+_WIDE = 1e5  # presolve loses plans of a model with a row this wide
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 _DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
@@ -33,22 +29,26 @@ _RETRY_TOLERANCE = 1e-7  # of feasibility: another than the first try had takes 
 
 
 class Branching:
-    def __init__(self, matrices: Matrices, integer: Array, whole: Session, fixed: Session) -> None:
-        self._matrices, self._integer = matrices, integer
+    def __init__(
+        self, matrices: Matrices, program: Program, whole: Session, fixed: Session
+    ) -> None:
+        self._matrices, self._integer = matrices, program.integer
+        self._is_large = not (program.strategy.few_integers or matrices.is_plain)
         self._whole, self._fixed = whole, fixed
         whole.configure({"mip_improving_solution_save": True})
 
-    def solve(self, request: Request, factor: float, retry: dict[str, Any]) -> Solution:
+    def solve(
+        self, request: Request, factor: float, retry: dict[str, Any], budget: int | None
+    ) -> Solution:
         matrices, need = self._matrices, request.need
         self._costs, self._offset = factor * matrices.costs, factor * matrices.offset
         for session in (self._whole, self._fixed):
             session.set_costs(self._costs, self._offset)
         self._repairs, self._due = 0, time.monotonic() + need.seconds
-        settings: dict[str, Any] = {
-            "mip_rel_gap": need.gap,
-            **(_ROOT_ONLY if need.effort is Effort.GLANCE else {}),
-        }
-        small = len(self._integer) <= _SMALL and "presolve" not in self._whole.required
+        settings: dict[str, Any] = {"mip_rel_gap": need.gap}
+        if budget is not None and "mip_max_nodes" not in self._whole.required:
+            settings["mip_max_nodes"] = 1 if need.effort is Effort.LOW else max(budget, 1)
+        small = not (self._is_large or matrices.is_plain or "presolve" in self._whole.required)
         if small and matrices.widest_row() > _WIDE:
             settings["presolve"] = "off"
             retry = {"presolve": "on"} if "presolve" in retry else retry
@@ -63,7 +63,7 @@ class Branching:
             return found
         rough, plan = found.x, self._made_whole(found.x, limits, request)
         leaks = abs(rough - np.round(rough)) * self._integer
-        noise = _ROUNDING * abs(self._costs * rough).max() + request.need.gap * abs(
+        noise = TOL.cancelled * abs(self._costs * rough).max() + request.need.gap * abs(
             self._value(rough)
         )
         sound = self._value(plan) <= self._value(rough) + noise
@@ -88,7 +88,7 @@ class Branching:
     def _branch(self, limits: Limits, request: Request) -> Solution:
         session, need = self._whole, request.need
         start, least = np.clip(request.start, limits.lower, limits.upper), -math.inf
-        if self._integer.sum() > FEW_INTEGERS and not self._repairs and not need.breaks_ties:
+        if self._is_large and not self._repairs and not need.breaks_ties:
             start, least = self._dived(start, limits, request)
         session.set_limits(limits)
         session.highs.clearSolver()
@@ -111,7 +111,7 @@ class Branching:
             found.status = Status.SOLVED
         if found.bound is not None and found.status is not Status.FAILED:
             found.bound = max(found.bound, least)
-        saved = session.highs.getSavedMipSolutions()[-_MOST_OTHERS:]
+        saved = session.highs.getSavedMipSolutions()[-MOST_OTHERS:]
         found.others = [np.array(plan.col_value) for plan in saved]
         return found
 
@@ -138,7 +138,7 @@ class Branching:
         whole = np.where(self._integer, np.round(x), x)
         lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
-        if self._integer.sum() > FEW_INTEGERS:  # presolve makes more of that than a basis does
+        if self._is_large:  # presolve makes more of that than a basis does
             self._fixed.highs.clearSolver()
         found = self._fixed.run(max(request.seconds_left(), _LAST_SECONDS))
         if found.status is Status.INTERRUPTED:

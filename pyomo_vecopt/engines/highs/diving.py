@@ -10,12 +10,12 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Limits
+from ...tolerances import TOL
 from ..base import Solution, Status
 from .boxstep import linking_columns
 from .matrices import Matrices
 from .session import Session
 
-_WHOLE = 1e-6  # how far from a whole number a value may be and need no rounding
 _SHARE = 0.3  # of the fractional variables, rounded at one go: fewer cost more solves for no gain
 _UP = 0.3  # switching a thing on seldom breaks a row, so fractions from here are rounded up
 _MOST_SOLVES = 100  # at that share, enough for thousands of fractional variables
@@ -39,7 +39,7 @@ def dive(
         for _ in range(_MOST_SOLVES):
             if x is None:
                 break
-            fractional = np.flatnonzero(integer & (abs(x - np.round(x)) > _WHOLE))
+            fractional = np.flatnonzero(integer & (abs(x - np.round(x)) > TOL.feasible))
             if not len(fractional):
                 return x
             x = _rounded(session, limits, x, fractional, due)

@@ -15,7 +15,7 @@ from ..pyomo.engine import PyomoEngine
 from .branching import Branching
 from .matrices import Matrices
 from .session import Refused
-from .settings import FEW_INTEGERS, INTEGER, LINEAR, SMALL_MODEL_HIGHS
+from .settings import INTEGER, LINEAR, SMALL_MODEL_HIGHS, WIDE
 from .simplex import Simplex
 
 # Costs are scaled so that their lower quartile lies here: well above the tolerance, whatever the
@@ -27,6 +27,14 @@ _STEEP, _GENTLE = 1e7, 1e5
 _MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
 _OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
 _LOW = 0.25  # a quantile of the costs that penalties do not reach, nor a few tiny ones set
+_SMALL = "HiGHS in the least sizes"  # in which a penalty no longer magnifies a bound's tolerance
+# Each with the quantile of the costs that it scales by, and its settings
+_ATTEMPTS: list[tuple[str, float, dict]] = [
+    ("HiGHS", _LOW, {}),
+    ("HiGHS without presolve", 0.0, {"presolve": "off"}),
+    ("HiGHS another way", 1.0, {"solver": "ipm"}),
+    (_SMALL, _LOW, {}),
+]
 
 
 def _are_alike(sizes: Array, others: Array) -> bool:
@@ -52,20 +60,27 @@ class Highs(Engine):
         if request.seconds_left() <= 0:
             yield out_of_time()
             return
+        strategy, effort = self.program.strategy, request.need.effort
+        budget = strategy.nodes if self.program.integer.any() else strategy.pivots
         try:
             matrices = self._without_steep_columns(self._update(request.start), request.start)
-            yield self._solve(matrices, request, _LOW, {})
-            if request.need.effort is not Effort.GLANCE:
-                yield self._solve(matrices, request, 0.0, {"presolve": "off"})
-            if request.need.effort is Effort.FULL:
-                yield self._solve(matrices, request, 1.0, {"solver": "ipm"})
-                # In these sizes, a penalty no longer magnifies the tolerance on its bound.
-                if request.sizes is not None:
+            for name, rank, settings in _ATTEMPTS[: 1 + effort + (effort is Effort.FULL)]:
+                if name == _SMALL and request.sizes is not None:
                     sizes = np.minimum(matrices.sizes, request.sizes)
                     matrices = self._load(np.where(self.program.integer, 1.0, sizes))
-                    yield self._solve(matrices, request, _LOW, {})
+                found = self._solve(self._method, matrices, request, rank, settings, budget)
+                budget -= found.iterations
+                yield replace(found, attempt=name)
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
+
+    def plain(self, request: Request) -> Solution | None:
+        try:
+            matrices = Matrices(self.program, None)
+            method = self._method_for(matrices, {}, {})
+            return self._solve(method, matrices, replace(request, warm=None), None, {}, None)
+        except Refused as refusal:  # which says less than the attempts before it
+            return Solution(Status.FAILED, str(refusal)) if self.program.strategy.plain else None
 
     def _without_steep_columns(self, matrices: Matrices, start: Array) -> Matrices:
         """No multipliers check a bound from branching, so a penalty must not blur it at all."""
@@ -91,36 +106,39 @@ class Highs(Engine):
         return self._load(sizes)
 
     def _load(self, sizes: Array) -> Matrices:
-        matrices, integers = Matrices(self.program, sizes), self.program.integer.sum()
-        self._method: Simplex | Branching
-        if integers:
-            own = {**INTEGER, **(SMALL_MODEL_HIGHS if integers <= FEW_INTEGERS else {})}
-            sessions = (
-                matrices.session(True, own, self.options),
-                matrices.session(False, LINEAR, {}),
-            )
-            self._method = Branching(matrices, self.program.integer, *sessions)
-        else:
-            self._method = Simplex(matrices, matrices.session(False, LINEAR, self.options))
-        self._matrices = matrices
+        self._matrices = matrices = Matrices(self.program, sizes)
+        integer = {**INTEGER, **(SMALL_MODEL_HIGHS if self.program.strategy.few_integers else {})}
+        self._method = self._method_for(matrices, {**WIDE, **LINEAR}, {**WIDE, **integer})
         return matrices
 
-    def _solve(self, matrices: Matrices, request: Request, rank: float, retry: dict) -> Solution:
+    def _method_for(self, matrices: Matrices, linear: dict, integer: dict) -> Simplex | Branching:
+        """With these settings of ours for linear and for integer programs."""
+        if not self.program.integer.any():
+            return Simplex(matrices, matrices.session(False, linear, self.options))
+        whole = matrices.session(True, integer, self.options)
+        return Branching(matrices, self.program, whole, matrices.session(False, linear, {}))
+
+    def _solve(
+        self,
+        method: Simplex | Branching,
+        matrices: Matrices,
+        request: Request,
+        rank: float | None,
+        retry: dict,
+        budget: int | None,
+    ) -> Solution:
         """`rank` is the quantile of the costs that is to be of a usual size."""
-        costs = abs(matrices.costs[matrices.costs != 0])
-        typical = (
-            max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS)
-            if len(costs)
-            else 1.0
-        )
-        factor = 2.0 ** round(math.log2(np.clip(typical, *_USUAL_COSTS) / typical))
-        scaled = replace(
-            request,
-            start=request.start / matrices.sizes,
-            deadline=min(request.deadline, time.monotonic() + self._own_limit),
-        )
+        costs, factor = abs(matrices.costs[matrices.costs != 0]), 1.0
+        if rank is not None and len(costs):
+            typical = max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS)
+            factor = 2.0 ** round(math.log2(np.clip(typical, *_USUAL_COSTS) / typical))
+        deadline = min(request.deadline, time.monotonic() + self._own_limit)
+        scaled = replace(request, start=request.start / matrices.sizes, deadline=deadline)
         settings = {name: setting for name, setting in retry.items() if name not in self.options}
-        found = self._method.solve(scaled, factor, settings)
+        found = method.solve(scaled, factor, settings, budget)
+        found.over_budget = found.status is Status.ITERATION_LIMIT and found.iterations >= (
+            budget or math.inf
+        )
         if found.x is not None:
             found.x, found.others = (
                 found.x * matrices.sizes,

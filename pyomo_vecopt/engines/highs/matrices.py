@@ -8,11 +8,11 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
+from ...tolerances import TOL
 from .big_m import out_of_reach, tightened
 from .session import Rows, Session
 from .settings import TOLERANCE
 
-_SAME = 1e-13  # entries that differ by rounding
 _MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
 _GROWN = 2.0**20  # at most, for an outgrown variable, so that its rounding stays within tolerance
 _WIDEST = 1e16  # beside an entry this large, the others in its row are lost in rounding
@@ -25,10 +25,11 @@ class Matrices:
     which changes only its limits here.
     """
 
-    def __init__(self, program: Program, sizes: Array) -> None:
-        self._program = program
-        self.sizes = sizes
-        self.row_sizes = program.row_sizes.copy()
+    def __init__(self, program: Program, sizes: Array | None) -> None:
+        """Without `sizes`, the program stays as it was written."""
+        self._program, self.is_plain = program, sizes is None
+        self.sizes = sizes = np.ones(len(program.sizes)) if sizes is None else sizes
+        self.row_sizes = np.where(self.is_plain, 1.0, program.row_sizes)
         moving = np.flatnonzero(program.moving)
         self._first = int(moving[0]) if len(moving) else len(self.row_sizes)
         self.moving = slice(self._first, None)
@@ -39,18 +40,20 @@ class Matrices:
         grown = self._rows.where(
             (sizes > program.sizes)[self._rows.column] & ~program.integer[self._rows.column]
         )
-        grown = grown.where(grown.row < self._first)
+        grown = grown.where((grown.row < self._first) & (not self.is_plain))
         np.maximum.at(self.row_sizes, grown.row, abs(grown.entries) * sizes[grown.column] / _GROWN)
         self._loaded = self._scaled(self._rows)
         self._tight: Limits | None = None
-        if program.integer.any():
+        if program.integer.any() and not self.is_plain:
             self._cut_big_ms()
-        self._refuse_extremes()
+        if not self.is_plain:
+            self._refuse_extremes()
 
     def session(self, integer: bool, own: Mapping[str, Any], given: Mapping[str, Any]) -> Session:
         """A HiGHS instance that `update` keeps in step, with our options and the user's."""
-        session = Session(self._loaded, self.limits, self._program.integer if integer else None)
-        session.configure(own)
+        session = Session(
+            self._loaded, self.limits, self._program.integer if integer else None, own
+        )
         session.configure(given, required=True)
         self._sessions.append(session)
         return session
@@ -82,7 +85,7 @@ class Matrices:
         usable = (ratio > 1 / _MOST_DRIFT) & (ratio < _MOST_DRIFT)
         self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
         new = self._scaled(raw).entries
-        differs = (abs(new - old.entries) > _SAME * abs(new)) & ~self._idle[raw.row]
+        differs = (abs(new - old.entries) > TOL.negligible * abs(new)) & ~self._idle[raw.row]
         old.entries[differs] = new[differs]
         for session in self._sessions:
             if (differs & shared).any():

@@ -14,7 +14,6 @@ from ...algebra.program import Limits
 from ...errors import VecoptError, suggest
 from ..base import WORK, Duals, Solution, Status
 from ..interrupts import noted_interrupts
-from .settings import ALWAYS
 
 _STATUS = {
     "kOptimal": Status.SOLVED,
@@ -50,12 +49,18 @@ class Refused(Exception):
 
 
 class Session:
-    def __init__(self, rows: Rows, limits: Limits, integer: Array | None = None) -> None:
+    def __init__(
+        self,
+        rows: Rows,
+        limits: Limits,
+        integer: Array | None = None,
+        own: Mapping[str, Any] | None = None,
+    ) -> None:
         self.highs = highspy.Highs()
         self.branches = integer is not None
         self._given: dict[str, Any] = {}
         self.required: set[str] = set()  # the options that the user gave
-        self.configure(ALWAYS)
+        self.configure({"output_flag": False, **(own or {})})
         columns, count = len(limits.lower), len(limits.row_lower)
         self.limits = limits = Limits._make(np.array(part) for part in limits)
         self._columns = np.arange(columns, dtype=np.int32)
@@ -169,7 +174,9 @@ class Session:
         solution = Solution(
             _STATUS.get(ending.name, Status.FAILED),
             f"HiGHS: {highs.modelStatusToString(ending)}",
-            iterations=max(info.simplex_iteration_count, 0),
+            iterations=max(
+                info.mip_node_count if self.branches else info.simplex_iteration_count, 0
+            ),
         )
         if self.branches:
             solution.bound = (

@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-TOLERANCE = 1e-9  # on scaled rows and costs; HiGHS's own 1e-7 would hide small trade-offs
-ALWAYS: dict[str, Any] = {
-    "output_flag": False,
+from ...tolerances import TOL
+
+TOLERANCE = TOL.strict  # on scaled rows and costs; HiGHS's own 1e-7 would hide small trade-offs
+WIDE: dict[str, Any] = {
     "small_matrix_value": 1e-12,  # the least that it allows; smaller entries are dropped
     "large_matrix_value": math.inf,
     "infinite_cost": math.inf,
@@ -18,7 +19,6 @@ LINEAR = {
 }
 INTEGER = {"mip_abs_gap": TOLERANCE, "mip_feasibility_tolerance": TOLERANCE}
 
-FEW_INTEGERS = 200  # up to here, plain branching is done before the extras would pay off
 _EXTRAS = "allow_cut_separation_at_nodes allow_restart heuristic_run_feasibility_jump "
 _EXTRAS += "heuristic_run_rens heuristic_run_rins heuristic_run_root_reduced_cost"
 SMALL_MODEL_HIGHS = {f"mip_{name}": False for name in _EXTRAS.split()}

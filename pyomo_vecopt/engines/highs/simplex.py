@@ -14,9 +14,8 @@ from .settings import TOLERANCE
 
 _MOST_BASES = 32  # each is kept with its point, and compared with every start
 _LEAST_BASES, _MOST_KEPT = 6, 500_000  # on a huge model, fewer: this many values in all
-_LARGE = 1000  # rows
 _PRIMAL = 4  # HiGHS's code
-_FEW_PIVOTS, _GLANCE = 500, 0.02  # and for each row: what an optional solve may take
+_FEW_PIVOTS, _MORE_PIVOTS = 500, 0.02  # and for each row: what an optional solve may take
 _LONG_WALK = 800  # pivots: through linking columns, this many cost as much as all the boxes
 _PIVOTS_A_CHANGE = 2  # about, for each variable that reaches or leaves a bound on a walk
 _WORTH_BOXES = 5000  # rows: a smaller model is solved before the boxes pay
@@ -37,19 +36,23 @@ class Simplex:
         )
         self._far_apart = False  # whether the last solution lay a long walk from its start
 
-    def solve(self, request: Request, factor: float, retry: dict[str, Any]) -> Solution:
+    def solve(
+        self, request: Request, factor: float, retry: dict[str, Any], budget: int | None
+    ) -> Solution:
         session, matrices, limits = self._session, self._matrices, self._matrices.limits
         session.set_limits(limits)
         session.set_costs(factor * matrices.costs, factor * matrices.offset)
         rows, settings = len(matrices.row_sizes), dict(retry)
-        if rows > _LARGE and not retry:
-            settings["simplex_scale_strategy"] = 0  # after ours, HiGHS's only adds pivots
-        if request.need.effort is Effort.GLANCE:
-            settings["simplex_iteration_limit"] = _FEW_PIVOTS + int(_GLANCE * rows)
+        if self._may_box and not retry and budget is not None:
+            settings.update(boxstep.SCALING)
+        if budget is not None:
+            settings["simplex_iteration_limit"] = max(budget, 1)
+        if request.need.effort is Effort.LOW:
+            settings["simplex_iteration_limit"] = _FEW_PIVOTS + int(_MORE_PIVOTS * rows)
         if retry or request.warm is None:
             session.highs.clearSolver()
             solution = self._run(request, settings)
-        elif self._may_box and request.need.effort is not Effort.GLANCE:
+        elif self._may_box and request.need.effort is not Effort.LOW:
             solution = self._walk_or_box(request, settings)
         else:
             solution = self._run(request, {**settings, **self._warm_start(request)})

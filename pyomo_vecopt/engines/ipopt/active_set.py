@@ -1,7 +1,7 @@
 """Newton's method on a guessed active set, for small models.
 
 It is the primal-dual active set strategy of Hintermueller, Ito and Kunisch (2002), on dense
-matrices. It has no safeguards: where it misses, a `Descent` brings it nearer, or Ipopt takes over.
+matrices. It has no safeguards: where it misses, Ipopt takes over.
 """
 
 import time
@@ -10,52 +10,36 @@ import numpy as np
 
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Program
+from ...tolerances import TOL
 from ..base import WORK, Duals, Need, Request, Solution, Status
 from .dense import Dense, Iterate
 
-_MOST_VARIABLES = 600  # and rows; beyond this, filling dense matrices costs more than Ipopt does
-_MOST_UNKNOWNS = 600  # in one linear system, for the same reason
-_MOST_EQUALITIES = 150  # so many are sparse, and each is two unknowns in every system
 _MOST_STEPS = 15
 # All in scaled variables and rows, where the objective's slopes are about 100
 _PRICED = 1e-6  # a smaller multiplier is what a barrier leaves on a limit that is not active
-_ON_BOUND = 1e-6
 _CONVERGED, _ON_ROW = 1e-11, 1e-13  # what may be left of a slope and of a row, beside their terms
 _LONGEST_STEP = 3.0
 _SLOWEST = 0.45  # the ratio of steps on one set: at 1/2 the system is singular at the answer
 _FLAT, _REDUNDANT = 1e-9, 1e-13  # shifts that keep idle variables and repeated rows harmless
 
 
-class ActiveSet:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-
-    @classmethod
-    def of(cls, program: Program) -> "ActiveSet | None":
-        limits = program.limits()
-        equalities = (limits.row_lower == limits.row_upper).sum()
-        small = max(len(program.variables), len(program.constraints)) <= _MOST_VARIABLES
-        return cls(program) if small and equalities <= _MOST_EQUALITIES else None
-
-    def suits(self, request: Request) -> bool:
-        return request.warm is not None and request.sizes is not None
-
-    def solve(self, request: Request) -> Solution | None:
-        assert request.warm is not None and request.sizes is not None
-        began, model = time.perf_counter(), Dense(self._program, request.sizes)
-        with np.errstate(all="ignore"):
-            steps, solution = converge(model, guessed(model, request), 1 + request.need.polished)
-        WORK.add(steps, began)
-        return solution
+def newton(program: Program, request: Request) -> Solution | None:
+    """For a warm start with sizes. None unless the steps lead to a minimum."""
+    assert request.sizes is not None
+    began, model = time.perf_counter(), Dense(program, request.sizes)
+    with np.errstate(all="ignore"):
+        steps, solution = _converge(model, _guessed(model, request))
+    WORK.add(steps, began)
+    return solution
 
 
-def guessed(model: Dense, request: Request) -> Iterate:
+def _guessed(model: Dense, request: Request) -> Iterate:
     """After a rough solve every limit has a price: it is active if that exceeds its slack."""
     x, rough = request.start / model.sizes, request.need.accuracy > Need.accuracy
-    warm = request.warm or Duals(np.zeros(len(model.row_lower)), np.zeros(len(x)))
-    z, y = warm.bounds * model.sizes, warm.constraints / model.scales[1:]
+    assert request.warm is not None
+    z, y = request.warm.bounds * model.sizes, request.warm.constraints / model.scales[1:]
     slack = abs(np.where(z > 0, model.upper, model.lower) - x)
-    sides = np.sign(z) * ((abs(z) > _PRICED) & (slack <= np.maximum(rough * abs(z), _ON_BOUND)))
+    sides = np.sign(z) * ((abs(z) > _PRICED) & (slack <= np.maximum(rough * abs(z), TOL.feasible)))
     limits = np.where(y > 0, model.row_upper, model.row_lower)
     row_sides = np.sign(y) * ((abs(y) > _PRICED) & np.isfinite(limits))
     if rough:
@@ -63,7 +47,7 @@ def guessed(model: Dense, request: Request) -> Iterate:
     return model.iterate(x, y, sides, row_sides)
 
 
-def converge(model: Dense, it: Iterate, least_steps: int = 1) -> tuple[int, Solution | None]:
+def _converge(model: Dense, it: Iterate) -> tuple[int, Solution | None]:
     """The number of steps, and the minimum if they led to one."""
     last, settled = np.inf, False
     for steps in range(_MOST_STEPS):
@@ -83,15 +67,12 @@ def converge(model: Dense, it: Iterate, least_steps: int = 1) -> tuple[int, Solu
         (free,), (active,) = (it.sides == 0).nonzero(), it.row_sides.nonzero()
         if (
             settled
-            and steps >= least_steps
             and (abs(lagrangian) <= noise)[free].all()
             and (abs(off) <= row_noise)[active].all()
         ):
             duals = Duals(it.y * model.scales[1:], -lagrangian * abs(it.sides) / model.sizes)
             x = it.x * model.sizes
-            return steps, Solution(
-                Status.SOLVED, "Newton: converged", x, duals, steps, polished=True
-            )
+            return steps, Solution(Status.SOLVED, "Newton: converged", x, duals, steps)
         step = _step(model, it, slopes, off[active], free, active)
         if step is None:
             break
@@ -124,8 +105,8 @@ def _step(
     from scipy.linalg import lapack
 
     count, size = len(free), len(free) + len(active)
-    if not 0 < size <= _MOST_UNKNOWNS:
-        return None if size else np.zeros(0)
+    if not size:
+        return np.zeros(0)
     system, jacobian = np.zeros((size, size)), slopes[1:].take(active, 0).take(free, 1)
     system[:count, :count] = model.curvatures(it).take(free, 0).take(free, 1)
     system[:count, count:] = jacobian.T

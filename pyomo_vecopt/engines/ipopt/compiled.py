@@ -9,12 +9,11 @@ from ...algebra.components import scaling_factors
 from ...algebra.program import Program
 from ...algebra.reader import number_in
 from ...errors import listing
+from ...tolerances import TOL
 from ..base import Duals, Request, Solution, Status
-from .functions import LARGE, Functions
+from .functions import Functions
 from .settings import idle_variables
 
-_CONSTANT_ROW_TOLERANCE = 1e-6  # as for the rows that Ipopt meets
-_LONG_RUN = 9  # solves: more than one point takes, so many more may follow
 # People tune large models until Ipopt solves them as written, and magnifying their moderately
 # small terms can undo that.
 _MODERATE = 2.0**-14
@@ -55,13 +54,8 @@ class CompiledModel:
         counts = equal.sum(), (lower < upper).sum()
         square = counts[0] == counts[1] > 0 and not tape.degree[goal]  # Ipopt has a way for these
         self._padding = 0 if square else idle_variables(*counts)
-        self.functions, self._solves = Functions(program, self._padding), 0
+        self.functions = Functions(program, self._padding)
         self._parameters = self.functions.parameters
-
-    def count_solve(self, many: bool) -> None:
-        self._solves += 1
-        if many or self._solves >= _LONG_RUN:
-            self.functions.unroll()
 
     def _bodies(self, instance: Instance) -> Array:
         return self.functions.call("nlp")(instance.x, instance.p)[1] / self._scales_in(instance)
@@ -69,10 +63,12 @@ class CompiledModel:
     def _scales_in(self, instance: Instance) -> Array:
         return instance.p[len(instance.p) - len(self.constraints) :]
 
-    def instance(self, request: Request, gentle: bool = False) -> Instance:
+    def instance(self, request: Request, gentle: bool = False, plain: bool = False) -> Instance:
         """With `gentle`, a large model keeps its own scale wherever that is moderate."""
         sizes, scales = self._sizes if request.sizes is None else request.sizes, self._row_scales
-        if gentle and request.sizes is not None and len(sizes) > LARGE:
+        if plain:
+            sizes, scales = np.ones_like(sizes), np.ones_like(scales)
+        elif gentle and request.sizes is not None and self._program.strategy.regularisation:
             sizes = np.where(sizes < _MODERATE, sizes, np.maximum(sizes, 1.0))
             scales = np.where(scales * _MODERATE > 1, scales, np.minimum(scales, 1.0))
         sense = 1 if self.objective is None else int(self.objective.sense)
@@ -100,7 +96,7 @@ class CompiledModel:
         wrong = lower > upper
         if self._constant_rows.any():
             body = self._bodies(instance)
-            margin = _CONSTANT_ROW_TOLERANCE * np.maximum(1, abs(body))
+            margin = TOL.feasible * np.maximum(1, abs(body))
             wrong |= self._constant_rows & ~((lower - margin <= body) & (body <= upper + margin))
         names = [self.constraints[k].name for k in np.flatnonzero(wrong)]
         names += [self.variables[j].name for j in np.flatnonzero(instance.lower > instance.upper)]

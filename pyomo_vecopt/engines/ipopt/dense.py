@@ -6,8 +6,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
-
-_BESIDE_POLE = 1e-12  # about as near as a barrier comes
+from ...tolerances import TOL
 
 
 @dataclass
@@ -18,12 +17,6 @@ class Iterate:
     y: Array
     sides: Array
     row_sides: Array
-
-    def copy(self) -> "Iterate":
-        return Iterate(self.x.copy(), self.y.copy(), self.sides.copy(), self.row_sides.copy())
-
-    def is_on_the_set_of(self, other: "Iterate") -> bool:
-        return bool((self.sides == other.sides).all() and (self.row_sides == other.row_sides).all())
 
 
 class Dense:
@@ -59,7 +52,7 @@ class Dense:
         """Move in the bounds on which x has no slope, as a root has none at 0. False if none."""
         poles = ~np.isfinite(slopes).all(axis=0) & self.movable
         low, high = poles & (x <= self.lower), poles & (x >= self.upper)
-        self.lower, self.upper = self.lower + _BESIDE_POLE * low, self.upper - _BESIDE_POLE * high
+        self.lower, self.upper = self.lower + TOL.rounding * low, self.upper - TOL.rounding * high
         return bool((low | high).any())
 
     def iterate(self, x: Array, y: Array, sides: Array, row_sides: Array) -> Iterate:

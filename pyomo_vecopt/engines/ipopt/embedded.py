@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -19,8 +20,9 @@ from ..base import WORK, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import deferred_interrupt
 from .compiled import CompiledModel, Instance
 from .functions import Functions
-from .settings import QUIET, refused, tries
+from .settings import QUIET, attempts, refused
 
+_NO_FILES = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
 _STALLED = "Search_Direction_Becomes_Too_Small"
 _NEARLY_STATIONARY = 1e-4  # beside the slopes of 100 that subproblems have
 _RETURNS = {
@@ -57,29 +59,34 @@ class EmbeddedIpopt(Engine):
         return CompiledModel(self.program)
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        return self.tries(request, self.options)
+        return self.attempts(request, self.options, self.program.strategy.iterations)
 
-    def tries(
-        self, request: Request, given: Mapping[str, Any], most: int | None = None
+    def attempts(
+        self, request: Request, given: Mapping[str, Any], budget: int
     ) -> Iterator[Solution]:
-        """With `most`, no try takes more iterations than that."""
-        quiet = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
+        cold_ones = count()
 
         def solve(request: Request, own: dict[str, Any]) -> Solution:
-            own["max_iter"] = min(own["max_iter"], most or own["max_iter"])
-            gentle = request.warm is None and next(cold_tries) == 0
-            return self.solve_with(request, {**quiet, **own, **given}, gentle)
+            gentle = request.warm is None and next(cold_ones) == 0
+            return self.solve_with(request, {**_NO_FILES, **own, **given}, gentle)
 
-        self.compiled.count_solve(request.many)
-        cold_tries = count()
-        return tries(request, solve)
+        return attempts(request, solve, budget)
+
+    def plain(self, request: Request) -> Solution:
+        return self.solve_with(
+            replace(request, warm=None), {**_NO_FILES, **self.options}, plain=True
+        )
 
     def solve_with(
-        self, request: Request, options: Mapping[str, Any], gentle: bool = False
+        self,
+        request: Request,
+        options: Mapping[str, Any],
+        gentle: bool = False,
+        plain: bool = False,
     ) -> Solution:
         """Solve with exactly these Ipopt options."""
         options = {name: _as_number(setting) for name, setting in options.items()}
-        instance = self.compiled.instance(request, gentle)
+        instance = self.compiled.instance(request, gentle, plain)
         settled = self.compiled.contradiction(instance)
         if settled:
             return settled
@@ -110,7 +117,7 @@ class EmbeddedIpopt(Engine):
 
     def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
         """CasADi fixes the options when it builds a solver, so keep one for each set."""
-        key = repr((options, self.compiled.functions.unrolled))
+        key = repr(options)
         solver, allowed = self._solvers.pop(key, (None, 0.0))
         if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
             clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}

@@ -19,7 +19,7 @@ from ...algebra.program import Program
 from ...errors import VecoptError
 from ..base import GET_IPOPT, Request, Solution
 from ..pyomo.engine import PyomoEngine
-from .settings import AMPL_ONLY, Options, idle_variables, refused, tries
+from .settings import AMPL_ONLY, Options, attempts, idle_variables, refused
 
 _REFUSAL = re.compile(r".*(not a valid (option|setting)|Option.* is of type|is not a valid).*")
 _INSTANT = 1e-3  # seconds; Ipopt refuses a limit of 0
@@ -29,7 +29,10 @@ class IpoptLike(PyomoEngine):
     integers = False
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        return tries(replace(request, warm=None), self._solve)
+        return attempts(replace(request, warm=None), self._solve, self.program.strategy.iterations)
+
+    def plain(self, request: Request) -> Solution:
+        return self._solve(request, {})
 
     def _solve(self, request: Request, own: Options) -> Solution:
         settings = {name: setting for name, setting in own.items() if "mumps" not in name}

@@ -10,13 +10,9 @@ import numpy as np
 from ...algebra.graph import SYMBOLIC, Call, Graph, RememberingCall
 from ...algebra.program import Program
 
-LARGE = 500  # variables
-_FEW_ROWS = 30  # which cost less to evaluate than to leave out
 # Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
 # their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
 _SHIFT = 1e-10
-_DEEP = 4  # layers: with fewer, sparse products are as quick as scalar code
-_MOST_UNROLLED = 200_000  # entries of the derivatives, each of which then takes a kilobyte
 
 
 class Functions:
@@ -31,7 +27,6 @@ class Functions:
         self._count, self._rows = count, rows = len(program.variables), len(program.constraints)
         self._functions: dict[str, Any] = {}
         self._calls: dict[str, Call] = {}
-        self.unrolled = False
         with SYMBOLIC:
             self._graph = program.evaluator.graph
             self.parameters = self._graph.parameters
@@ -46,31 +41,13 @@ class Functions:
         if name not in self._functions:
             build: Callable[[], Any] = getattr(self, f"_{name}")
             with SYMBOLIC:
-                self._functions[name] = build().expand() if self.unrolled else build()
+                self._functions[name] = build().expand() if self._graph.is_tiny else build()
         return self._functions[name]
 
     def call(self, name: str) -> Call:
         if name not in self._calls:
             self._calls[name] = RememberingCall(self[name])
         return self._calls[name]
-
-    def unroll(self) -> None:
-        """Where it pays, turn the layers into scalar code, which skips all their zeros.
-
-        That costs some 100 evaluations, and makes each several times cheaper.
-        """
-        if not self.unrolled and self._is_worth_unrolling:
-            with SYMBOLIC:
-                self._functions = {name: own.expand() for name, own in self._functions.items()}
-            self.unrolled, self._calls = True, {}
-
-    @cached_property
-    def _is_worth_unrolling(self) -> bool:
-        graph = self._graph
-        if graph.is_tiny or graph.is_opaque or graph.layers < _DEEP:
-            return graph.is_tiny
-        with SYMBOLIC:
-            return self._row_slopes.nnz() + self._curvatures.nnz() <= _MOST_UNROLLED
 
     def _nlp(self) -> Any:
         """The objective, and the rows."""
@@ -115,7 +92,7 @@ class Functions:
     def _goal_graph(self) -> Graph:
         """Ipopt asks for the objective on its own, which need not cost what many rows do."""
         program = self._program
-        if self._rows <= _FEW_ROWS:
+        if self._graph.is_tiny:
             return self._graph
         return Graph(program.tape, [program.goal], program.variable_nodes)
 
@@ -149,6 +126,6 @@ class Functions:
     def _scaled_hessian(self, hessian: Any, goal_weight: Any) -> Any:
         by_size = ca.diag(self._sizes)
         scaled = ca.mtimes(ca.mtimes(by_size, hessian), by_size)
-        if self._count > LARGE:
+        if self._program.strategy.regularisation:
             scaled += _SHIFT * ca.DM.eye(self._count)
         return ca.diagcat(scaled, 2 * goal_weight * ca.DM.eye(self._padding))

@@ -1,4 +1,4 @@
-"""Ipopt on a model with its definitions substituted and its distant inequalities left out."""
+"""Ipopt on a model with its definitions substituted and by constraint generation."""
 
 from dataclasses import replace
 
@@ -8,29 +8,33 @@ from ...algebra.arrays import Array
 from ...algebra.program import Program
 from ...algebra.reader import paused_collector
 from ..base import Effort, Request, Solution, Status
+from ..reductions.constraint_generation import ConstraintGeneration
 from ..reductions.definitions import Supports, definitions
 from ..reductions.domains import guarded_variables
-from ..reductions.screening import Screening
 from ..reductions.substitution import Substituted, Substitution
-from .central_path import CentralPath
 from .embedded import EmbeddedIpopt
+from .predictor_corrector import PredictorCorrector
+from .settings import ADAPTIVE
 
-_LEAST_SIZE = 1000  # variables and rows: on fewer, a step's fixed costs outweigh its factors
-_LEAST_SHRINKAGE = 3.0  # of that size; a smaller gain does not repay compiling and denser rows
+_LEAST_SHRINKAGE = (
+    3.0  # of variables and rows; a smaller gain does not repay compiling and denser rows
+)
 _MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
 _LEAN = {
     "mumps_mem_percent": 100,
     "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
 }
-_LONG_WAY = {"mu_strategy": "adaptive"}
 _FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
-_MOST_ITERATIONS = 150
+_MOST_ITERATIONS = 250
 
 
 class Reduced:
     def __init__(self, substitution: Substitution, always: Array) -> None:
         """`always` is a mask of the rows, and then the bounds, that are never left out."""
-        self._substitution, self._screening = substitution, Screening(substitution.whole, always)
+        self._substitution, self._generation = (
+            substitution,
+            ConstraintGeneration(substitution.whole, always),
+        )
         self._compile(always)
 
     @classmethod
@@ -43,7 +47,7 @@ class Reduced:
         size = len(whole.variables) + len(whole.constraints)
         limits = whole.limits()
         equalities = int((limits.row_lower == limits.row_upper).sum())
-        if size < _LEAST_SIZE or size < _LEAST_SHRINKAGE * (len(whole.variables) - equalities):
+        if size < _LEAST_SHRINKAGE * (len(whole.variables) - equalities):
             return None
         bounded = np.isfinite(limits.lower) | np.isfinite(limits.upper)
         if _MOST_PER_LIMIT * (len(whole.constraints) - equalities + bounded.sum()) < equalities:
@@ -63,33 +67,29 @@ class Reduced:
             return None
         return cls(Substitution(whole, found), np.append(always, bounds))
 
-    def suits(self, request: Request) -> bool:
-        return True
-
     def solve(self, request: Request) -> Solution | None:
-        solution = self._screening.solve(request, self._solve_with)
+        solution = self._generation.solve(request, self._solve_with)
         return solution if solution.status is Status.SOLVED else None
 
     def _compile(self, kept: Array) -> None:
         self._kept, self._program = kept, Substituted(self._substitution, kept)
         self._engine = EmbeddedIpopt(self._program, None, {})
-        self._path, self._tried = CentralPath.shortcut(self._engine), False
+        self._path = PredictorCorrector.attempt(self._engine)
 
     def _solve_with(self, request: Request, kept: Array) -> Solution:
         if kept is not self._kept:
             with paused_collector():
                 self._compile(kept)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
-        # A first solve may show that further rows are needed, and then no more will follow.
-        many, self._tried = request.many and self._tried, True
-        request = replace(self._program.down(request), need=need, many=many)
+        request = replace(self._program.down(request), need=need)
         near = request.warm is not None and need.distance < _FAR
-        options = {**_LEAN, **({} if near else _LONG_WAY)}
-        for solution in self._path.solutions(request):
-            return self._program.up(solution)
-        for solution in self._engine.tries(request, options, _MOST_ITERATIONS):
+        options = {**_LEAN, **({} if near else ADAPTIVE)}
+        for solution in () if need.thin else self._path.solutions(request):
             if solution.status is Status.SOLVED:
                 return self._program.up(solution)
-            if need.effort is Effort.GLANCE:
+        for solution in self._engine.attempts(request, options, _MOST_ITERATIONS):
+            if solution.status is Status.SOLVED:
+                return self._program.up(solution)
+            if need.effort is Effort.LOW:
                 break
         return solution

@@ -1,4 +1,4 @@
-"""The ways in which any Ipopt tries a subproblem."""
+"""The attempts that any Ipopt makes on a subproblem."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -16,20 +16,26 @@ _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "
 # Where a warm start takes up the central path, by the least distance to go: the further, the
 # more limits change sides on the way.
 _BARRIERS = {0.3: 1e-2, 0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
-_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
+# An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
+# without looking at the clock.
+ADAPTIVE = {
     "mu_strategy": "adaptive",
+    "jacobian_regularization_exponent": 0.0,
+    "jacobian_regularization_value": 1e-9,
+}
+_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
+    **ADAPTIVE,
     "mumps_pivtol": 1e-3,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
-    "max_iter": 3000,
 }
 _HASTY = {  # for a solve that nothing depends on
     "mu_superlinear_decrease_power": 1.9,
     "barrier_tol_factor": 100.0,
     "min_refinement_steps": 0,
 }
-_PATIENCE = {Effort.GLANCE: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
-_WARM_PATIENCE = {Effort.GLANCE: 40, Effort.FAIR: 100, Effort.FULL: 100}
+_PATIENCE = {Effort.LOW: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
+_WARM_PATIENCE = {Effort.LOW: 40, Effort.FAIR: 100, Effort.FULL: 100}
 _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
@@ -49,23 +55,30 @@ _TOLERANCES = {
 }
 
 
-def tries(request: Request, solve: Callable[[Request, Options], Solution]) -> Iterator[Solution]:
+def attempts(
+    request: Request, solve: Callable[[Request, Options], Solution], budget: int
+) -> Iterator[Solution]:
     """Warm, then cold, then from beside the start with other settings."""
     need, accuracy = request.need, accuracy_of_each(request.need, len(request.start))
     usual = {**_ALWAYS, **{name: k * accuracy for name, k in _TOLERANCES.items()}}
+    cold, listed = replace(request, warm=None), list[tuple[str, Request, Options, int]]()
     if request.warm is not None:
         barrier = warm_barrier(need)
         warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
         warm.update(warm_start_init_point="yes", mu_init=barrier)
-        warm["max_iter"] = _WARM_PATIENCE[need.effort]
         if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
-            warm.update(mu_strategy="adaptive", mu_oracle="probing", min_refinement_steps=0)
-        yield replace(solve(request, {**usual, **warm}), was_warm=True)
-    cold = replace(request, warm=None)
-    hasty = _HASTY if need.effort is Effort.GLANCE and need.any_solution and not need.thin else {}
-    yield solve(cold, {**usual, **hasty, "max_iter": _PATIENCE[need.effort]})
+            warm.update(ADAPTIVE, mu_oracle="probing", min_refinement_steps=0)
+        listed.append(("warm", request, warm, _WARM_PATIENCE[need.effort]))
+    hasty = _HASTY if need.effort is Effort.LOW and need.any_solution and not need.thin else {}
+    if need.effort > Effort.LOW or not listed:
+        listed.append(("cold", cold, hasty, _PATIENCE[need.effort]))
     if request.elsewhere and need.effort is Effort.FULL:
-        yield solve(replace(cold, start=request.elsewhere()), {**usual, **_CAREFUL})
+        listed.append(("from beside", replace(cold, start=request.elsewhere()), _CAREFUL, budget))
+    for name, asked, own, patience in listed:
+        # By allowance and not by use, so that the solvers built for these options serve again.
+        patience, budget = min(patience, budget), max(budget - patience, 0)
+        solution = solve(asked, {**usual, **own, "max_iter": patience})
+        yield replace(solution, was_warm=asked.warm is not None, attempt=f"Ipopt {name}")
 
 
 def accuracy_of_each(need: Need, count: int) -> float:

@@ -1,70 +1,56 @@
-"""The default nonlinear engine: quicker ways first, and Ipopt on the whole model behind them."""
+"""The default nonlinear engine: quicker attempts first, and Ipopt on the whole model behind."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 from ...algebra.reader import paused_collector
-from ..base import Effort, Request, Solution, Status
-from .active_set import ActiveSet
-from .central_path import CentralPath
-from .credit import Shortcut
-from .descent import Descent
+from ..base import Effort, Request, Solution
+from .active_set import newton
+from .back_off import BackOff
 from .embedded import EmbeddedIpopt
+from .predictor_corrector import PredictorCorrector
 from .reduced import Reduced
 
-# A miss of Newton's costs a tenth of a solve, and one of a descent or a reduced solve a third.
-_NEWTON_CREDIT, _NEWTON_WORTH, _DESCENT_CREDIT, _REDUCED_CREDIT = 8, 4, 4, 3
 _FEW_FREEDOMS = 10
-_NEWTON_PAUSE = 5  # its starts get better as a front fills in
 
 
 class IpoptWithShortcuts(EmbeddedIpopt):
     """Whoever sets Ipopt's options gets Ipopt, on the model as it stands."""
 
-    @property
-    def polishes(self) -> bool:
-        return not self.options and self._newton.way is not None
-
     def solutions(self, request: Request) -> Iterator[Solution]:
-        if not self.options:
-            yield from self._newton.solutions(request)
-            if request.need.polished:
-                yield Solution(Status.FAILED, "Newton's method gave no answer that stands")
-                return
-            yield from self._descent.solutions(request)
-            if self._reduced.way is not None and self._reduced.credit > 0:
+        strategy = self.program.strategy
+        if not self.options and request.sizes is not None:
+            if strategy.newton and request.warm is not None:
+                yield from self._newton.solutions(request)
+            if strategy.reduction and self._reduced is not None and self._reduced.misses > 0:
                 yield from self._reduced.solutions(request)
-                if request.need.effort is Effort.GLANCE:
-                    yield Solution(Status.FAILED, "the reduced model gave no answer that stands")
+                if request.need.effort is Effort.LOW:
                     return
-            elif self._path_suits(request):
+            elif strategy.predictor_corrector and self._may_follow_the_path(request):
                 yield from self._path.solutions(request)
         yield from super().solutions(request)
 
-    def _path_suits(self, request: Request) -> bool:
-        """Of cold solves only those from the user's values, which a rigid model nearly meets."""
+    def _may_follow_the_path(self, request: Request) -> bool:
+        """Mehrotra's steps drift along a set of solutions, which a rigid model does not have.
+
+        Of cold solves they get only those from the user's values, which such a model nearly meets.
+        """
+        rigid = self.program.limits().freedom <= _FEW_FREEDOMS
         if request.warm is None:
-            return request.need.effort is Effort.FAIR and request.many and self._is_rigid
-        return request.need.any_solution or self._is_rigid
+            return request.need.effort is Effort.FAIR and request.many and rigid
+        return not request.need.thin and (request.need.any_solution or rigid)
 
     @cached_property
-    def _is_rigid(self) -> bool:
-        """With so few degrees of freedom there is no wide set of solutions to drift along."""
-        return self.program.limits().freedom <= _FEW_FREEDOMS
+    def _newton(self) -> BackOff:
+        """A miss costs a tenth of a solve by Ipopt, where one of the others costs a third."""
+        return BackOff("Newton", partial(newton, self.program), misses=8, worth=4)
 
     @cached_property
-    def _newton(self) -> Shortcut:
-        return Shortcut(ActiveSet.of(self.program), _NEWTON_CREDIT, _NEWTON_PAUSE, _NEWTON_WORTH)
+    def _path(self) -> BackOff:
+        return PredictorCorrector.attempt(self)
 
     @cached_property
-    def _descent(self) -> Shortcut:
-        return Shortcut(Descent.of(self.program), _DESCENT_CREDIT, _NEWTON_PAUSE)
-
-    @cached_property
-    def _path(self) -> Shortcut:
-        return CentralPath.shortcut(self)
-
-    @cached_property
-    def _reduced(self) -> Shortcut:
+    def _reduced(self) -> BackOff | None:
         with paused_collector():
-            return Shortcut(Reduced.of(self.program), _REDUCED_CREDIT, 0)
+            reduced = Reduced.of(self.program)
+        return None if reduced is None else BackOff("reduced model", reduced.solve)

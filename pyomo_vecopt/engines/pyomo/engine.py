@@ -25,7 +25,7 @@ from ...algebra.values import set_values
 from ...errors import VecoptError, listing, suggest
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..highs.session import check_options
-from ..highs.settings import FEW_INTEGERS, SMALL_MODEL_HIGHS
+from ..highs.settings import SMALL_MODEL_HIGHS
 from .families import FAMILIES, NONLINEAR_GAP, PERSISTENT, SCIP_TOLERANCE, family_of, name_of
 from .interfaces import Ending, interface_of
 
@@ -93,18 +93,28 @@ class PyomoEngine(Engine):
         raise VecoptError(f"The subsolver '{name}' is not available. {cure}")
 
     def solutions(self, request: Request) -> Iterator[Solution]:
-        family, integers = self._family, self.program.integer.sum()
+        family, program = self._family, self.program
         settings = dict(family.always)
-        if family.gap and self._branches:
-            settings[family.gap] = request.need.gap
         if family is FAMILIES["highs"]:
-            settings.update(
-                SMALL_MODEL_HIGHS if 0 < integers <= FEW_INTEGERS else {}, presolve="choose"
-            )
+            small = program.integer.any() and program.strategy.few_integers
+            settings.update(SMALL_MODEL_HIGHS if small else {}, presolve="choose")
         elif family is FAMILIES["scip"]:
-            linear = self.program.degree <= 1
-            settings["numerics/feastol"] = SCIP_TOLERANCE[linear]
-            settings["limits/absgap"] = 0.0 if linear else NONLINEAR_GAP
+            settings["numerics/feastol"] = SCIP_TOLERANCE[program.degree <= 1]
+        yield self._solve_in_time(request, settings)
+        if request.elsewhere and request.need.effort is Effort.FULL:
+            beside = replace(request, start=request.elsewhere())
+            yield self._solve_in_time(beside, {**settings, **family.again})
+
+    def plain(self, request: Request) -> Solution | None:
+        """A persistent solver keeps the settings of earlier attempts, so this can only be first."""
+        return self._solve_in_time(request, {}) if self.program.strategy.plain else None
+
+    def _solve_in_time(self, request: Request, own: dict[str, Any]) -> Solution:
+        settings = dict(own)
+        if self._family.gap and self._branches:
+            settings[self._family.gap] = request.need.gap
+        if self._family is FAMILIES["scip"]:
+            settings["limits/absgap"] = 0.0 if self.program.degree <= 1 else NONLINEAR_GAP
         allowed = request.deadline
         if self._branches:
             allowed = min(allowed, time.monotonic() + max(request.need.seconds, _SHORTEST_LIMIT))
@@ -115,10 +125,7 @@ class PyomoEngine(Engine):
             and allowed < request.deadline
         ):
             solution = self.solve_with(request, {**settings, **self.options})
-        yield solution
-        if request.elsewhere and request.need.effort is Effort.FULL:
-            beside = replace(request, start=request.elsewhere())
-            yield self.solve_with(beside, {**settings, **family.again, **self.options})
+        return solution
 
     def solve_with(self, request: Request, settings: dict[str, Any]) -> Solution:
         if request.seconds_left() <= 0:

@@ -33,7 +33,10 @@ FAMILIES = {
     "glpk": Family("mipgap"),
     "scip": Family(
         "limits/gap",
-        again={"presolving/maxrounds": 0},
+        # SCIP 10 takes some convex terms, such as (a / b - c)**2, to be least at a bound.
+        always={"constraints/nonlinear/checkvarlocks": "d"},
+        # Without presolve, SCIP 10's search for symmetries can crash the process.
+        again={"presolving/maxrounds": 0, "misc/usesymmetry": 0},
         is_global=True,
         refusal=r"unknown parameter <.*>|[Ii]nvalid .*parameter <.*>",
     ),

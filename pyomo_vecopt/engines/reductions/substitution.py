@@ -108,6 +108,7 @@ class Substituted(Program):
         self._substitution, self.tape = substitution, substitution.tape
         whole, free, new = substitution.whole, substitution.free, substitution.translated
         self.model, self.reader, self.objective = whole.model, whole.reader, whole.objective
+        self.strategy = whole.strategy
         self.changing, self.mutable_rows = whole.changing, whole.mutable_rows
         count = len(whole.row_nodes)
         self._rows = rows = np.setdiff1d(np.flatnonzero(kept[:count]), substitution.defining)

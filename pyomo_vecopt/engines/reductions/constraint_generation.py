@@ -1,4 +1,4 @@
-"""Inequalities that are far from their limits are left out, until an answer breaks them."""
+"""Constraint generation: distant inequalities are left out until an answer breaks them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,7 +14,7 @@ _MOST_ROUNDS = 8
 _AFTER_A_BREAK = 0.2  # the distance of the next round's warm start, as a share of the front
 
 
-class Screening:
+class ConstraintGeneration:
     """Masks cover the program's rows and then its variables' bounds.
 
     The working set only grows, since neighbours on a front share nearly the same one.

@@ -14,14 +14,12 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.graph import Call
 from ..base import WORK, Request, Solution, Status
+from .back_off import BackOff
 from .compiled import Instance
-from .credit import Shortcut
 from .embedded import EmbeddedIpopt
 from .kkt import Kkt, TooDense
 from .settings import MANY, accuracy_of_each, warm_barrier
 
-_LEAST_SIZE = 200  # variables and rows: on fewer, a step of Ipopt's costs no more than ours
-_CREDIT, _PAUSE = 3, 5
 # All in scaled variables and rows, where the objective's slopes are about 100
 _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
@@ -35,7 +33,7 @@ _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and 
 _MOST_GIVEN = 0.5  # of a gap, when a slack follows its row
 _FORCING = 1e-3  # of the error: what the solution of a linear system may leave
 _HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
-_BENDS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
+_REGULARISATIONS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
 
 
 class _Jammed(Exception):
@@ -111,7 +109,7 @@ class _Iterate:
         return share
 
 
-class CentralPath:
+class PredictorCorrector:
     """On the functions that the engine has compiled for Ipopt."""
 
     def __init__(self, engine: EmbeddedIpopt) -> None:
@@ -119,19 +117,14 @@ class CentralPath:
         self._measured = len(program.variables) - len(program.changing)  # the rest have no size
 
     @classmethod
-    def shortcut(cls, engine: EmbeddedIpopt) -> Shortcut:
-        size = len(engine.program.variables) + len(engine.program.constraints)
-        return Shortcut(cls(engine) if size >= _LEAST_SIZE else None, _CREDIT, _PAUSE)
-
-    def suits(self, request: Request) -> bool:
-        """Without an interior the multipliers have to grow further than the shifts let them."""
-        return not request.need.thin and self._kkt is not None
+    def attempt(cls, engine: EmbeddedIpopt) -> BackOff:
+        """Not for a set with hardly an interior, whose multipliers outgrow the shifts."""
+        return BackOff("predictor-corrector", cls(engine).solve)
 
     def solve(self, request: Request) -> Solution | None:
         compiled = self._engine.compiled
-        compiled.count_solve(request.many)
         instance = compiled.instance(request, gentle=request.warm is None)
-        if compiled.contradiction(instance):
+        if self._kkt is None or compiled.contradiction(instance):
             return None
         self._at_once = compiled.functions.call("at_once")
         push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
@@ -166,7 +159,7 @@ class CentralPath:
         self, it: _Iterate, p: Array, request: Request, warm: bool
     ) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
-        count, accuracy, least, bend = self._count, request.need.accuracy, np.inf, np.inf
+        count, accuracy, least, added = self._count, request.need.accuracy, np.inf, np.inf
         least_product = accuracy_of_each(request.need, len(it.gaps))
         noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
@@ -183,7 +176,7 @@ class CentralPath:
             product = (it.gaps * it.prices).max(initial=0.0) / widening
             noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
             if (error <= accuracy or noisy >= _MOST_NOISY) and product <= least_product:
-                if bend == 0:
+                if added == 0:
                     if error > accuracy:
                         self._refit(it, slopes, jacobian, accuracy)
                     return steps, -held[:count]
@@ -195,8 +188,8 @@ class CentralPath:
                 idle, halved = 0, error
             if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:
                 break
-            bend = self._factorise(it, hessian, jacobian)
-            if bend == np.inf:
+            added = self._factorise(it, hessian, jacobian)
+            if added == np.inf:
                 break
             tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)
             share = self._advance(it, slopes, off, tolerance, least_product)
@@ -224,17 +217,17 @@ class CentralPath:
         count = self._count
         stiffness = np.where(it.fixed, _HELD, it.summed(it.prices / it.gaps))
         self._give = 1 / np.maximum(stiffness[count:], 1 / _HELD)
-        for bend in _BENDS:
+        for added in _REGULARISATIONS:
             if self._kkt.factorise(
-                hessian, jacobian, np.append(stiffness[:count] + bend, -self._give)
+                hessian, jacobian, np.append(stiffness[:count] + added, -self._give)
             ):
-                return bend
+                return added
         return np.inf
 
     def _advance(
         self, it: _Iterate, slopes: Array, off: Array, tolerance: float, accuracy: float
     ) -> float:
-        """How far a step that aims at the answer gets, says where to aim the real one."""
+        """Mehrotra's step: the affine-scaling predictor sets the centring of the corrector."""
         trial = self._step(it, slopes, off, np.zeros(len(it.gaps)), None)
         now = it.mean_product()
         aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)

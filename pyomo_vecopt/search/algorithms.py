@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..engines import Effort
+from ..engines.base import out_of_time
 from ..errors import VecoptError
-from ..evidence.archive import nondominated
-from ..execution.tasks import Result
-from ..subproblems import Family, OutOfTime, Unbounded
+from ..evidence.archive import Archive, nondominated
+from ..subproblems import Candidate, Family, OutOfTime, Scalarization, Unbounded
 from . import sweep
+from .anchors import find_anchors
 from .continuous import some_points
-from .ends import find_ends
 from .integers import all_plans, some_plans, tightened
 from .levels import at_levels, read_levels
 from .samples import Samples
@@ -29,7 +30,7 @@ class Algorithm(NamedTuple):
     """`run` begins with the ends in the archive. It gives None if there are too many points."""
 
     fits: Callable[[Search], Any]
-    run: Callable[[Search], list[Result] | None]
+    run: Callable[[Search], list[Candidate] | None]
 
 
 def _wants_all(search: Search) -> bool:
@@ -54,7 +55,7 @@ ALGORITHMS = [
 
 
 class Found(NamedTuple):
-    points: list[Result]
+    points: list[Candidate]
     pieces: list[int] | None
 
 
@@ -111,17 +112,19 @@ def explore(search: Search, adopt: Callable[[], None]) -> Found:
     return Found(chosen, [0] * len(chosen) if search.convex else None)
 
 
-def _best_so_far(search: Search) -> list[Result]:
+def _best_so_far(search: Search) -> list[Candidate]:
     for plan in search.plans.points:
-        search.archive.add(Result.at(search.family, plan, stopped="it was not solved for"))
+        search.archive.add(search.family.kept(plan, stopped=out_of_time()))
     return search.spread(search.count)
 
 
-def _explore(search: Search) -> list[Result]:
-    if _survey(search):
+def _explore(search: Search) -> list[Candidate]:
+    survey = _survey(search)
+    if survey is not None and len(search.problem.names) == 2:
+        _begin_on_the_curve(search, survey)
         search.samples = Samples(search, search.archive.points[0].x)
     else:
-        search.samples = find_ends(search)
+        search.samples = find_anchors(search)
     if _is_one_point(search) and search.archive.points:
         tightened(search, search.inside)  # the ends may only look alike
         search.run(search.samples.challenges([]))
@@ -129,29 +132,46 @@ def _explore(search: Search) -> list[Result]:
     if chosen is None:
         search.fail(f"There are more than {search.count:,} points. Narrow the front with limits.")
         return search.spread(search.count)
+    if survey is not None and len(search.problem.names) > 2:
+        return _unbeaten_from_outside(search, chosen, survey)
     return chosen
 
 
-def _survey(search: Search) -> bool:
-    """Begin a zoom into a small nonconvex curve from the whole front, coarsely. False if not done.
+def _survey(search: Search) -> Archive | None:
+    """For a zoom into a small nonconvex model, the whole front, coarsely.
 
     From inside the limits, a local front looks efficient even if a point outside dominates it.
     """
-    if search.window.is_open or search.restarts < 2 or len(search.problem.names) != 2:
-        return False
+    if search.window.is_open or search.restarts < 2:
+        return None
     with search.without_limits(_SURVEY_POINTS) as whole:
         try:
             _explore(whole)
         except Unbounded:
-            return False
-    if whole.failures:
-        return False
-    chain = sorted(whole.archive.points, key=lambda point: point.values[0])
+            return None
+    return None if whole.failures else whole.archive
+
+
+def _begin_on_the_curve(search: Search, survey: Archive) -> None:
+    chain = sorted(survey.points, key=lambda point: point.values[0])
     links = [
         (a, b)
         for a, b in zip(chain, chain[1:])
-        if search.window.is_between(a.values, b.values, whole.archive.ranges)
+        if search.window.is_between(a.values, b.values, survey.ranges)
     ]
     for point in [point for link in links for point in link] or chain:
         search.archive.add(point)
-    return True
+
+
+def _unbeaten_from_outside(
+    search: Search, chosen: list[Candidate], survey: Archive
+) -> list[Candidate]:
+    """A ray through each point, from the surveyed one outside that comes nearest to beating it."""
+    outside = ~search.window.holds(survey.values, survey.ranges)
+    starts, rays = [p for p, out in zip(survey.points, outside) if out], []
+    for point in chosen * bool(starts):
+        behind = ((survey.values[outside] - point.values) / survey.ranges).max(axis=1)
+        ray = Scalarization(starts[behind.argmin()].x, None, point.values, survey.ranges)
+        rays.append(ray.needing(effort=Effort.FAIR))
+    search.run(rays)
+    return [point for point in chosen if point in search.archive.points]

@@ -10,11 +10,9 @@ import pytest
 from test_shortcuts import cold, program_of
 
 import pyomo_vecopt as vo
-from pyomo_vecopt.engines.ipopt import central_path
-from pyomo_vecopt.engines.ipopt.central_path import CentralPath
 from pyomo_vecopt.engines.ipopt.embedded import EmbeddedIpopt
 from pyomo_vecopt.engines.ipopt.kkt import Kkt, TooDense
-from pyomo_vecopt.engines.ipopt.settings import MANY
+from pyomo_vecopt.engines.ipopt.predictor_corrector import PredictorCorrector
 from pyomo_vecopt.evidence.optimality import Linearised
 
 STAGES = 300
@@ -22,7 +20,7 @@ STAGES = 300
 
 def path_on(m):
     program = program_of(m)
-    return CentralPath(EmbeddedIpopt(program, None, {})), program
+    return PredictorCorrector(EmbeddedIpopt(program, None, {})), program
 
 
 def tank(demand):
@@ -72,7 +70,6 @@ def blended_tank(seed):
 def test_the_answer_and_its_multipliers_are_those_of_the_minimum(seed):
     m, demand = blended_tank(seed)
     path, program = path_on(m)
-    assert path.suits(cold(program))
     solution = path.solve(cold(program))
     point, limits = Linearised(program, solution.x), program.limits()
     rows = program.evaluator.values(solution.x)[1:]
@@ -80,7 +77,7 @@ def test_the_answer_and_its_multipliers_are_those_of_the_minimum(seed):
     least = cp.Problem(cp.Minimize(cp.sum(objectives)), convex_rows).solve(cp.CLARABEL)
     assert point.value == pytest.approx(least, rel=1e-6)
     assert (limits.row_lower - 1e-7 <= rows).all() and (rows <= limits.row_upper + 1e-7).all()
-    assert point.shortfall(solution.duals.constraints) < 1e-4
+    assert point.duality_gap(solution.duals.constraints) < 1e-4
     again = path.solve(replace(cold(program), start=solution.x, warm=solution.duals))
     assert again.iterations < solution.iterations
 
@@ -88,7 +85,6 @@ def test_the_answer_and_its_multipliers_are_those_of_the_minimum(seed):
 def test_the_rounding_of_a_steep_row_far_from_its_limit_is_no_error():
     m, _ = blended_tank(0)
     path, program = path_on(m)
-    assert path.suits(cold(program))
     plain = path.solve(cold(program))
     m.far = pyo.Constraint(
         range(STAGES), rule=lambda m, k: (1e5 * (m.level[k] - m.feed[k])) ** 2 <= 1e12
@@ -97,7 +93,6 @@ def test_the_rounding_of_a_steep_row_far_from_its_limit_is_no_error():
     program.row_sizes[:] = 1.0  # as after a substitution, which leaves a row its old size
     warm = plain.duals._replace(constraints=np.append(plain.duals.constraints, np.zeros(STAGES)))
     request = replace(cold(program), start=plain.x, warm=warm)
-    assert path.suits(request)
     assert path.solve(request).x == pytest.approx(plain.x, abs=1e-5)
 
 
@@ -117,9 +112,8 @@ def test_the_multipliers_fit_the_answer_on_a_sharp_bend():
     m.cost = pyo.Objective(expr=(m.feed - 367) ** 2 + sum(m.least.values()) / 50)
     path, program = path_on(m)
     request = cold(program)
-    assert path.suits(request)
     solution = path.solve(replace(request, need=replace(request.need, accuracy=1e-12)))
-    assert Linearised(program, solution.x).shortfall(solution.duals.constraints) < 3e-10
+    assert Linearised(program, solution.x).duality_gap(solution.duals.constraints) < 3e-10
 
 
 @pytest.mark.parametrize("trouble", ["infeasible", "unbounded", "undefined", "out of time"])
@@ -133,7 +127,7 @@ def test_trouble_is_left_to_ipopt(trouble):
     request = cold(program)
     if trouble == "out of time":
         request = replace(request, deadline=time.monotonic())
-    assert path.suits(request) and path.solve(request) is None
+    assert path.solve(request) is None
 
 
 def test_a_saddle_is_no_answer():
@@ -141,12 +135,12 @@ def test_a_saddle_is_no_answer():
     m.x = pyo.Var([0, 1], bounds=(-1, 1), initialize={0: 0.3, 1: 0.0})
     m.cost = pyo.Objective(expr=m.x[0] ** 2 - m.x[1] ** 2)
     path, program = path_on(m)
-    assert path.suits(cold(program)) and path.solve(cold(program)) is None
+    assert path.solve(cold(program)) is None
 
 
 @pytest.mark.parametrize("steps", ["work", "give up", "stop short"])
 def test_a_front_is_right_whatever_the_steps_do(steps, monkeypatch):
-    answers, solve = [], CentralPath.solve
+    answers, solve = [], PredictorCorrector.solve
 
     def tampered(self, request):
         found = None if steps == "give up" else solve(self, request)
@@ -155,7 +149,7 @@ def test_a_front_is_right_whatever_the_steps_do(steps, monkeypatch):
         answers.append(found)
         return found
 
-    monkeypatch.setattr(CentralPath, "solve", tampered)
+    monkeypatch.setattr(PredictorCorrector, "solve", tampered)
     demand = np.random.default_rng(5).uniform(0.1, 0.9, STAGES)
     front = vo.pareto_front(tank(demand), points=7)
     assert front.complete and len(front) == 7
@@ -198,9 +192,3 @@ def test_the_pivots_tell_a_minimum_as_the_eigenvalues_do(seed, curvature):
 def test_a_dense_system_is_refused():
     with pytest.raises(TooDense):
         Kkt(np.triu_indices(200), (np.zeros(200, int), np.arange(200)), 200, 1)
-
-
-def test_many_errors_count_by_their_sum():
-    assert central_path._worth(np.append(np.zeros(10 * MANY), -3.0)) == 3
-    assert central_path._worth(np.full(10 * MANY, -3.0)) == 30
-    assert np.isnan(central_path._worth(np.array([1.0, np.nan])))
