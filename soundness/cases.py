@@ -10,9 +10,13 @@ from .core import Array, Core, Random
 from .disguise import CHANGES, Disguise
 from .draft import Draft
 from .families import FAMILIES
+from .growth import grow
 from .reference import reference_for
 from .regions import ROUNDING, feasible_point
 from .untidy import untidy
+
+GROWN_SHARE = 0.04
+TIMES_LARGER = (30, 300, 100_000)  # past some, most and all of the switches in Strategy.of
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,9 @@ class Case:
     feasible_start: Array
     points: int
     weights: Array  # for objectives that are divided by their ranges
+    grown: Disguise | None  # for a few cases, a large model with the same front
+    times_larger: int  # some calls choose their strategy as for a model so much larger
+    streams: tuple[np.random.SeedSequence, ...]  # for which calls those are, and for options
 
     @property
     def family(self) -> str:
@@ -51,12 +58,15 @@ def family_of(seed: int) -> str:
 
 
 def make_case(seed: int) -> Case:
-    for_core, for_draft, for_units, for_twin, random = map(
-        np.random.default_rng, np.random.SeedSequence(seed).spawn(5)
+    # A new kind of draw takes a new stream at the end, so that each seed keeps its models.
+    streams = np.random.SeedSequence(seed).spawn(8)
+    for_core, for_draft, for_units, for_twin, random, for_size = map(
+        np.random.default_rng, streams[:6]
     )
     core = _core(family_of(seed), for_core)
     draft = untidy(core, for_draft)
     changes = [change for change in CHANGES if for_units.random() < 0.4]
+    grows = for_size.random() < GROWN_SHARE
     return Case(
         seed,
         core,
@@ -67,6 +77,9 @@ def make_case(seed: int) -> Case:
         points=int(random.integers(4, 8)),
         weights=random.uniform(0.1, 1, len(core.objectives)),
         feasible_start=draft.lift(_present_plan(core, random)),
+        times_larger=int(for_size.choice(TIMES_LARGER)),
+        grown=Disguise(grow(draft, for_size), for_size, changes) if grows else None,
+        streams=tuple(streams[6:]),
     )
 
 

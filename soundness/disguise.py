@@ -76,6 +76,11 @@ class Disguise:
         values = np.asarray(shown, dtype=float)[np.argsort(self.objective_order)]
         return self.draft.signs * values / self.objective_units - self.draft.constants
 
+    def shown(self, k: int, value: float) -> float:
+        """A value of the core's objective k, in the model's sense and units."""
+        draft = self.draft
+        return float(draft.signs[k] * (value + draft.constants[k]) * self.objective_units[k])
+
     def _units(self, random: Random, change: str, count: int, odd: bool = False) -> Array:
         if change not in self.traits:
             return np.ones(count)

@@ -1,7 +1,7 @@
 """The checks. Each yields a sentence for every false claim that it finds."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.spatial import ConvexHull
@@ -21,8 +21,16 @@ DRIFT = 0.25  # in spacings: how far the points of two disguises may lie apart
 
 def false_verdict(fate: Fate, answer: Answer) -> Faults:
     due = {"solvable": "optimal", "endless": "unbounded"}.get(fate, fate)
-    if answer.claim not in (due, "failed"):
+    if answer.claim not in (due, "failed", "unmet"):  # the last is about limits
         yield f"called {answer.claim}, but the model is {fate}. {answer.note}".strip()
+
+
+def facet_normals(shares: Array) -> Array:
+    """Weights that support what the hull of these points dominates."""
+    cloud = np.vstack([shares, *(shares + axis for axis in np.eye(shares.shape[1]))])
+    # Joggling only tilts the facets a little, and any weights make a fair test.
+    normals = -ConvexHull(cloud, qhull_options="QJ").equations[:, :-1].round(8)
+    return np.unique(normals[(normals >= 0).all(axis=1)], axis=0)
 
 
 class Judge:
@@ -34,9 +42,7 @@ class Judge:
 
     def front(self, answer: Answer, asked: int | str) -> Faults:
         """An incomplete front claims only feasible points, and their gaps."""
-        faults = [fault for point in answer.points for fault in self._infeasible(point)]
-        if answer.claim == "optimal" and not answer.points:
-            faults.append("a complete front has no points")
+        faults = list(self._no_feasible_points(answer))
         if faults or not answer.points:
             yield from faults
             return
@@ -76,8 +82,8 @@ class Judge:
         if ranking is not None:
             yield from self._out_of_rank(point, ranking, ranges)
 
-    def twins(self, one: Answer, other: Answer) -> Faults:
-        """Two complete fronts of one core."""
+    def twins(self, one: Answer, other: Answer, same_strategy: bool) -> Faults:
+        """Two complete fronts of one core. Another strategy may space its points another way."""
         ranges = np.maximum(self._ranges(one), self._ranges(other))
         a, b = one.values / ranges, other.values / ranges
         yield from self._over(abs(a.min(0) - b.min(0)), "has another ideal", 2 * self.limit)
@@ -87,7 +93,7 @@ class Judge:
         play = 2 * (self.truth.nadir_play() + self.limit)
         yield from self._over(abs(a.max(0) - b.max(0)), "has another nadir", play)
         # Where a front has holes, two choices of points can be equally even.
-        if not self.core.integer.any() and len(a) > 1:
+        if same_strategy and not self.core.integer.any() and len(a) > 1:
             apart = np.linalg.norm(a[:, None] - b, axis=2)
             drift = max(apart.min(axis=0).max(), apart.min(axis=1).max())
             spacing = np.linalg.norm(np.diff(a[a[:, 0].argsort()], axis=0), axis=1).mean()
@@ -112,6 +118,12 @@ class Judge:
         if excess[k] > 0:
             yield f"f{k} {words} by {shares[k]:.2g} of its range"
 
+    def _no_feasible_points(self, answer: Answer) -> Faults:
+        for point in answer.points:
+            yield from self._infeasible(point)
+        if answer.claim == "optimal" and not answer.points:
+            yield "a complete front has no points"
+
     def _infeasible(self, point: Point) -> Faults:
         if not np.isfinite([*point.variables, *point.reported]).all():
             yield "a variable or an objective has no value"
@@ -122,14 +134,18 @@ class Judge:
         if off[name] > self.limit:
             yield f"a point breaks {name} by {off[name]:.2g} of its size"
 
-    def _inefficient(self, point: Point, ranges: Array) -> Faults:
-        truth, x = self.truth, self._x(point)
+    def _misreported(self, point: Point, ranges: Array) -> Faults:
         held = self.draft.objective_values(point.variables)
         yield from self._over(abs(point.reported - held) / ranges, "is misreported")
+        off = (self.core.values(self._x(point)) - point.reported) / ranges
+        yield from self._over(off, "is below what the point's own decisions cost")
+
+    def _inefficient(self, point: Point, ranges: Array) -> Faults:
+        truth, x = self.truth, self._x(point)
+        yield from self._misreported(point, ranges)
         # A slack or an objective's variable that is off shows here.
         off = (point.reported - self.core.values(x)) / ranges
         yield from self._over(off, "is above what the point's own decisions cost")
-        yield from self._over(-off, "is below what the point's own decisions cost")
         gain = truth.common_gain(point.reported, ranges)
         if gain > self.limit:
             yield f"all objectives can improve by {gain:.2g} of their ranges"
@@ -144,11 +160,13 @@ class Judge:
             if gain > self.limit:
                 yield f"one objective can improve by {gain:.2g} of its range at no cost"
 
-    def _false_gap(self, point: Point, ranges: Array) -> Faults:
-        if not np.isnan(point.gap):
-            gain = self.truth.common_gain(point.reported, ranges)
-            if gain > point.gap + NOISE * self.truth.tolerance:
-                yield f"the gap is given as {point.gap:.2g}, but all can improve by {gain:.2g}"
+    def _false_gap(self, point: Point, ranges: Array, measure: Array | None = None) -> Faults:
+        """The gap is a share of `measure`, by default the ranges."""
+        if np.isfinite(point.gap):
+            bound = point.reported - point.gap * (ranges if measure is None else measure)
+            more = self.truth.common_gain(bound, ranges)
+            if more > NOISE * self.truth.tolerance:
+                yield f"the gap is given as {point.gap:.2g}, but all can improve by {more:.2g} more"
 
     def _false_ideal(self, answer: Answer, ranges: Array) -> Faults:
         best = answer.values.min(axis=0)
@@ -163,7 +181,13 @@ class Judge:
             gains[k] = self.truth.free_gain(self._x(point), ranking[:place], [k], ranges)
         yield from self._over(gains, "misses the best value that its rank allows")
 
-    def _too_few(self, answer: Answer, asked: int | str, ranges: Array) -> Faults:
+    def _too_few(
+        self,
+        answer: Answer,
+        asked: int | str,
+        ranges: Array,
+        counts: Callable[[Array], bool] = lambda values: True,
+    ) -> Faults:
         values = answer.values
         if asked == "all" and not self.core.integer.any():
             yield from self._missing_vertex(values, ranges)
@@ -176,18 +200,15 @@ class Judge:
         if not self.core.integer.all():
             for a, b in itertools.combinations(values, 2):
                 others += [self.truth.along_ray(v, ranges) for v in ((a + b) / 2, np.maximum(a, b))]
-        lead = max(((values - other) / ranges).max(axis=1).min() for other in others)
+        leads = [((values - other) / ranges).max(axis=1).min() for other in filter(counts, others)]
+        lead = max(leads, default=0.0)
         if lead > MISSED * self.truth.tolerance:
             yield f"{count} points of {asked}, but another lies {lead:.2g} of a range from them"
 
     def _missing_vertex(self, values: Array, ranges: Array) -> Faults:
         """No feasible point may lie beyond a facet of what the vertices dominate."""
-        shares = (values - self.truth.ideal) / ranges
-        cloud = np.vstack([shares, *(shares + axis for axis in np.eye(len(ranges)))])
-        # Joggling only tilts the facets a little, and any weights make a fair test.
-        normals = -ConvexHull(cloud, qhull_options="QJ").equations[:, :-1].round(8)
         lead = 0.0
-        for normal in np.unique(normals[(normals >= 0).all(axis=1)], axis=0):
+        for normal in facet_normals((values - self.truth.ideal) / ranges):
             weights = normal / normal.sum() / ranges
             lead = max(lead, ((values - self.truth.best(weights)) @ weights).min())
         if lead > self.limit:

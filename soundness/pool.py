@@ -9,7 +9,7 @@ from multiprocessing.connection import Connection, wait
 
 from .trial import Finding, Verdict, try_case
 
-PATIENCE = 200.0  # seconds for a case: more than the time limits of all of its calls
+PATIENCE = 260.0  # seconds for a case: more than the time limits of all of its calls
 
 
 class _Worker:

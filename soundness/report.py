@@ -25,7 +25,8 @@ def line(verdict: Verdict) -> str:
     case = make_case(verdict.seed)
     text = f"{verdict.outcome} {case.seed} {case.family} [{', '.join(case.traits)}]"
     if worst := verdict.worst:
-        text += f" {worst.call}: {textwrap.shorten(worst.reason, 200)}"
+        drawn = f" ({', '.join(how)})" if (how := verdict.drawn.get(worst.call)) else ""
+        text += f" {worst.call}{drawn}: {textwrap.shorten(worst.reason, 200)}"
     return text
 
 
@@ -52,6 +53,9 @@ def describe(verdict: Verdict) -> str:
         lines.append(f"points={case.points}, weights={model_weights(case, truth)}")
         for call, answer in verdict.answers.items():
             lines.append(f"\n{call}: {answer.claim} {answer.note}")
+            lines += [f"  with {setting}" for setting in verdict.drawn[call]]
             lines += [f"  {point.reported} gap {point.gap:.2g}" for point in answer.points]
+            if answer.error_bound is not None:
+                lines.append(f"  error bound {answer.error_bound:.2g}")
     lines += ["", *(f"{f.outcome}, {f.call}: {f.reason}" for f in verdict.findings), line(verdict)]
     return "\n".join(lines)

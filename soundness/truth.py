@@ -46,6 +46,12 @@ class Truth:
         """The objectives where their weighted sum is least."""
         return self.core.values(self.reference.least(weights @ self._mix))
 
+    def best_under(self, weights: Array, ceiling: Array) -> Array:
+        """The same among the points at or under a ceiling, which some point must meet."""
+        held = np.isfinite(ceiling)
+        rows, level = (self._mix / self.ranges[:, None])[held], (ceiling / self.ranges)[held]
+        return self.core.values(self.reference.least(weights @ self._mix, rows, level))
+
     def along_ray(self, values: Array, ranges: Array) -> Array:
         """The objectives where all of them have gained the most on `values` at once."""
         x = self.reference.least_excess(self._mix / ranges[:, None], values / ranges)
