@@ -46,7 +46,8 @@ class WishJudge(Judge):
             yield from self._off_level(answer, ranges)
             return
         yield from self._false_count(answer, ranges)
-        if not wishes.mip_gap and np.isinf(self.limits.floor).all():
+        has_room = wishes.points >= len(ranges)
+        if has_room and not wishes.mip_gap and np.isinf(self.limits.floor).all():
             yield from self._false_ends(answer.values, ranges)
 
     def steered_solve(self, answer: Answer) -> Faults:

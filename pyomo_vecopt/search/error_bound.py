@@ -61,7 +61,7 @@ def outer_vertices(search: Search, chosen: list[Candidate]) -> Iterator[tuple[Ar
     else:
         # The ends were sought under the upper limits, and no further down than the lower ones.
         raised = np.maximum(search.archive.values, window.floor)
-        ends = (raised[window.holds(raised, search.archive.ranges)] - origin) / ranges
+        ends = (raised[search.holds(raised)] - origin) / ranges
         sides = np.vstack([corners, -np.eye(len(ranges)), normals])
         lows, highs = (ends @ corners.T).min(axis=0), (window.ceiling - origin) / ranges
         levels = np.concatenate([lows, -highs, (points * normals).sum(axis=1)])

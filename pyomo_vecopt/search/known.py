@@ -62,6 +62,8 @@ def adopt(search: Search, known: FrontData, points: Array, fingerprint: str) -> 
         elif not is_feasible(problem, x) or undefined(problem, x):
             cause = undefined(problem, x) or most_violated(problem, x) or _outside(search, x)
             search.fail(f"{_name(known, k)} is no longer feasible. {cause}")
+        elif not (search.local or search.window.holds(problem.goals.values(x), ranges)):
+            continue  # it would only coarsen the ranges: no global solve needs its warning
         elif unchanged and (known.complete or not search.family.branches):
             point = problem.point(x)
             # Its gap says that nothing feasible lies that far below it.

@@ -20,6 +20,7 @@ from ..execution.runner import Runner
 from ..options import MOST_POINTS
 from ..problem.draws import box_around, latin_hypercube
 from ..subproblems import Candidate, Family, OutOfTime, Scalarization, WarmStart
+from ..tolerances import TOL
 from ..views.progress import Progress
 from .plans import Plans
 from .spacing import farthest_first, with_extremes
@@ -259,11 +260,13 @@ class Search:
         archive = self.archive
         if not archive.points:
             return []
-        return [
-            p
-            for p, keep in zip(archive.points, self.window.holds(archive.values, archive.ranges))
-            if keep
-        ]
+        return [p for p, keep in zip(archive.points, self.holds(archive.values)) if keep]
+
+    def holds(self, values: Array) -> Any:
+        """Whether they are within the limits. A barrier's slack does not shrink with a zoom."""
+        units = np.max([point.units for point in self.archive.points], axis=0)
+        least = 0.0 if self.family.linear else units * TOL.level / TOL.on_front
+        return self.window.holds(values, np.maximum(self.archive.ranges, least))
 
     def spread(self, count: int) -> list[Candidate]:
         """Up to `count` of the points in the window: the extremes, and others far apart."""
