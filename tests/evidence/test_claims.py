@@ -145,3 +145,13 @@ def test_limits_inside_a_gap_of_a_surface_are_refused():
 
     with pytest.raises(vo.VecoptError, match="No efficient point lies within limits"):
         vo.pareto_front(make([0.3] * 3, goals, (0, 1)), 6, limits={"f[0]": (0.35, 0.55)})
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_a_narrow_zoom_keeps_its_ends_on_the_limits(known):
+    limits = {"f[0]": (None, 0.5001**2), "f[1]": (None, 0.5001**2)}
+    whole = {"known": vo.pareto_front(bowls(), 4)} if known else {}
+    with Strategy.overriding(newton=False):  # a barrier leaves its slack beyond the limit
+        front = vo.pareto_front(bowls(), 5, limits=limits, **whole)
+    assert front.complete
+    assert np.sqrt(front.objectives[:, 0]) == approx(np.linspace(0.4999, 0.5001, 5), abs=5e-6)

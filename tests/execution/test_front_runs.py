@@ -182,6 +182,24 @@ def test_a_version_1_checkpoint_resumes_with_all_its_points(tmp_path, name, buil
         assert front.ideal == pytest.approx(fresh.ideal, abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    "name, build, points, count",
+    [
+        ("jos1", lambda: classic.jos1(5), 30, 30),
+        ("knapsack", lambda: knapsack.build(30), "all", 23),
+    ],
+)
+def test_a_version_2_checkpoint_resumes_with_its_work(tmp_path, name, build, points, count):
+    path = tmp_path / "run.json"
+    path.write_bytes((ROOT / "tests/data/format2" / f"{name}_interrupted.json").read_bytes())
+    old, before = vo.Front.open(path), WORK.solves
+    fresh, between = vo.pareto_front(build(), points), WORK.solves
+    front = vo.pareto_front(build(), points, checkpoint=path)
+    assert front.complete and not old.complete and len(front) == count
+    assert front.nadir == pytest.approx(fresh.nadir, abs=1e-4)
+    assert WORK.solves - between < between - before
+
+
 def test_a_version_1_checkpoint_of_another_model_is_refused(tmp_path):
     path, m = tmp_path / "run.json", two_bowls()
     original = (ROOT / "tests" / "data" / "format1" / "two_bowls_killed.json").read_bytes()

@@ -12,6 +12,7 @@ from models import energy
 from pyomo_vecopt.engines import Solution, Status
 from pyomo_vecopt.engines.highs import boxstep, branching, simplex
 from pyomo_vecopt.engines.highs.session import Session
+from pyomo_vecopt.strategy import Strategy
 
 HOURS = 140  # just enough variables for the walk
 
@@ -39,10 +40,10 @@ def assert_on_front(front):
 def boxes(monkeypatch):
     """The boxstep method on a small model. Gives the list of its calls."""
     calls, real = [], boxstep.prepare
-    monkeypatch.setattr(simplex, "_WORTH_BOXES", 0)
     monkeypatch.setattr(simplex, "_LONG_WALK", 5)
     monkeypatch.setattr(boxstep, "prepare", lambda *given: (calls.append(1), real(*given))[1])
-    return calls
+    with Strategy.overriding(boxstep=True):
+        yield calls
 
 
 def test_the_walk_spreads_its_points_along_the_front():

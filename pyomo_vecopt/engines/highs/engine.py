@@ -114,7 +114,8 @@ class Highs(Engine):
     def _method_for(self, matrices: Matrices, linear: dict, integer: dict) -> Simplex | Branching:
         """With these settings of ours for linear and for integer programs."""
         if not self.program.integer.any():
-            return Simplex(matrices, matrices.session(False, linear, self.options))
+            session = matrices.session(False, linear, self.options)
+            return Simplex(matrices, session, self.program.strategy.boxstep)
         whole = matrices.session(True, integer, self.options)
         return Branching(matrices, self.program, whole, matrices.session(False, linear, {}))
 

@@ -18,22 +18,17 @@ _PRIMAL = 4  # HiGHS's code
 _FEW_PIVOTS, _MORE_PIVOTS = 500, 0.02  # and for each row: what an optional solve may take
 _LONG_WALK = 800  # pivots: through linking columns, this many cost as much as all the boxes
 _PIVOTS_A_CHANGE = 2  # about, for each variable that reaches or leaves a bound on a walk
-_WORTH_BOXES = 5000  # rows: a smaller model is solved before the boxes pay
 
 
 class Simplex:
-    def __init__(self, matrices: Matrices, session: Session) -> None:
+    def __init__(self, matrices: Matrices, session: Session, boxes: bool) -> None:
         self._matrices, self._session = matrices, session
         kept = min(max(_MOST_KEPT // len(matrices.sizes), _LEAST_BASES), _MOST_BASES)
         # Each with its point, and the moving rows' limits under which it was feasible
         self._bases: deque[tuple[Array, Any, Array]] = deque(maxlen=kept)
         self._at_last = False  # whether the session still holds the last basis, with its factors
         self._links = boxstep.linking_columns(matrices.column_counts(), matrices.limits)
-        self._may_box = (
-            len(self._links) > 0
-            and len(matrices.row_sizes) > _WORTH_BOXES
-            and "solver" not in session.required
-        )
+        self._may_box = boxes and len(self._links) > 0 and "solver" not in session.required
         self._far_apart = False  # whether the last solution lay a long walk from its start
 
     def solve(
