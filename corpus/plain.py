@@ -76,6 +76,14 @@ class PlainHighs(Plain):
         self.bound = results.best_objective_bound
         return self.case.point()
 
+    def bought(self, excess: np.ndarray) -> float:
+        """Beside a penalty a front can be so steep that the rounding of a level buys much."""
+        if not self._solver._solver_model.getSolution().dual_valid:
+            return 0.0
+        rows = self._added.limit
+        duals = self._solver.get_duals(list(rows.values()))
+        return sum(abs(duals[row]) * max(excess[i], 0) for i, row in rows.items())
+
 
 class PlainIpopt(Plain):
     """The `ipopt` program. A solve that differs from the last only in its ceilings starts warm."""

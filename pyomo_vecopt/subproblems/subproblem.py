@@ -385,7 +385,8 @@ def _cuts(goal: Scalarization, least: float) -> list[Cut]:
         return []
     epsilon = np.full(len(goal.order.rows), np.inf) if goal.epsilon is None else goal.epsilon
     if goal.direction is None:
-        return [] if goal.weights is None else [Cut(goal.weights, epsilon, least)]
+        seeks_any = goal.weights is None or not goal.weights.any()
+        return [] if seeks_any else [Cut(np.asarray(goal.weights), epsilon, least)]
     # A bound at our own floor on t is that floor's doing, and says nothing of the model.
     if goal.weights is not None or not least > goal.least_t + TOL.gain * goal.unit:
         return []
