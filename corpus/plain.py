@@ -45,8 +45,9 @@ class Plain:
 class PlainHighs(Plain):
     """One persistent APPSI HiGHS with its own defaults, which never scans the model again."""
 
-    def __init__(self, case: Case, gap: float) -> None:
+    def __init__(self, case: Case, gap: float, rounding: float) -> None:
         super().__init__(case)
+        self._rounding = rounding
         self._goal: int | None = None
         self._solver = solver = Highs()
         solver.highs_options = {"output_flag": False, "threads": 1, "mip_rel_gap": gap}
@@ -60,7 +61,8 @@ class PlainHighs(Plain):
             self._solver.set_objective(self._added.goal[goal])
             self._goal = goal
         for i, ceiling in enumerate(ceilings):
-            self._added.ceiling[i] = float(min(ceiling + ROUNDING * abs(ceiling), NO_LIMIT))
+            level = float(min(ceiling, NO_LIMIT))
+            self._added.ceiling[i] = level + self._rounding * abs(level)
         for _ in ("from the last basis", "afresh"):
             self.solves += 1
             results = self._solver.solve(self.case.model)
@@ -75,14 +77,6 @@ class PlainHighs(Plain):
         results.solution_loader.load_vars()
         self.bound = results.best_objective_bound
         return self.case.point()
-
-    def bought(self, excess: np.ndarray) -> float:
-        """Beside a penalty a front can be so steep that the rounding of a level buys much."""
-        if not self._solver._solver_model.getSolution().dual_valid:
-            return 0.0
-        rows = self._added.limit
-        duals = self._solver.get_duals(list(rows.values()))
-        return sum(abs(duals[row]) * max(excess[i], 0) for i, row in rows.items())
 
 
 class PlainIpopt(Plain):
@@ -129,7 +123,10 @@ class PlainIpopt(Plain):
 
 
 def plain_solver(case: Case, gap: float, warm: bool = True) -> Plain:
-    return PlainIpopt(case, warm) if case.kind == "nonlinear" else PlainHighs(case, gap)
+    """Without `warm` it serves a check. Levels then get no room, which can buy much."""
+    if case.kind == "nonlinear":
+        return PlainIpopt(case, warm)
+    return PlainHighs(case, gap, ROUNDING if warm else 0.0)
 
 
 def for_plain_solvers(case: Case) -> Case:

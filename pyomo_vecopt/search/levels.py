@@ -49,16 +49,15 @@ def at_levels(search: Search) -> list[Candidate]:
         return min(under, key=lambda point: point.values[1 - held])
 
     other = min(archive.points, key=lambda point: point.values[1 - held])
-    tasks = []
-    for ceiling in sorted(ceilings, reverse=True):
-        if ceiling < other.values[held]:
-            limits = np.where(np.arange(2) == held, ceiling, math.inf)
-            task = Scalarization(best.x, np.eye(2)[1 - held], limits, ranges=archive.ranges)
-            tasks.append(task.starting_at(other if search.family.linear else best))
+    tasks, sought = [], sorted((c for c in ceilings if c < other.values[held]), reverse=True)
+    for ceiling in sought:
+        limits = np.where(np.arange(2) == held, ceiling, math.inf)
+        task = Scalarization(best.x, np.eye(2)[1 - held], limits, ranges=archive.ranges)
+        tasks.append(task.starting_at(other if search.family.linear else best))
     in_order = search.family.linear and not search.analysis.integer
-    results = zip(tasks, search.insist(tasks, "The solve for a level", in_order=in_order))
+    results = zip(sought, search.insist(tasks, "The solve for a level", in_order=in_order))
     # Beside the tip of a norm, a solve is given more room than the margin.
-    reached = {task.epsilon[held]: r.values[held] for task, r in results if not r.failure}
+    reached = {ceiling: r.values[held] for ceiling, r in results if not r.failure}
     search.run([again for task in tasks for again in search.restarted(task, search.restarts)])
     chosen = tightened(search, lambda: list(dict.fromkeys(map(best_under, ceilings))))
     inside = set(search.inside())

@@ -53,11 +53,11 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
 
 
 def is_feasible_to_a_solver(family: Family) -> bool:
-    """Whether the variables hold a design that only oversteps bounds as Ipopt lets it."""
+    """Whether the variables hold a design that oversteps its limits only as Ipopt lets it."""
     problem, x = family.problem, family.problem.given
     near = abs(x - problem.within_bounds(x)) <= TOL.feasible * np.maximum(abs(x), 1.0)
     defined = not problem.statement.defined or (problem.misfits(x) <= TOL.feasible).all()
-    return bool(near.all() and defined and (violations(problem, x) <= TOL.feasible).all())
+    return bool(near.all() and defined and (violations(problem, x) <= TOL.to_a_solver).all())
 
 
 def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:

@@ -57,6 +57,12 @@ def test_a_start_just_beyond_a_bound_ends_within_its_constraints():
     assert m.temperature.value == approx(500)
 
 
+def test_a_design_within_ipopts_tolerance_stays_the_start():
+    m = make([0.1, 0.9 - 5e-5], lambda x: [x[0] ** 2, x[1] ** 2], (0, 1), lambda x: [sum(x) == 1])
+    results = solve(m)
+    assert results.start == "restored" and m.x[0].value == approx(0.1, abs=1e-4)
+
+
 def test_a_nonlinear_integer_end_is_right_to_the_resolution():
     pytest.importorskip("pyscipopt")
     m = pyo.ConcreteModel()

@@ -22,7 +22,10 @@ KEPT = [25, 30, 38, 47, 55, 111, 259, 1121, 1930, 3045, 3132, 3144, 3171, 3227, 
 KEPT += [3497, 10673, 10813, 10950, 11653, 11743, 21012, 40531, 60407]
 
 
-@pytest.mark.parametrize("seed", [*range(2, 8), *KEPT])
+KEPT_WITH_OPTIONS = [300013, 400052, 400073]
+
+
+@pytest.mark.parametrize("seed", [*range(2, 8), *KEPT, *KEPT_WITH_OPTIONS])
 def test_a_random_untidy_model(seed):
     verdict = try_case(seed, bare=seed in KEPT)
     assert verdict.outcome in ("right", "unjudged"), report.line(verdict)
