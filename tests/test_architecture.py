@@ -35,7 +35,9 @@ def part_of(path):
 
 
 def test_each_part_imports_only_from_those_above_it():
-    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("## The parts")[1].split("\n\n")[2]
+    table = (
+        (ROOT / "docs/architecture.md").read_text("utf-8").split("## The parts")[1].split("\n\n")[2]
+    )
     cells = "".join(row.split("|")[1] for row in table.splitlines()[2:])
     order = re.findall(r"`(\w+)/?`", cells)
     assert set(order) == {part_of(path) for path in SOURCES}
