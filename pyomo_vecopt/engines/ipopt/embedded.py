@@ -229,4 +229,4 @@ def _as_number(setting: Any) -> Any:
         for kind in (int, float):
             with suppress(ValueError):
                 return kind(setting)
-    return setting
+    return setting.item() if isinstance(setting, np.generic) else setting
