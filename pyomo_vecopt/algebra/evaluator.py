@@ -46,11 +46,6 @@ class Evaluator:
         call, row, column = self._curvatures
         return row, column, call(x, self._p, weights)[0]
 
-    @property
-    def curved_entries(self) -> int:
-        """How many that triangle has."""
-        return len(self._curvatures[1])
-
     def hessian(self, x: Array, weights: Array) -> Array:
         """The same triangle, as a dense matrix."""
         row, column, entries = self.curvatures(x, weights)

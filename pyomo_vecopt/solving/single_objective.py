@@ -40,7 +40,7 @@ class SingleObjective:
             self._compiled = Program(model, self._reader)
             self._engine = EmbeddedIpopt(self._compiled, None, {})
         self._form = [] if is_kernel(model) else self._current_form()
-        self._freedom = min(self._degrees_of_freedom(), 1)  # with none, it is compiled otherwise
+        self._freedom = min(self._compiled.limits().freedom, 1)  # none is compiled otherwise
         nodes = self._reader.tape.nodes
         held = [node.component for node in nodes if isinstance(node, Parameter)]
         self._zeros = self._reader.zeros or []
@@ -63,7 +63,7 @@ class SingleObjective:
             and all(zero.value == 0 for zero in self._zeros)
             and all(switch.value != 0 for switch in self._switches)
             and not any(variable.fixed for variable in self._compiled.variables)
-            and self._degrees_of_freedom() >= self._freedom
+            and self._compiled.limits().freedom >= self._freedom
         )
 
     def solve(
@@ -120,10 +120,6 @@ class SingleObjective:
     def objective_at(self, x: Array) -> float:
         self._compiled.evaluator.refresh()
         return float(self._compiled.evaluator.values(x)[0])
-
-    def _degrees_of_freedom(self) -> int:
-        lower, upper, row_lower, row_upper = self._compiled.limits()
-        return int((lower < upper).sum() - (row_lower == row_upper).sum())
 
     def _current_form(self) -> list[Any]:
         parts = list(self._model.component_data_objects((Constraint, Objective), active=True))

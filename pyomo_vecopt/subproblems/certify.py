@@ -271,9 +271,8 @@ class _Test:
             try:
                 there = family.solve(goal if there is None else goal.starting_at(there))
             except SolveFailed:
-                if (
-                    family.linear
-                ):  # the face is wide, so presolve makes more of it than a basis does
+                # The face is wide, so presolve makes more of it than a basis does.
+                if family.linear:
                     self.warm = None
                 break
             if there.duality_gap > weight * max(self.tolerance, hidden):

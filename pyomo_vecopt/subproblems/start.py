@@ -40,15 +40,12 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
     """The guess, or else the variables' values, if they are all there and feasible."""
     problem = family.problem
     x = problem.given if guess is None else guess
-    if not (is_feasible(problem, x) and is_feasible(problem, problem.within_bounds(x))):
+    if not is_feasible(problem, x) or guess is None and not _meets_its_definitions(problem):
         return None
-    if (
-        guess is None
-        and problem.statement.defined
-        and not (problem.misfits(x) <= TOL.feasible).all()
-    ):
+    clipped = problem.within_bounds(x)
+    if (clipped != x).any() and not is_feasible(problem, clipped):
         return None
-    point = problem.point(problem.within_bounds(x))
+    point = problem.point(clipped)
     return point if np.isfinite(point.values + problem.offsets).all() else None
 
 
@@ -56,8 +53,13 @@ def is_feasible_to_a_solver(family: Family) -> bool:
     """Whether the variables hold a design that oversteps its limits only as Ipopt lets it."""
     problem, x = family.problem, family.problem.given
     near = abs(x - problem.within_bounds(x)) <= TOL.feasible * np.maximum(abs(x), 1.0)
-    defined = not problem.statement.defined or (problem.misfits(x) <= TOL.feasible).all()
+    defined = _meets_its_definitions(problem)
     return bool(near.all() and defined and (violations(problem, x) <= TOL.to_a_solver).all())
+
+
+def _meets_its_definitions(problem: Problem) -> bool:
+    defined = problem.statement.defined
+    return not defined or bool((problem.misfits(problem.given) <= TOL.feasible).all())
 
 
 def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
