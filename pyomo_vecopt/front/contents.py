@@ -13,12 +13,13 @@ from .data import FrontData
 from .layout import Layout
 
 FORMAT = "pyomo-vecopt-front"
-VERSION = 2
+VERSION = 3
 SIGNS = {"minimize": 1.0, "maximize": -1.0}
 HEADER_FIELDS = ("names", "senses", "identity", "variables")
 POINT_FIELDS = ("values", "objectives", "weights")
 _FIELDS_1 = ("complete", "failures", "error_bound", "convex", "local", "pieces", *POINT_FIELDS)
-FRONT_FIELDS = {1: _FIELDS_1, 2: ("start", "fingerprint", "gaps", "reported", *_FIELDS_1)}
+_FIELDS_2 = ("start", "fingerprint", "gaps", "reported", *_FIELDS_1)
+FRONT_FIELDS = {1: _FIELDS_1, 2: _FIELDS_2, 3: ("rays", "restarts", *_FIELDS_2)}
 
 
 class Damage(Exception):

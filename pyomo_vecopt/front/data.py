@@ -87,6 +87,8 @@ class FrontData(Points):
     local: bool
     estimated: str  # the derivatives that came from differences, in words
     gaps: Array
+    rays: Array
+    restarts: int
     start: Array | None  # the objectives at the user's starting point, if that was feasible
     fingerprint: str | None  # a digest of the model's algebra
     layout: Layout | None

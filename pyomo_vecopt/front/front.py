@@ -45,6 +45,8 @@ class FrontValue:
         estimated: str = "",
         model: BlockData | None = None,
         gaps: Sequence[float] | Array | None = None,
+        rays: Sequence[Sequence[float]] | Array = (),
+        restarts: int = 0,
         start: Sequence[float] | Array | None = None,
         fingerprint: str | None = None,
         layout: Layout | None = None,
@@ -70,6 +72,8 @@ class FrontValue:
             local=bool(local),
             estimated=str(estimated),
             gaps=_read_only("gaps", [math.nan] * count if gaps is None else gaps, (count,)),
+            rays=_read_only("rays", rays, (len(rays), len(names))),
+            restarts=int(restarts),
             start=None if start is None else _read_only("start", start, (len(names),)),
             fingerprint=fingerprint,
             layout=layout,
@@ -100,6 +104,16 @@ class FrontValue:
         improve at once. It is local where `local` is True, and NaN where unknown.
         """
         return self._data.gaps
+
+    @property
+    def rays(self) -> Array:
+        """Unit directions, a row each, in which a linear front has no end. Empty if it has."""
+        return self._data.rays
+
+    @property
+    def restarts(self) -> int:
+        """How many further starts were tried, in search of other local fronts."""
+        return self._data.restarts
 
     @property
     def ideal(self) -> Array:

@@ -35,8 +35,9 @@ from ..tolerances import TOL
 from ..views.front import Front
 from ..views.progress import Progress
 from . import known
-from .algorithms import Found, explore, refuse_what_cannot_be_searched
+from .algorithms import refuse_what_cannot_be_searched
 from .error_bound import error_bound
+from .explore import Found, explore
 from .request import default_method, method_options, read_request
 from .state import Search
 from .window import Window
@@ -268,5 +269,7 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "error_bound": error_bound(search, points),
         "convex": search.convex,
         "local": search.local,
+        "restarts": search.further_starts,
+        "rays": search.rays * problem.signs + 0.0,
         "estimated": problem.reader.estimated(),
     }

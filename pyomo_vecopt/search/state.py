@@ -61,6 +61,8 @@ class Search:
         self.label: Callable[[list[Candidate]], list[int]] | None = None  # gives each point's piece
         self.rng = np.random.default_rng(options["seed"])
         self.restarts = family.strategy.restarts * (self.local and not family.analysis.integer)
+        self.further_starts = 0  # solves from other starts, in search of other local fronts
+        self.rays = np.zeros((0, len(self.problem.names)))  # along which a linear front has no end
         self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
         self.plans = Plans(family, self.order)
         self.loose_ends: list[tuple[Scalarization, Candidate]] = []  # ends whose solve was stopped

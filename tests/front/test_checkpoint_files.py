@@ -157,8 +157,8 @@ def test_other_damage_is_refused_and_kept(path, kind, use):
 
 def test_a_newer_checkpoint_is_refused(path):
     with_points(path, 0)
-    path.write_bytes(path.read_bytes().replace(b'"version":2', b'"version":3'))
-    with pytest.raises(VecoptError, match="version 3.*Upgrade"):
+    path.write_bytes(path.read_bytes().replace(b'"version":3', b'"version":4'))
+    with pytest.raises(VecoptError, match="version 4.*Upgrade"):
         checkpoint(path)
 
 

@@ -49,7 +49,7 @@ AWKWARD = make_front(
 def test_save_and_open_lose_nothing(path, front):
     front.save(path)
     assert_same(Front.open(path), front)
-    assert strict_json(path)["version"] == 2
+    assert strict_json(path)["version"] == 3
     assert os.listdir(path.parent) == [path.name]
 
 
@@ -97,7 +97,7 @@ SPOILED = {
     "cut": (lambda text: text[:-20], "damaged"),
     "digit": (lambda text: text.replace(b"0.25", b"0.26"), "damaged: its checksum"),
     "part": (lambda text: text.replace(b'"records"', b'"recorbs"'), "damaged: a part"),
-    "newer": (lambda text: text.replace(b'"version":1', b'"version":3'), "version 3.*Upgrade"),
+    "newer": (lambda text: text.replace(b'"version":1', b'"version":4'), "version 4.*Upgrade"),
     "empty": (lambda text: b"", "damaged"),
     "other json": (lambda text: b"[1, 2]", "not a front"),
     "binary": (lambda text: bytes(range(255, 0, -1)), "not a front"),
