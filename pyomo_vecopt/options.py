@@ -281,6 +281,17 @@ SOLVE_CONFIG = _config(
         _each(_NONNEGATIVE, alone=True),
         "The same in the objective's own units. With both, the larger holds.",
     ),
+    (
+        "prices_in",
+        None,
+        _such_that(
+            lambda x: isinstance(getattr(x, "name", x), str),
+            "the name of an objective",
+            lambda x: getattr(x, "name", x),
+        ),
+        "The name of an objective. The model's importing `dual` and `rc` Suffixes are filled in "
+        "that objective's units.",
+    ),
     _MIP_GAP,
     (
         "tol",
@@ -373,6 +384,13 @@ FRONT_CONFIG = _config(
         "and lead every table and view.",
     ),
     ("progress", None, _FLAG, "Show a progress bar. By default on terminals and in notebooks."),
+    (
+        "restarts",
+        None,
+        _count(0, MOST_POINTS),
+        "How many further starts to spend where convexity is not proved. By default the fewer, "
+        "the larger the model.",
+    ),
     ("seed", 0, _count(0), "Seeds the restarts on models not proved convex."),
     ("workers", 1, _count(1, 256), "How many processes solve subproblems."),
     (
