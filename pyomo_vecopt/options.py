@@ -3,7 +3,9 @@
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from pyomo.common.config import ConfigDict, ConfigValue
@@ -25,6 +27,34 @@ METHOD_NAMES = [
 ]
 STEP_OPTIONS = ("weights", "step", "inertia", "lipschitz", "inexact", "distance", "tol", "max_iter")
 MOST_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class Relative:
+    """An objective's ideal or nadir, moved by a share of its absolute value."""
+
+    end: str  # "best" or "worst"
+    percent: float
+
+    def to(self, end: float) -> float:
+        """The number meant, given the objective's value at that end."""
+        return float(end + abs(end) * self.percent / 100)
+
+    def __repr__(self) -> str:
+        return f"'{self.end}{self.percent:+g}%'" if self.percent else f"'{self.end}'"
+
+
+def number_or_relative(given: Any) -> float | Relative:
+    """Raises ValueError with what the value must be."""
+    if isinstance(given, Relative):
+        return given
+    form = r"\s*(best|worst)\s*(?:([+-])\s*([\d.][\d.e+-]*)\s*%\s*)?"
+    try:
+        if isinstance(given, str) and (parts := re.fullmatch(form, given.lower())):
+            return Relative(parts[1], _FINITE(parts[2] + parts[3]) if parts[2] else 0.0)
+        return _FINITE(given)
+    except ValueError:
+        raise ValueError("a finite number, or text such as 'best+5%' or 'worst-20%'") from None
 
 
 def _such_that(test: Callable[[Any], Any], wanted: str, convert: Domain = lambda x: x) -> Domain:
@@ -93,12 +123,12 @@ def _each(domain: Domain, alone: bool = False) -> Domain:
     return members
 
 
-def _finite_numbers(given: Any) -> list[float]:
+def _levels(given: Any) -> list[float | Relative]:
     try:
-        listed = [given] if isinstance(given, (str, numbers.Real)) else list(given)
-        return [_FINITE(number) for number in listed or [None]]
+        listed = [given] if isinstance(given, (str, numbers.Real, Relative)) else list(given)
+        return [number_or_relative(level) for level in listed or [None]]
     except (TypeError, ValueError):
-        raise ValueError("a list of finite numbers") from None
+        raise ValueError("a list of finite numbers, or of texts such as 'worst-20%'") from None
 
 
 def _word(word: str) -> Callable[[Any], bool]:
@@ -188,6 +218,10 @@ _TEE = (
     "Print the strategy, a line for each subproblem with its seconds, purpose and attempts, and "
     "the iterates of `solve`.",
 )
+_LIMITS = (
+    "A dict from the name of an objective, optimised or not, to (low, high). Each is a number, "
+    'None, or [relative](fronts.md#relative-limits-and-levels), such as `"best+5%"`.'
+)
 _LOGFILE = ("logfile", None, _PATH, "A file to write that log to.")
 _SUBSOLVER_OPTIONS = ("subsolver_options", None, _MAPPING, "A dict of options for the subsolver.")
 
@@ -250,17 +284,17 @@ SOLVE_CONFIG = _config(
     (
         "reference",
         None,
-        _each(_FINITE),
-        "A dict from objective name to the value wanted. Gives the efficient point that misses "
-        "these least, or beats them most, each measured against its range. Objectives left out "
-        "only break ties.",
+        _each(number_or_relative),
+        'A dict from objective name to the value wanted, such as 400 or `"best+5%"`. Gives the '
+        "efficient point that misses these least, or beats them most, each measured against its "
+        "range. Objectives left out only break ties.",
     ),
     (
         "limits",
         None,
         _MAPPING,
-        "A dict from objective name to (low, high), where either may be None. These are hard: if "
-        "they cannot all be met, the message names those that conflict.",
+        f"{_LIMITS} These are hard: if they cannot all be met, the message names those that "
+        "conflict.",
     ),
     (
         "priorities",
@@ -331,13 +365,7 @@ FRONT_CONFIG = _config(
     ),
     _OBJECTIVES,
     _CONE,
-    (
-        "limits",
-        None,
-        _MAPPING,
-        "A dict from objective name to (low, high), in the objective's own sense. "
-        "Either may be None.",
-    ),
+    ("limits", None, _MAPPING, _LIMITS),
     _SUBSOLVER,
     _SUBSOLVER_OPTIONS,
     _PLAIN,
@@ -347,7 +375,7 @@ FRONT_CONFIG = _config(
     (
         "levels",
         None,
-        _each(_finite_numbers),
+        _each(_levels),
         "`{name: values}`, for two objectives: one point for each value, the best in the other "
         "objective among those at least that good. It replaces `points`.",
     ),

@@ -77,10 +77,14 @@ def _require_expression(objective: Any) -> None:
         raise VecoptError(f"The objective '{objective.name}' holds no expression. Give it one.")
 
 
+def by_name(model: Any) -> dict[str, Any]:
+    """All the model's single objectives, active or not."""
+    return {m.name: m for o in filter(is_objective, components(model)) for m in members_of(o)}
+
+
 def _members(model: Any, given: Any) -> list[Any]:
     if isinstance(given, str):
-        whole = list(filter(is_objective, components(model)))
-        known = {o.name: o for o in (*whole, *[m for o in whole for m in members_of(o)])}
+        known = {o.name: o for o in filter(is_objective, components(model))} | by_name(model)
         if given not in known:
             raise VecoptError(f"The model has no objective '{given}'. {suggest(given, known)}")
         given = known[given]

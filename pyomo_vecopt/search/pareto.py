@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.arrays import Array
 from ..algebra.components import require_concrete
 from ..algebra.values import preserved
-from ..clock import OutOfTime, until
+from ..clock import CLOCK_ERROR, OutOfTime, until
 from ..cones import Orthant
-from ..errors import VecoptError
+from ..errors import VecoptError, listing
 from ..execution.checkpoint import Checkpoint
 from ..execution.recorder import Recorder
 from ..execution.runner import Runner
@@ -25,10 +26,10 @@ from ..methods.fitness import check_order
 from ..options import STEP_OPTIONS
 from ..problem import Problem
 from ..problem.analysis import Analysis
-from ..problem.limits import Limits, read_limits
+from ..problem.limits import Limits, in_numbers
 from ..problem.objectives import find_objectives
 from ..solving.log import Log, opened
-from ..solving.solver import family_for
+from ..solving.solver import FAMILY_OPTIONS, family_for
 from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.start import Infeasible, current_point
 from ..tolerances import TOL
@@ -55,16 +56,17 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
     deadline = time.monotonic() + options.get("time_limit", math.inf)
     require_concrete(model)
     objectives = find_objectives(model, options.get("objectives"))
-    limits = read_limits(options.get("limits", {}), [objective.name for objective in objectives])
-    search = partial(_search, model, objectives, options, limits, deadline)
     try:
         with until(deadline):
+            extremes = partial(_extremes, model, options, deadline)
+            options = in_numbers(model, objectives, options, extremes)
+            search = partial(_search, model, objectives, options, options["limits"], deadline)
             try:
-                return search(constrain=False)
+                front = search(constrain=False)
             except Unbounded:
-                if not limits:
+                if not options["limits"]:
                     raise
-                return search(constrain=True)  # then only the limits make any point efficient
+                front = search(constrain=True)  # then only the limits make any point efficient
     except OutOfTime:
         return _no_front(objectives)
     except Unbounded as cause:
@@ -78,6 +80,37 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
             f"The search for a feasible point failed ({failure}). Give the variables better "
             "starting values, or try another subsolver."
         ) from None
+    if not front.complete:
+        logger.warning(
+            "The front is incomplete, with %d points. %s See front.failures.",
+            len(front),
+            front.failures[0],
+        )
+    return front
+
+
+def _extremes(
+    model: Any, options: Mapping[str, Any], deadline: float, objectives: list[Any]
+) -> tuple[Array, Array]:
+    """Of the whole front, from a coarse one."""
+    shared = (*FAMILY_OPTIONS, "plain", "tee", "seed", "restarts")
+    own = {name: options[name] for name in shared if name in options}
+    points = len(objectives) * (1 if len(objectives) < 3 else 2)  # a best and a worst of each
+    own = read_request({**own, "points": points, "progress": False})
+    try:
+        front = _search(model, objectives, own, {}, deadline, constrain=False)
+    except Unbounded as cause:
+        cause_of_none = f"{cause}."
+    else:
+        if front.complete:
+            return front.ideal, front.nadir
+        if time.monotonic() >= deadline - CLOCK_ERROR:
+            raise OutOfTime
+        cause_of_none = front.failures[0]
+    raise VecoptError(
+        f"A relative value needs the extremes of {listing(o.name for o in objectives)}, which "
+        f"were not found: {cause_of_none} Give a number instead."
+    )
 
 
 def _no_front(objectives: list[Any]) -> Front:
@@ -107,11 +140,15 @@ def _search(
     deadline: float,
     constrain: bool,
 ) -> Front:
-    """With `constrain`, the limits are constraints; otherwise they only frame the front."""
+    """With `constrain`, all limits are constraints. Otherwise only those on other objectives are,
+    and the rest frame the front.
+    """
+    names = [objective.name for objective in objectives]
+    aside = {name: pair for name, pair in limits.items() if name not in names}
     problem = Problem(
         model,
         objectives,
-        limits if constrain else {},
+        limits if constrain else aside,
         keeps_variables="method" in options,
         cone=options.get("cone"),
     )
@@ -123,7 +160,7 @@ def _search(
             )
         by_vertices = options["points"] == "all" and not analysis.integer
         if (
-            limits
+            limits != aside
             and not constrain
             and (
                 by_vertices
@@ -181,12 +218,6 @@ def _front(
     )
     if checkpoint is not None:
         checkpoint.finish(front)
-    if not front.complete:
-        logger.warning(
-            "The front is incomplete, with %d points. %s See front.failures.",
-            len(front),
-            front.failures[0],
-        )
     return front
 
 
