@@ -10,6 +10,7 @@ from dataclasses import dataclass
 class Tolerances:
     feasible: float = 1e-6  # the largest violation, beside the limit or the size of its row
     to_a_solver: float = 1e-4  # the same for a start that is repaired: Ipopt's constr_viol_tol
+    relaxed: float = 1e-8  # how far Ipopt oversteps a bound: its bound_relax_factor
     gain: float = 1e-6  # a smaller one does not count, and nor does a smaller duality gap
     linear_gain: float = 1e-9  # linear solvers are exact, and a step of 1 in a large sum counts
     global_gain: float = 1e-5  # a spatial branch and bound only ever closes in on its bound
