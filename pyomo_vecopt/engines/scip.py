@@ -68,7 +68,7 @@ class Scip(Engine):
         for option, setting in settings.items():
             _set_option(model, option, setting)
         try:
-            model.optimize()
+            model.optimizeNogil()
         except Exception as error:  # PySCIPOpt has no error class of its own
             return Solution(Status.FAILED, str(error))
         WORK.add(0, began)

@@ -22,7 +22,7 @@ from ..errors import VecoptError, listing
 from ..tolerances import TOL
 from .bad_data import naming_bad_data, require_finite
 from .definitions import substitute_definitions
-from .limits import as_constraints
+from .limits import as_constraints, with_limited
 from .magnitudes import magnitudes
 from .objectives import find_objectives
 from .roots import write_roots_as_norms
@@ -69,12 +69,14 @@ class Problem:
         self.objectives = find_objectives(model, objectives)
         self.names = [objective.name for objective in self.objectives]
         self.signs = np.array([float(int(objective.sense)) for objective in self.objectives])
+        limited = with_limited(model, self.objectives, limits or {})
         with naming_bad_data(model):
-            self.stand_in = copy = stand_in(model, self.objectives)
+            copy = stand_in(model, limited)
+        self._fence = as_constraints(dict(limits or {}), [o.name for o in limited], copy.objectives)
+        self.stand_in = copy = copy._replace(objectives=copy.objectives[: len(self.names)])
         require_algebraic(copy.model, copy.unread)
         self.reader = reader = Reader()
         self.tape = reader.tape
-        self._fence = as_constraints(dict(limits or {}), self.names, copy.objectives)
         self.stated = constraints_of(copy.model)
         self.stated += self._fence.limits.values()
         with reader.freezing(), naming_bad_data(model):
