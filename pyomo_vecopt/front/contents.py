@@ -21,6 +21,8 @@ _FIELDS_1 = ("complete", "failures", "error_bound", "convex", "local", "pieces",
 _FIELDS_2 = ("start", "fingerprint", "gaps", "reported", *_FIELDS_1)
 FRONT_FIELDS = {1: _FIELDS_1, 2: _FIELDS_2, 3: ("rays", "restarts", *_FIELDS_2)}
 
+_IF_ANY = "estimated", "rates", "limits", "ranges"
+
 
 class Damage(Exception):
     """Why a file of ours cannot be trusted."""
@@ -64,7 +66,7 @@ class Contents:
             front = _front_so_far([*self._recorded(), *self._taken_over()], signs)
         else:
             front = {name: self.front[name] for name in FRONT_FIELDS[self.version]}
-            front["estimated"] = self.front.get("estimated", "")
+            front |= {name: self.front[name] for name in _IF_ANY if name in self.front}
         return {
             "names": self.header["names"],
             "signs": signs,
@@ -151,5 +153,5 @@ def checked_header(members: dict[str, Any]) -> dict[str, Any]:
 
 
 def front_members(front: FrontData) -> dict[str, Any]:
-    names = *FRONT_FIELDS[VERSION], *["estimated"] * bool(front.estimated)
-    return {name: getattr(front, name) for name in names}
+    given = [name for name in _IF_ANY if (one := getattr(front, name)) is not None and len(one)]
+    return {name: getattr(front, name) for name in (*FRONT_FIELDS[VERSION], *given)}

@@ -93,6 +93,9 @@ class FrontData(Points):
     fingerprint: str | None  # a digest of the model's algebra
     layout: Layout | None
     reported: Array
+    rates: Array | None  # on a curve: `marginal` of the first objective per unit of the second
+    limits: dict[str, tuple[float, float]]  # on objectives, by name, as numbers
+    ranges: dict[str, tuple[float, float]]  # of reported members; only alternatives have any
 
     @property
     def units(self) -> list[str]:
@@ -101,9 +104,12 @@ class FrontData(Points):
 
     @cached_property
     def unproved(self) -> Array:
-        """Format 1 has no gaps or fingerprint, but a complete front in it passed every check."""
+        """Format 1 has no gaps or fingerprint, but a complete front in it passed every check.
+
+        Alternatives do not claim to be efficient.
+        """
         checked = self.complete and self.fingerprint is None and np.isnan(self.gaps).all()
-        return ~(np.isfinite(self.gaps) | checked)
+        return ~(np.isfinite(self.gaps) | checked | bool(self.ranges))
 
     @cached_property
     def components(self) -> list[Component]:

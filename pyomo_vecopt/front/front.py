@@ -11,7 +11,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..compat import BlockData
 from ..errors import VecoptError, listing
-from . import choosing, storage
+from . import choosing, marginal, storage
 from .contents import Contents
 from .data import FrontData
 from .files import FilePath
@@ -51,6 +51,9 @@ class FrontValue:
         fingerprint: str | None = None,
         layout: Layout | None = None,
         reported: Sequence[Sequence[float]] | Array = (),
+        rates: Array | None = None,
+        limits: Mapping[str, Sequence[float]] | None = None,
+        ranges: Mapping[str, Sequence[float]] | None = None,
     ) -> None:
         count = len(objectives)
         report = [] if layout is None else layout.report
@@ -78,6 +81,9 @@ class FrontValue:
             fingerprint=fingerprint,
             layout=layout,
             reported=_read_only("reported", reported, (count, sum(len(c.columns) for c in report))),
+            rates=None if rates is None or not count else _read_only("rates", rates, (count, 2)),
+            limits=_intervals(limits),
+            ranges=_intervals(ranges),
         )
 
     def __len__(self) -> int:
@@ -114,6 +120,11 @@ class FrontValue:
     def restarts(self) -> int:
         """How many further starts were tried, in search of other local fronts."""
         return self._data.restarts
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """For `alternatives`, each varied member's least and greatest value; NaN if not found."""
+        return dict(self._data.ranges)
 
     @property
     def ideal(self) -> Array:
@@ -173,6 +184,14 @@ class FrontValue:
         reference it is the knee of the points within the limits.
         """
         return choosing.pick(self._data, self._catalogue, reference, limits)
+
+    def marginal(self, of: Any, per: Any) -> Array:
+        """A row for each point: what it costs in the objective `of` to make `per` one unit better,
+        and what one unit worse saves. Other objectives get no worse. NaN beyond an end.
+
+        Between the points of an integer front, and across a gap, it is the average over the step.
+        """
+        return marginal.marginal(self._data, *marginal.read_pair(self._data, of, per))
 
     def values(self, component: Any) -> Array:
         """A variable or reported expression, or its name, along the front.
@@ -261,6 +280,10 @@ def _read_only(name: str, given: Any, shape: tuple[int, ...]) -> Array:
     array = array.reshape(shape)
     array.flags.writeable = False
     return array
+
+
+def _intervals(given: Mapping[str, Sequence[float]] | None) -> dict[str, tuple[float, float]]:
+    return {name: (float(low), float(high)) for name, (low, high) in dict(given or {}).items()}
 
 
 def _reference_point(reference: Any, names: list[str]) -> Array:

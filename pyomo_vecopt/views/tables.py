@@ -13,16 +13,24 @@ from ..errors import import_extra
 from ..front.data import FrontData
 from ..front.files import FilePath, write_atomically
 from ..front.front import FrontValue
+from ..front.marginal import has_steps, marginal
 from .labels import NOT_PROVED
 from .summary import has_gaps
 
 
 def _table(front: FrontData, variables: bool) -> tuple[list[str], Array]:
-    columns = [*front.names, *(f"weight of {name}" for name in front.names)]
-    cells = [front.objectives, front.weights]
+    columns, cells = list(front.names), [front.objectives]
+    if not front.ranges:
+        columns += [f"weight of {name}" for name in front.names]
+        cells.append(front.weights)
     if has_gaps(front):
         columns.append("gap of point")
         cells.append(front.gaps[:, None])
+    # Format 1 has no fingerprint, and its table stays as it was.
+    if len(front.names) == 2 and front.fingerprint is not None and not front.ranges:
+        note = " (average over the step)" * has_steps(front)
+        columns.append(f"marginal {front.names[0]} per {front.names[1]}{note}")
+        cells.append(marginal(front, 0, 1)[:, :1])
     reported = [name for series in front.report for name in series.members]
     columns += reported
     cells += [series.values for series in front.report]
@@ -42,8 +50,8 @@ def to_pandas(self: FrontValue, *, variables: bool = True) -> Any:
 
 
 def to_csv(self: FrontValue, path: FilePath, *, variables: bool = True) -> None:
-    """Write a row for each point: objectives, weights, reported values and, unless turned off,
-    the other variables.
+    """Write a row for each point: objectives, weights, the marginal rate of two objectives,
+    reported values and, unless turned off, the other variables.
     """
     columns, cells = _table(self._data, variables)
     rows = [[i, *row] for i, row in enumerate(cells.tolist())]

@@ -1,0 +1,73 @@
+"""The price of one unit on both sides of each point, as numbers, a column and a curve."""
+
+from functools import partial
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from fronts import make_front
+from support import make
+from towns import town
+
+import pyomo_vecopt as vo
+
+NAN = np.nan
+approx = partial(pytest.approx, nan_ok=True)
+STAIRS = make_front([[0, 9], [2, 5], [3, 4], [9, 1]], weights=np.full((4, 2), NAN), fingerprint="0")
+
+
+def test_both_sides_of_each_vertex_either_way_round_and_from_a_file(tmp_path):
+    m = town()
+    vo.pareto_front(m, points="all").save(tmp_path / "front.json")
+    front = vo.Front.open(tmp_path / "front.json")
+    assert front.marginal(m.cost, m.co2) == approx(np.array([[50, NAN], [150, 50], [NAN, 150]]))
+    assert 1 / front.marginal("co2", "cost") == approx(np.array([[NAN, 50], [50, 150], [150, NAN]]))
+    assert front.to_pandas()["marginal cost per co2"].tolist() == approx([50, 150, NAN])
+
+
+def test_a_curve_with_a_maximised_objective_and_a_corner_at_its_end():
+    m = make([0.5], lambda x: [x[0] ** 2, x[0]], (0, 1))
+    m.f[1].sense = pyo.maximize
+    front = vo.pareto_front(m, points=15)
+    slope, (better, worse) = 2 * front.objectives[:, 1], front.marginal("f[0]", "f[1]").T
+    assert better == approx([*slope[:-1], NAN], abs=1e-3)
+    assert worse == approx([NAN, *slope[1:]], rel=0.005)
+
+
+def test_steps_are_averaged_and_the_table_and_the_picture_say_so(tmp_path):
+    assert STAIRS.marginal("f", "g") == approx(np.array([[0.5, NAN], [1, 0.5], [2, 1], [NAN, 2]]))
+    assert "marginal f per g (average over the step)" in STAIRS.to_pandas()
+    axes = STAIRS.plot_marginal("f", "g", tmp_path / "a.png", {"same": STAIRS}).axes[0]
+    assert "average" in axes.get_title() and len(axes.lines) == 2
+    assert axes.lines[0].get_xydata().tolist() == [
+        *([9, 0.5], [5, 0.5]),
+        *([5, 1], [4, 1]),
+        *([4, 2], [1, 2]),
+    ]
+
+
+def test_a_gap_is_a_step_and_a_ray_is_no_end():
+    points, weights = [[0, 9], [1, 8], [7, 5], [9, 4]], [[1, 1], [1, 1], [1, 2], [1, 2]]
+    front = make_front(points, weights=weights, pieces=[0, 0, 1, 1], rays=[[0.8, -0.2]])
+    assert front.marginal("f", "g") == approx(np.array([[1, NAN], [2, 1], [2, 2], [4, 2]]))
+
+
+def test_a_third_objective_gets_no_worse():
+    """The front is the triangle f + 2 g + 4 h = 4."""
+    front = make_front(np.diag([4, 2, 1]), "fgh", error_bound=0.0)
+    assert front.marginal("f", "g") == approx(np.array([[NAN, 2], [2, NAN], [NAN, NAN]]))
+    plans = make_front([[0, 4, 1], [1, 3, 2], [6, 2, 0]], "fgh", weights=np.full((3, 3), NAN))
+    assert plans.marginal("f", "g")[0] == approx([3, NAN])
+
+
+@pytest.mark.parametrize(
+    "front, of, message",
+    [
+        (STAIRS, "ff", "Did you mean 'f'"),
+        (STAIRS, "g", "both 'g'"),
+        (make_front([]), "f", "No point"),
+    ],
+)
+def test_refusals(front, of, message, tmp_path):
+    with pytest.raises(vo.VecoptError, match=message):
+        front.plot_marginal(of, "g", tmp_path / "a.png")
