@@ -17,6 +17,7 @@ from ..algebra.arrays import Array, Indices
 from ..algebra.program import Limits
 from ..algebra.tape import Number, Operation, Row, Tape
 from ..tolerances import TOL
+from .traces import Start
 
 _POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
 _POWERS["cbrt"] = 1 / 3
@@ -70,7 +71,7 @@ def magnitudes(
     goals: Sequence[int],
     rows: Sequence[int],
     limits: Limits,
-    given: Array,
+    start: Start,
     integer: Array,
 ) -> Magnitudes:
     columns, bodies = np.array(variables, dtype=np.intp), np.array(rows, dtype=np.intp)
@@ -89,7 +90,10 @@ def magnitudes(
         reach = np.maximum(abs(limits.lower), abs(limits.upper))
         bounds = abs(np.array([limits.lower, limits.upper]))
         by_bound = np.log2(np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0))
-        by_value = np.log2(abs(given))
+        by_value = np.log2(abs(start.telling))
+    tiny = by_limit <= np.log2(TOL.feasible)
+    if tiny.any():
+        by_limit[tiny & start.balanced_rows()] = np.nan  # a token feed in a balance of real flows
     alone = is_variable[bodies]
     # What is surest comes first, and what follows only settles the nodes that are still open.
     sure = np.append(hinted[own], bodies[forcing]), np.append(hints[own], by_limit[forcing])
@@ -97,11 +101,13 @@ def magnitudes(
     bounded = np.append(columns, bodies[alone]), np.append(by_bound, by_limit[alone])
     whole = columns[integer], np.zeros(integer.sum())
     summed = ~is_goal[links.parent] | is_variable[links.parent]
-    plain = links.where(summed & ~is_integer[links.child])
+    plain = summed & ~is_integer[links.child]
+    faint = _are_lost(links, columns, start, len(tape.nodes))
+    up, down = links.where(plain & ~faint), links.where(plain)
     sizes = np.full(len(tape.nodes), np.nan)
     for anchors in (sure, loose, _bowls(tape, used, columns, limits), bounded):
-        sizes = _spread(sizes, anchors, plain, columns)
-    sizes = _spread(sizes, whole, links, columns)
+        sizes = _spread(sizes, anchors, up, down, columns)
+    sizes = _spread(sizes, whole, links, links, columns)
     with np.errstate(all="ignore"):
         sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
     sizes[columns[integer]] = 0.0
@@ -207,16 +213,27 @@ def _without_differences(parent: Indices, factor: Array) -> Array:
     return np.where(cancels, np.clip(rest, largest / count, largest), factor)
 
 
-def _spread(sizes: Array, anchors: tuple[Indices, Array], links: Links, wanted: Indices) -> Array:
+def _are_lost(links: Links, columns: Indices, start: Start, count: int) -> Array:
+    """The links of traces that are lost in their sums, whose other terms are not of their size."""
+    values, is_trace, largest = np.zeros((3, count))
+    values[columns], is_trace[columns] = np.nan_to_num(start.given), start.traces
+    terms = abs(values[links.child]) * np.exp2(links.offset) * (links.power == 1)
+    np.maximum.at(largest, links.parent, terms)
+    return (is_trace[links.child] > 0) & (terms < TOL.feasible * largest[links.parent])
+
+
+def _spread(
+    sizes: Array, anchors: tuple[Indices, Array], up: Links, down: Links, wanted: Indices
+) -> Array:
     """Fill in the nodes that the anchors reach, until all the `wanted` ones are known."""
     if not np.isnan(sizes[wanted]).any():
         return sizes
     before, settled = sizes, ~np.isnan(sizes)
-    ends = np.concatenate([anchors[0], links.parent, links.child])
+    ends = np.concatenate([anchors[0], up.parent, down.child])
     for _ in range(_MOST_SWEEPS):
-        up = links.offset + links.power * sizes[links.child]
-        down = (sizes[links.parent] - links.offset) / links.power
-        votes = np.concatenate([anchors[1], up, down])
+        sums = up.offset + up.power * sizes[up.child]
+        terms = (sizes[down.parent] - down.offset) / down.power
+        votes = np.concatenate([anchors[1], sums, terms])
         found = np.where(settled, sizes, _medians(ends, votes, len(sizes)))
         if np.isnan(found).sum() == np.isnan(sizes).sum():
             return found

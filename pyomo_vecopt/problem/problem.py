@@ -28,7 +28,7 @@ from .objectives import find_objectives
 from .roots import write_roots_as_norms
 from .stand_in import stand_in
 from .statement import Statement
-from .traces import are_traces, largest_terms, without_tokens
+from .traces import Start
 
 # Sizes are only guesses. Within these factors of 1, the modeller's own units are as good.
 _USUAL_VARIABLE = 2.0**-5, 2.0**5
@@ -140,11 +140,11 @@ class Problem:
 
     def _measure(self, factors: dict[int, float]) -> None:
         """Sizes for the variables and the rows. A scaling_factor is the user's own word on one."""
-        self.lower = without_tokens(self)
+        start = Start(self)
+        self.lower = start.lower_bounds()
         limits = Limits(self.lower, self.upper, self.row_lower, self.row_upper)
-        given = np.where(are_traces(self, self.given), 0.0, self.given)
         nodes = self.variable_nodes, self.objective_nodes, self.row_nodes
-        logarithms, felt = magnitudes(self.tape, *nodes, limits, given, self.integer)
+        logarithms, felt = magnitudes(self.tape, *nodes, limits, start, self.integer)
         self.node_sizes = np.exp2(np.round(np.nan_to_num(logarithms)))
         sizes, width = usual_sizes(self.node_sizes[self.variable_nodes]), self.upper - self.lower
         sizes = np.minimum(sizes, np.where(width > 0, width, math.inf))
@@ -155,18 +155,12 @@ class Problem:
         # What a barrier method is to measure them in: rounding at the bound must not show.
         self.least_sizes = np.where(penalised, np.fmin(self.sizes, steep), self.sizes)
         stated = np.array([1 / factors.get(id(self.stated[k]), math.nan) for k in self.origins])
-        self.row_sizes = np.where(np.isnan(stated), row_sizes(self._row_terms(given)), stated)
-
-    def _row_terms(self, given: Array) -> Array:
-        """Sizes do not spread through products and functions, so those terms are measured."""
         terms = self.node_sizes[self.row_nodes]
-        curved = np.array([self.tape.degree[node] > 1 for node in self.row_nodes], dtype=bool)
-        if not (curved & (terms < 1)).any():
-            return terms
-        x = self.within_bounds(np.where(abs(given) > 0, given, self.sizes))
-        with np.errstate(divide="ignore"):
-            found = np.exp2(np.round(np.log2(largest_terms(self.rows, x, len(terms)))))
-        return np.maximum(terms, np.minimum(found, 1.0) * curved)
+        # Sizes do not spread through products and functions, so those terms are measured.
+        unsure = (np.array([self.tape.degree[node] for node in self.row_nodes]) > 1) & (terms < 1)
+        if unsure.any():
+            terms = np.where(unsure, np.clip(start.row_terms(self.sizes), terms, 1.0), terms)
+        self.row_sizes = np.where(np.isnan(stated), row_sizes(terms), stated)
 
     @cached_property
     def ranges(self) -> Ranges:

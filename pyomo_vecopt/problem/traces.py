@@ -22,33 +22,58 @@ def largest_terms(functions: Evaluator, x: Array, count: int) -> Array:
     return largest
 
 
-def are_traces(problem: "Problem", numbers: Array) -> Array:
-    """For each variable, whether its number is tiny, and as 0 would change no row or objective.
+class Start:
+    """What the variables' values say of the model's scale."""
 
-    So a length of 1e-9 that a row multiplies by 1e9 is no trace.
-    """
-    traces = (numbers != 0) & (abs(numbers) <= TOL.feasible)
-    if not traces.any():
+    def __init__(self, problem: "Problem") -> None:
+        self._problem, self.given = problem, problem.given
+        self._x = problem.within_bounds(np.nan_to_num(problem.given, nan=1.0))
+        self.traces = self._are_traces(self.given)
+        self.telling = np.where(self.traces, 0.0, self.given)
+
+    def _are_traces(self, numbers: Array) -> Array:
+        """For each variable, whether its number is tiny, and as 0 would change no function.
+
+        So a length of 1e-9 that a row multiplies by 1e9 is no trace.
+        """
+        problem, traces = self._problem, (numbers != 0) & (abs(numbers) <= TOL.feasible)
+        if not traces.any():
+            return traces
+        x = np.where(traces, numbers, self._x)
+        for functions, nodes in (problem.goals, problem.names), (problem.rows, problem.row_nodes):
+            if nodes:
+                output, column, slope = functions.slopes(x)
+                noticed = TOL.feasible * np.maximum(largest_terms(functions, x, len(nodes)), 1.0)
+                with np.errstate(all="ignore"):
+                    traces[column[abs(slope * x[column]) > noticed[output]]] = False
         return traces
-    x = np.where(traces, numbers, problem.within_bounds(np.nan_to_num(problem.given, nan=1.0)))
-    for functions, nodes in (problem.goals, problem.names), (problem.rows, problem.row_nodes):
-        if nodes:
-            output, column, slope = functions.slopes(x)
-            noticed = TOL.feasible * np.maximum(largest_terms(functions, x, len(nodes)), 1.0)
-            with np.errstate(all="ignore"):
-                traces[column[abs(slope * x[column]) > noticed[output]]] = False
-    return traces
 
+    def balanced_rows(self) -> Array:
+        """The rows that the values hold at a limit, as a small difference of real terms."""
+        problem, x = self._problem, np.nan_to_num(self.telling)
+        terms, body = largest_terms(problem.rows, x, len(problem.row_nodes)), problem.rows.values(x)
+        with np.errstate(invalid="ignore"):
+            off = np.minimum(abs(body - problem.row_lower), abs(body - problem.row_upper))
+        return (off < TOL.to_a_solver * terms) & (terms > TOL.to_a_solver)
 
-def without_tokens(problem: "Problem") -> Array:
-    """The lower bounds, with 0 for those that Ipopt would not tell from it and that guard nothing.
+    def row_terms(self, sizes: Array) -> Array:
+        """The largest term of each row, with its size for a variable that has no telling value."""
+        problem = self._problem
+        x = problem.within_bounds(np.where(abs(self.telling) > 0, self.telling, sizes))
+        with np.errstate(divide="ignore"):
+            return np.exp2(np.round(np.log2(largest_terms(problem.rows, x, len(problem.row_nodes)))))
 
-    Flowsheets bound their flows by 1e-12, and then work out a trace of 1e-14.
-    """
-    tape, lower = problem.tape, problem.lower
-    tokens = (lower > 0) & (lower <= TOL.relaxed) & (problem.upper > TOL.feasible)
-    if not tokens.any() or all(tape.degree[node] <= 1 for node in problem.row_nodes):
-        return lower
-    functions = [i for i, node in enumerate(tape.nodes) if isinstance(node, Operation)]
-    tokens &= ~np.isin(problem.variable_nodes, tape.reachable(functions + problem.objective_nodes))
-    return np.where(are_traces(problem, np.where(tokens, lower, 0.0)), 0.0, lower)
+    def lower_bounds(self) -> Array:
+        """With 0 for those that Ipopt would not tell from it, and that guard no function.
+
+        Flowsheets bound their flows by 1e-12, and then work out a trace of 1e-14.
+        """
+        problem = self._problem
+        tape, lower = problem.tape, problem.lower
+        tokens = (lower > 0) & (lower <= TOL.relaxed) & (problem.upper > TOL.feasible)
+        if not tokens.any() or all(tape.degree[node] <= 1 for node in problem.row_nodes):
+            return lower
+        functions = [i for i, node in enumerate(tape.nodes) if isinstance(node, Operation)]
+        guarded = tape.reachable([*functions, *problem.objective_nodes])
+        tokens &= ~np.isin(problem.variable_nodes, guarded)
+        return np.where(self._are_traces(np.where(tokens, lower, 0.0)), 0.0, lower)
