@@ -10,7 +10,7 @@ from ..algebra.tape import Variable, inputs
 from ..errors import listing
 from ..problem import Problem
 from ..tolerances import TOL
-from .feasibility import violations
+from .feasibility import excesses, violations
 
 
 def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
@@ -21,8 +21,7 @@ def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
     worst = [k for k in np.argsort(-off)[:5] if off[k] > TOL.feasible]
     if not worst:
         return ""
-    body = problem.rows.values(x)
-    amounts = np.maximum(problem.row_lower - body, body - problem.row_upper)
+    amounts = excesses(problem, x)
     named = ", ".join(f"'{problem.constraint_name(k)}' by {amounts[k]:.3g}" for k in worst)
     return f"Most violated: {named}."
 

@@ -27,6 +27,13 @@ def violations(problem: Problem, x: Array) -> Array:
         return np.fmin(distance / allowance, np.inf)  # turns NaN into infinity
 
 
+def excesses(problem: Problem, x: Array) -> Array:
+    """By how much each constraint is broken, in its own units; negative if it has slack."""
+    body = problem.rows.values(x) if problem.constraints else np.zeros(0)
+    with np.errstate(invalid="ignore"):
+        return np.maximum(problem.row_lower - body, body - problem.row_upper)
+
+
 def is_feasible(problem: Problem, x: Array, tolerance: float = TOL.feasible) -> bool:
     if not np.isfinite(x).all() or (problem.lower > problem.upper).any():
         return False

@@ -61,7 +61,9 @@ class Start:
         problem = self._problem
         x = problem.within_bounds(np.where(abs(self.telling) > 0, self.telling, sizes))
         with np.errstate(divide="ignore"):
-            return np.exp2(np.round(np.log2(largest_terms(problem.rows, x, len(problem.row_nodes)))))
+            return np.exp2(
+                np.round(np.log2(largest_terms(problem.rows, x, len(problem.row_nodes))))
+            )
 
     def lower_bounds(self) -> Array:
         """With 0 for those that Ipopt would not tell from it, and that guard no function.

@@ -1,5 +1,6 @@
 """The point from which a run takes its steps."""
 
+import logging
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -9,15 +10,40 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..cones.order import orthant
 from ..evidence.diagnosis import undefined
-from ..methods import Run
+from ..evidence.feasibility import is_feasible
+from ..methods import Method, Run
 from ..options import by_objective
 from ..problem import Point
 from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.compromise import nearest_to, payoff
 from ..subproblems.minimise import minimise
-from ..subproblems.start import first_guess, goes_straight_to_anchors
+from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, worst_miss
+
+_LOG = logging.getLogger(__name__)
 
 Keep = Callable[[Point], None]  # told of each feasible point, in case the run is cut short
+
+
+def as_given(
+    family: Family, method: Method, options: Mapping[str, Any], guess: Array | None
+) -> tuple[Point | None, str, str]:
+    """The user's design, if there is one; whether the run starts from the values ("current") or
+    is "free" of them; and whether the design is as it was given ("current") or "restored".
+    """
+    problem, point, mode = family.problem, current_point(family, guess), options["start"]
+    if mode == "auto":
+        would_stay = method.monotone and "reference" not in options
+        mode = "current" if method.published or would_stay and point else "free"
+        if mode == "free" and would_stay and guess is None and (miss := worst_miss(problem)):
+            _LOG.warning(
+                "The variables' values break %s, so the result may be worse than they are in an "
+                "objective. Pass start='current' to start from the nearest feasible point, or "
+                "start='free' if they are only a guess.",
+                miss,
+            )
+    given = problem.given if guess is None else guess
+    kept = is_feasible(problem, given) and is_feasible(problem, problem.within_bounds(given))
+    return point, mode, "current" if kept else "restored"
 
 
 def without_a_feasible_point(

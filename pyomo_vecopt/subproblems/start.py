@@ -1,6 +1,7 @@
 """Where a run starts: a feasible point, and from there the compromise."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -15,8 +16,9 @@ from ..engines import Need, Request, Solution, Status
 from ..engines.choice import EMBEDDED, Subsolver
 from ..errors import VecoptError
 from ..evidence.diagnosis import most_violated, undefined
-from ..evidence.feasibility import is_feasible, violations
+from ..evidence.feasibility import excesses, is_feasible, violations
 from ..evidence.optimality import Linearised
+from ..evidence.repair import repaired
 from ..problem import Point, Problem
 from ..problem.scaling import Scale
 from ..tolerances import TOL
@@ -37,29 +39,65 @@ class Infeasible(Exception):
 
 
 def current_point(family: Family, guess: Array | None = None) -> Point | None:
-    """The guess, or else the variables' values, if they are all there and feasible."""
+    """The design in the guess, or else in the variables, if it is feasible to a solver's tolerance.
+
+    One that is not feasible to ours is repaired.
+    """
     problem = family.problem
-    x = problem.given if guess is None else guess
-    if not is_feasible(problem, x) or guess is None and not _meets_its_definitions(problem):
+    given = problem.given if guess is None else guess
+    if guess is None and not (_misfits(problem) <= TOL.to_a_solver).all():
         return None
-    clipped = problem.within_bounds(x)
-    if (clipped != x).any() and not is_feasible(problem, clipped):
+    near = is_feasible(problem, given, TOL.to_a_solver)
+    if not (near or _misses_by_little(problem, given)):
         return None
-    point = problem.point(clipped)
-    return point if np.isfinite(point.values + problem.offsets).all() else None
+    clipped = problem.within_bounds(given)
+    x = clipped if is_feasible(problem, clipped) else repaired(problem, given)
+    if x is None and near:
+        with suppress(SolveFailed):
+            x = _projection(family, given, clipped, family.scaler.sizes(given))
+    if x is None or not np.isfinite((point := problem.point(x)).values + problem.offsets).all():
+        return None
+    if near:
+        return point
+    # In a model of tiny units every miss is little, but there the repair changes the objectives.
+    change = abs(point.values - problem.goals.values(given))
+    return point if (change <= TOL.to_a_solver * family.scale_at(point).units).all() else None
 
 
-def is_feasible_to_a_solver(family: Family) -> bool:
-    """Whether the variables hold a design that oversteps its limits only as Ipopt lets it."""
-    problem, x = family.problem, family.problem.given
-    near = abs(x - problem.within_bounds(x)) <= TOL.feasible * np.maximum(abs(x), 1.0)
-    defined = _meets_its_definitions(problem)
-    return bool(near.all() and defined and (violations(problem, x) <= TOL.to_a_solver).all())
+def _misses_by_little(problem: Problem, x: Array) -> bool:
+    """In the model's own units, as a solver knows nothing of our sizes."""
+    if not np.isfinite(x).all() or (problem.lower > problem.upper).any():
+        return False
+    outside = abs(x - problem.within_bounds(x)) > TOL.feasible * np.maximum(abs(x), 1.0)
+    broken = violations(problem, x) > TOL.to_a_solver
+    return not outside.any() and bool((excesses(problem, x)[broken] <= TOL.feasible).all())
 
 
-def _meets_its_definitions(problem: Problem) -> bool:
-    defined = problem.statement.defined
-    return not defined or bool((problem.misfits(problem.given) <= TOL.feasible).all())
+def _misfits(problem: Problem) -> Array:
+    return problem.misfits(problem.given) if problem.statement.defined else np.zeros(0)
+
+
+def worst_miss(problem: Problem) -> str | None:
+    """Names what the variables' values break most. None if one has no value, or nothing is."""
+    x = problem.given
+    if not np.isfinite(np.append(x, problem.given_definitions)).all():
+        return None
+    outside = abs(x - problem.within_bounds(x))
+    misses = [
+        violations(problem, x),
+        outside / np.maximum(abs(x), problem.sizes),
+        _misfits(problem),
+    ]
+    kind = int(np.argmax([np.nan_to_num(miss).max(initial=0.0) for miss in misses]))
+    if not (misses[kind] > TOL.feasible).any():
+        return None
+    k = int(np.nan_to_num(misses[kind]).argmax())
+    if kind == 0:
+        return f"'{problem.constraint_name(k)}' by {excesses(problem, x)[k]:.3g}"
+    if kind == 1:
+        return f"the bounds or domain of '{problem.variable_name(k)}' by {outside[k]:.3g}"
+    statement = problem.statement
+    return f"'{problem.stated[statement.defining[list(statement.defined)[k]]].name}'"
 
 
 def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
@@ -142,8 +180,15 @@ def _guesses(family: Family, given: Array) -> Iterator[Array]:
 
 def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) -> Array:
     """With `confirm`, a verdict of infeasibility has to stand a second search."""
+
+    def projection(start: Array) -> Array:
+        sizes = family.scaler.sizes(start)
+        if own_units:
+            return _projection(family, x, start, np.full(len(x), sizes.max()))
+        return _projection(family, x, start, None if family.linear or family.branches else sizes)
+
     try:
-        return _projection(family, x, x, own_units)
+        return projection(x)
     except SolveFailed as failure:
         if not confirm or failure.solution.status not in _REFUSALS:
             raise
@@ -153,19 +198,19 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
                 failure.solution.x = found
             raise
     try:
-        return _projection(family, x, found, own_units)
+        return projection(found)
     except SolveFailed:
         return family.problem.within_bounds(found)
 
 
-def _projection(family: Family, x: Array, start: Array, own_units: bool) -> Array:
+def _projection(family: Family, x: Array, start: Array, metric: Array | None) -> Array:
+    """With no `metric`, any feasible point will do."""
     order, sizes = orthant(len(family.problem.names)), family.scaler.sizes(start)
     scale, rough = Scale(sizes, np.ones(len(order.rows))), Need(proof=False)
     goal = Scalarization(start, order=order, scale=scale, need=rough, purpose="feasible point")
-    if (family.linear or family.branches) and not own_units:  # any feasible point will do
+    if metric is None:
         order = family.analysis.order_at(x)
         return family.solve(replace(goal, order=order)).x
-    metric = np.full(len(x), sizes.max()) if own_units else sizes
     kind, power = (LinearRestoration, 1.0) if family.analysis.integer else (Restoration, 2.0)
     goal = replace(goal, center=x, pull=metric**-power)
     return family.subproblem(kind, order).solve(goal).x
@@ -208,3 +253,7 @@ def _explanation(family: Family, refusal: Solution, guess: Array) -> str:
         "No feasible point was found. The constraints were not proved convex, so this verdict is "
         f"only local. {culprits} Try other starting values, or relax these constraints."
     )
+
+
+def is_feasible_to_a_solver(family: Family) -> bool:
+    return is_feasible(family.problem, family.problem.given, TOL.to_a_solver)

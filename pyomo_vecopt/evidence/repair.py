@@ -1,0 +1,65 @@
+"""Gauss-Newton steps that make a nearly feasible point feasible, and move it no further.
+
+A barrier method would first push every variable off its bounds, and so lose the design.
+"""
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..problem import Problem
+from ..tolerances import TOL
+from .feasibility import is_feasible
+
+
+def onto_bounds(problem: Problem, x: Array) -> Array:
+    """A solver's answer within the bounds. Ipopt relaxes them, and a steep row may feel that."""
+    clipped = problem.within_bounds(x)
+    moved = abs(x - clipped) > TOL.on_limit * np.maximum(abs(x), problem.sizes)
+    if problem.integer.any() or not moved.any() or is_feasible(problem, clipped):
+        return clipped
+    mended = repaired(problem, x) if is_feasible(problem, x) else None
+    return clipped if mended is None else mended
+
+
+def repaired(problem: Problem, x: Array) -> Array | None:
+    """Within the bounds, with the same integers. None if a few short steps do not get there."""
+    x, held, best = problem.within_bounds(x), problem.row_lower == problem.row_upper, None
+    sizes = np.maximum(abs(x), problem.sizes) * ~problem.integer
+    # What is on a bound moves only if nothing else can, and stays once a step has crossed it.
+    room = np.minimum(x - problem.lower, problem.upper - x)
+    sizes = np.minimum(sizes, room + TOL.to_a_solver * sizes)
+    for _ in range(10):
+        if is_feasible(problem, x):
+            if best is not None or is_feasible(problem, x, TOL.strict):
+                return x
+            best = x
+        body = problem.rows.values(x)
+        off = np.clip(body, problem.row_lower, problem.row_upper) - body
+        held = held | (off != 0)
+        if (step := _least_step(problem, x, sizes, held, off)) is None:
+            break
+        aim = x + step
+        x = problem.within_bounds(aim)
+        sizes = np.where(x == aim, sizes, 0.0)
+    return best
+
+
+def _least_step(problem: Problem, x: Array, sizes: Array, held: Array, off: Array) -> Array | None:
+    """The shortest, in these sizes, that changes each held row by `off`."""
+    from scipy.sparse import bmat, csr_array, diags, identity
+    from scipy.sparse.linalg import splu
+
+    row, column, slope = problem.rows.slopes(x)
+    entries = np.nan_to_num(slope, posinf=0.0, neginf=0.0) * sizes[column]
+    lengths = np.sqrt(np.bincount(row, entries**2, len(held)))
+    kept = np.flatnonzero(held & (lengths > 0))
+    if not len(kept) or not np.isfinite(off).all():
+        return None
+    rows = diags(1 / lengths[kept]) @ csr_array((entries, (row, column)), (len(held), len(x)))[kept]
+    shift = -TOL.few_operations * identity(len(kept))  # for rows that repeat others
+    system = bmat([[identity(len(x)), rows.T], [rows, shift]], format="csc")
+    try:
+        found = splu(system).solve(np.append(np.zeros(len(x)), off[kept] / lengths[kept]))
+    except RuntimeError:  # singular
+        return None
+    return found[: len(x)] * sizes
