@@ -104,7 +104,7 @@ def _solve_flags(add: Any) -> None:
 def _front_flags(add: Any) -> None:
     purpose = "how many (default: 50); all: linear or integer models"
     add("--points", type=notation.points, metavar="N|all", help=purpose)
-    purpose = "in place of --points: one for each of these values of an objective"
+    purpose = "in place of --points: one for each of these values of all objectives but one"
     add("--levels", action="append", type=notation.levels, metavar="NAME=V,V,...", help=purpose)
     add("--max-error", type=float, metavar="E", help="convex models: stop at this error bound")
     add("--known", type=Path, metavar="FILE", help="keep this saved front's points, and add others")
@@ -138,7 +138,7 @@ def _reference_flag(add: Any) -> None:
 
 
 def _limits_flag(add: Any, purpose: str) -> None:
-    purpose += "; either end may be left out"
+    purpose += "; an end may be left out, or be like best+5%% or worst-20%%"
     add("--limits", **_MANY, type=notation.limit, metavar="NAME=LOW:HIGH", help=purpose)
 
 

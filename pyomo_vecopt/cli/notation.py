@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from ..options import number_or_relative
+
 
 def number(text: str) -> tuple[str, float]:
     """The name is '' for a plain number."""
@@ -20,16 +22,26 @@ def objective(text: str) -> tuple[str, int | None]:
     return (name, sense) if name and sense else (text, None)
 
 
-def wish(text: str) -> tuple[str, float]:
-    return _named(text, float, "cost=500")
+def _value(text: str) -> float | str:
+    """A relative value is only checked here."""
+    try:
+        return float(text)
+    except ValueError:
+        number_or_relative(text)
+        return text
+
+
+def wish(text: str) -> tuple[str, float | str]:
+    return _named(text, _value, "cost=500 or cost=best+5%")
 
 
 def priority(text: str) -> tuple[str, int]:
     return _named(text, int, "cost=2, with a whole number")
 
 
-def levels(text: str) -> tuple[str, list[float]]:
-    return _named(text, lambda values: list(map(float, values.split(","))), "co2=100,200,400")
+def levels(text: str) -> tuple[str, list[float | str]]:
+    example = "co2=100,200,400 or co2=worst-20%,worst-50%"
+    return _named(text, lambda values: list(map(_value, values.split(","))), example)
 
 
 def _named(text: str, read: Any, example: str) -> tuple[str, Any]:
@@ -42,14 +54,16 @@ def _named(text: str, read: Any, example: str) -> tuple[str, Any]:
     raise argparse.ArgumentTypeError(f"'{text}' is not like {example}")
 
 
-def limit(text: str) -> tuple[str, tuple[float | None, float | None]]:
+def limit(text: str) -> tuple[str, tuple[float | str | None, float | str | None]]:
     name, _, bounds = text.rpartition("=")
     try:
-        low, high = (float(bound) if bound.strip() else None for bound in bounds.split(":"))
+        low, high = (_value(bound) if bound.strip() else None for bound in bounds.split(":"))
     except ValueError:
         name = ""
     if not name:
-        raise argparse.ArgumentTypeError(f"'{text}' is not like cost=10:50, cost=10: or cost=:50")
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not like cost=10:50, cost=10: or cost=:50, nor cost=:best+5%"
+        )
     return name, (low, high)
 
 

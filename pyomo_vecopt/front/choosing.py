@@ -13,10 +13,12 @@ import numpy as np
 
 from ..algebra.arrays import Array, Indices
 from ..errors import VecoptError, listing, suggest
+from ..options import Relative, number_or_relative
 from .data import ROUNDING, FrontData, Points
 from .lookup import Catalogue
 
 TIE = 1e-7  # of a range: values, or a value and its limit, this close differ only by solver error
+_RELATIVE = "text such as 'best+5%' or 'worst-20%'"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +42,12 @@ class _Limit:
 
 
 def pick(front: FrontData, catalogue: Catalogue, reference: Any, limits: Any) -> int:
-    wanted = _read_reference(front, reference)
-    bounds = [_read_limit(catalogue, *item) for item in _items("limits", limits, "(None, 400)")]
     if not len(front):
         raise VecoptError("An empty front has no point to pick. See its 'failures' for the cause.")
+    wanted = _read_reference(front, reference)
+    bounds = [
+        _read_limit(front, catalogue, *item) for item in _items("limits", limits, "(None, 400)")
+    ]
     rows = _meeting(bounds, len(front))
     if not len(rows):
         raise VecoptError(_conflict(bounds, len(front)))
@@ -72,14 +76,16 @@ def _read_reference(front: FrontData, reference: Any) -> Array:
             reported = any(name in series.members for series in front.report)
             cure = "Bound a reported value with limits." if reported else suggest(name, front.names)
             raise VecoptError(f"reference names '{name}', not an objective of this front. {cure}")
-        number = _number(given)
+        number = _number(front, name, given)
         if not math.isfinite(number):
-            raise VecoptError(f"reference for '{name}' is {given!r}. Give a finite number.")
+            raise VecoptError(
+                f"reference for '{name}' is {given!r}. Give a finite number. It may be {_RELATIVE}."
+            )
         wanted[front.names.index(name)] = number
     return wanted
 
 
-def _read_limit(catalogue: Catalogue, key: Any, pair: Any) -> _Limit:
+def _read_limit(front: FrontData, catalogue: Catalogue, key: Any, pair: Any) -> _Limit:
     series = catalogue.find(key)
     if series.index is not None:
         raise VecoptError(
@@ -91,22 +97,30 @@ def _read_limit(catalogue: Catalogue, key: Any, pair: Any) -> _Limit:
     except (TypeError, ValueError):
         low = high = math.nan
     low, high = (
-        -math.inf if low is None else _number(low),
-        math.inf if high is None else _number(high),
+        -math.inf if low is None else _number(front, series.name, low),
+        math.inf if high is None else _number(front, series.name, high),
     )
     if not low <= high:
         raise VecoptError(
             f"limits for '{series.name}' is {pair!r}. Give (low, high) with low <= high; "
-            "either may be None."
+            f"each is a number, None, or {_RELATIVE}."
         )
     return _Limit(series.name, low, high, series.values[:, 0])
 
 
-def _number(given: Any) -> float:
+def _number(front: FrontData, name: str, given: Any) -> float:
+    """NaN if it is none. The best and the worst are those among the front's points."""
     try:
-        return float(given)
+        read = number_or_relative(given) if isinstance(given, str) else float(given)
     except (TypeError, ValueError):
         return math.nan
+    if not isinstance(read, Relative):
+        return read
+    if name not in front.names:
+        raise VecoptError(
+            f"'{name}' is no objective, so it has no {read.end} value. Give a number for {read!r}."
+        )
+    return read.to((front.nadir if read.end == "worst" else front.ideal)[front.names.index(name)])
 
 
 def _meeting(limits: list[_Limit], count: int) -> Indices:

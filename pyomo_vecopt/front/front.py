@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..algebra.hierarchy import whole_model
+from ..algebra.values import preserved
 from ..compat import BlockData
 from ..errors import VecoptError, listing
 from . import choosing, marginal, storage
@@ -16,7 +18,7 @@ from .contents import Contents
 from .data import FrontData
 from .files import FilePath
 from .layout import Layout
-from .loading import assign
+from .loading import assign, require_loadable, set_prices
 from .lookup import Catalogue
 
 Kind = TypeVar("Kind", bound="FrontValue")
@@ -54,12 +56,14 @@ class FrontValue:
         rates: Array | None = None,
         limits: Mapping[str, Sequence[float]] | None = None,
         ranges: Mapping[str, Sequence[float]] | None = None,
+        searched: Sequence[Any] | None = None,
     ) -> None:
+        """`searched` are the objectives, as components of `model` or beside it."""
         count = len(objectives)
         report = [] if layout is None else layout.report
         if pieces is not None and len(pieces) != count:
             raise VecoptError(f"'pieces' has {len(pieces)} labels for {count} points.")
-        self._model = model
+        self._model, self._searched = model, searched
         self._data = FrontData(
             names=list(names),
             signs=_read_only("signs", signs, (len(names),)),
@@ -173,15 +177,16 @@ class FrontValue:
 
     def pick(
         self,
-        reference: Mapping[Any, float] | None = None,
-        limits: Mapping[Any, tuple[float | None, float | None]] | None = None,
+        reference: Mapping[Any, float | str] | None = None,
+        limits: Mapping[Any, tuple[float | str | None, float | str | None]] | None = None,
     ) -> int:
         """The index of the best point for these wishes. Keys are names or components.
 
         `limits` maps objectives, reported values or variables to (low, high), and they are hard.
         `reference` maps objectives to wanted values: the point misses them least, or beats them
         most, each measured against its range. Objectives left out only break ties. With no
-        reference it is the knee of the points within the limits.
+        reference it is the knee of the points within the limits. For an objective, "best+5%" and
+        "worst-20%" stand for `ideal` and `nadir`, moved by that share of their absolute values.
         """
         return choosing.pick(self._data, self._catalogue, reference, limits)
 
@@ -230,11 +235,24 @@ class FrontValue:
             return float(corner[0] - points.min())
         return float(moocore.hypervolume(points, ref=corner))
 
-    def load(self, i: int, model: BlockData | None = None) -> None:
+    def load(
+        self,
+        i: int,
+        model: BlockData | None = None,
+        *,
+        prices_in: Any = None,
+        objectives: Any = None,
+        subsolver: Any = None,
+        subsolver_options: Mapping[str, Any] | None = None,
+    ) -> None:
         """Give the variables of `model` (by default the one searched) their values at point `i`.
 
         Variables are matched by name, so a freshly built model will do. If any is missing, or is
         fixed at another value, nothing is changed.
+
+        The importing Suffixes `dual` and `rc` are emptied or, with `prices_in`, filled in that
+        objective's units by one solve, with any integers fixed. `objectives` is as for
+        `pareto_front`, and is needed only for those that the model does not hold by name.
         """
         model = self._model if model is None else model
         if model is None:
@@ -242,7 +260,22 @@ class FrontValue:
                 "This front is not tied to a model, as one opened from a file never is. "
                 "Build the model and pass it: front.load(i, model)."
             )
-        assign(model, dict(zip(self._data.variables, self._data.values[self._row(i)].tolist())))
+        row, prices = self._row(i), {}
+        values = dict(zip(self._data.variables, self._data.values[row].tolist()))
+        require_loadable(model)
+        if prices_in is not None:
+            from .pricing import prices_of_loaded_plan  # this loads the solvers
+
+            if objectives is None and model is self._model:
+                objectives = self._searched
+            options = {"subsolver": subsolver, "subsolver_options": subsolver_options}
+            with preserved(whole_model(model), []):
+                assign(model, values)
+                prices = prices_of_loaded_plan(
+                    self._data, row, model, prices_in, objectives, options
+                )
+        assign(model, values)
+        set_prices(model, prices)
 
     def _row(self, i: int) -> int:
         try:

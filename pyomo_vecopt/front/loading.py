@@ -6,20 +6,35 @@ from typing import Any
 
 from pyomo.core.kernel.block import IBlock
 
-from ..algebra.hierarchy import variables_of, whole_model
+from ..algebra.hierarchy import importing_suffix, variables_of, whole_model
 from ..compat import BlockData
 from ..errors import VecoptError, listing
 from .data import ROUNDING
 from .variables import as_value_of, binary_of, variable_names
 
+_PRICES = "dual", "rc", "ipopt_zL_out", "ipopt_zU_out"
 
-def assign(model: BlockData, values: dict[str, float]) -> None:
+
+def require_loadable(model: Any) -> None:
     concrete = isinstance(model, BlockData) and model.parent_component().is_constructed()
     if not concrete and not isinstance(model, IBlock):
         raise VecoptError(
             f"load needs a concrete Pyomo model or block, not {type(model).__name__}. "
             "For an AbstractModel, pass what create_instance() returns."
         )
+
+
+def set_prices(model: BlockData, entries: dict[str, list[tuple[Any, float]]]) -> None:
+    """Those of any other plan go."""
+    for name in _PRICES:
+        for block in (whole_model(model), model):
+            if (suffix := importing_suffix(block, name)) is not None:
+                suffix.clear()
+        if name in entries:
+            importing_suffix(model, name).update(entries[name])
+
+
+def assign(model: BlockData, values: dict[str, float]) -> None:
     variables = variables_of(whole_model(model))
     by_name = dict(zip(variable_names(model, variables), variables))
 

@@ -1,46 +1,106 @@
-"""The `dual` suffix: what each of the user's constraints costs in `results.weights . F`."""
+"""The weights that a solve reports, and the prices that go with them."""
 
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..algebra.arrays import Array
-from ..algebra.evaluator import Evaluator
-from ..algebra.hierarchy import importing_suffix, whole_model
-from ..problem import Problem
-from ..subproblems.certify import Certificate
+from ..algebra.arrays import Array, of_length_one
+from ..engines import Effort
+from ..methods import METHODS, Run
+from ..subproblems import Candidate, OutOfTime, SolveFailed
+from ..subproblems.prices import (
+    Entries,
+    Prices,
+    in_units_of,
+    integers_fixed,
+    under_caps,
+    wanted_suffixes,
+    with_weights,
+)
+from ..tolerances import TOL
+from .driver import Driver
+
+logger = logging.getLogger(__name__)
 
 
-def suffix_entries(problem: Problem, verdict: Certificate) -> dict[str, list[tuple[Any, float]]]:
-    """Each entry is the slope of that sum in the constraint's limit, as Pyomo's solvers give it."""
-    outcome = verdict.priced
-    if importing_suffix(problem.model, "dual") is None:
-        return {}
-    if outcome is None or outcome.warm is None or verdict.weights is None:
-        return {"dual": []}  # prices from an earlier solve would mislead
-    length = verdict.weights @ (outcome.warm.trade_off @ outcome.scalarization.order.rows)
-    multipliers = np.zeros(len(problem.stated))
-    multipliers[problem.origins] = outcome.warm.source.prices(outcome.warm.duals) / length
-    if problem.statement.defined:
-        _price_definitions(problem, outcome.x, verdict.weights, multipliers)
-    rows = [problem.stand_in.originals.get(id(row), row) for row in problem.stated]
-    whole, pairs = whole_model(problem.model), zip(rows, (0.0 - multipliers).tolist())
-    return {"dual": [(row, price) for row, price in pairs if whole_model(row) is whole]}
+def weights_and_prices(
+    driver: Driver, options: Mapping[str, Any], is_optimal: bool
+) -> tuple[Array | None, Entries]:
+    """The weights have length 1. A Suffix that gets no prices loses its old ones."""
+    run, verdict = driver.run, driver.certificate
+    assert run is not None
+    family, problem, last_model = run.family, run.problem, run.family.shared.last_model
+    weights, entries = verdict.weights, Entries({s: [] for s in wanted_suffixes(problem.model)})
+    solve = verdict.priced
+    given = None
+    with suppress(SolveFailed, OutOfTime):
+        if is_optimal and (supporting := _support(driver, run, options)) is not None:
+            given, solve = supporting
+            weights = given
+        elif is_optimal and solve is not None and "prices_in" not in options:
+            solve = _last_stretch(run, solve)
+    prices = None if solve is None or solve.warm is None else Prices(problem, solve)
+    if "prices_in" in options:
+        of = problem.names.index(options["prices_in"])
+        if is_optimal and (own := _in_one_objective(run, of, given, prices)) is not None:
+            entries = own.entries(problem.signs[of] * own.weights[of])
+            prices = prices if family.branches else own
+    elif prices is not None:
+        entries = prices.entries(float(np.linalg.norm(prices.weights)), ("dual",))
+    if prices is not None:
+        weights = of_length_one(prices.weights) + 0.0
+        weights = np.maximum(weights, 0.0) if run.order.is_orthant else weights
+    family.shared.last_model = last_model
+    return weights, entries
 
 
-def _price_definitions(problem: Problem, x: Array, weights: Array, multipliers: Array) -> None:
-    """A definition's multiplier makes the Lagrangian flat in the variable that it defines."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.linalg import spsolve
+def _support(
+    driver: Driver, run: Run, options: Mapping[str, Any]
+) -> tuple[Array, Candidate | None] | None:
+    """The given weights and a solve with them, if the point minimises their sum."""
+    method, verdict, family = METHODS[options["method"]], driver.certificate, run.family
+    if "weights" not in options or callable(options["weights"]) or not method.monotone:
+        return None
+    given = run.weights()
+    if verdict.priced and np.allclose(verdict.weights, given, rtol=TOL.gain, atol=0):  # type: ignore[arg-type]
+        return given, verdict.priced
+    if family.branches and driver.start == "free":
+        return given, None
+    best = with_weights(family, run.point, given, effort=Effort.FAIR)
+    loss, unit = given @ (run.point.values - best.values), best.scalarization.unit
+    if abs(loss) <= TOL.level * unit + best.duality_gap and not best.stopped:
+        return given, best
+    if loss > TOL.global_gain * unit + best.duality_gap and not method.published:
+        logger.warning(
+            "No objective may get worse than at the start, which holds the answer back from the "
+            'minimum of the weighted sum. For that minimum, pass start="free".'
+        )
+    return None
 
-    statement = problem.statement
-    nodes, rows = [*problem.variable_nodes, *statement.defined], list(statement.defining.values())
-    outputs = [*problem.stated_goals, *[row.node for row in problem.stated_rows]]
-    stated = Evaluator(problem.tape, outputs, nodes)
-    output, column, slope = stated.slopes(np.append(x, problem.definitions.values(x)))
-    shape = len(weights) + len(multipliers), len(nodes)
-    slopes = csr_array((slope, (output, column)), shape=shape)[:, len(x) :]
-    on_bounds = multipliers[rows]  # a defining row has stood in for the variable's bounds
-    multipliers[rows] = 0.0
-    rest = slopes.T @ np.append(weights, multipliers) + on_bounds
-    multipliers[rows] = -spsolve(slopes[len(weights) + np.array(rows)].T.tocsc(), rest)
+
+def _last_stretch(run: Run, solve: Candidate) -> Candidate:
+    """Any weights up to an axis support the end of a linear front. Only the last are a rate."""
+    if not run.family.linear or len(run.level) != 2 or not run.order.is_orthant:
+        return solve
+    shares = Prices(run.problem, solve).weights * run.scale.units
+    if shares.min() > TOL.augmentation**0.5 * shares.max():
+        return solve
+    return under_caps(run.family, run.point, int(shares.argmin()))
+
+
+def _in_one_objective(
+    run: Run, of: int, given: Array | None, prices: Prices | None
+) -> Prices | None:
+    """`given` weights support the point. Then they put a price on the other objectives."""
+    family, weights = run.family, given if given is not None and given[of] > 0 else None
+    try:
+        if not family.branches:
+            return prices if prices and weights is not None else in_units_of(family, run.point, of)
+        with integers_fixed(run.problem, run.x, family.shared.deadline, {}) as (fixed, plan):
+            return in_units_of(fixed, plan, of, weights=weights)
+    except (SolveFailed, OutOfTime) as cause:
+        logger.warning("The plan has no prices: %s.", str(cause) or "time_limit was reached")
+        return None

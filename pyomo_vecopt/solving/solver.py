@@ -20,15 +20,16 @@ from ..methods.fitness import check_options, check_order
 from ..options import SOLVE_CONFIG, by_objective, read_options
 from ..problem import Problem
 from ..problem.analysis import Analysis
-from ..problem.limits import Limits, read_limits
+from ..problem.limits import Limits, in_numbers
 from ..problem.objectives import find_objectives
 from ..subproblems import Family, OutOfTime, SolveFailed, Unbounded
 from ..subproblems.compromise import payoff
+from ..subproblems.prices import Entries, wanted_suffixes, warn_if_nothing_to_fill
 from ..subproblems.start import Infeasible, current_point, restore
 from .conflicts import explain
 from .driver import Driver, Ending
 from .log import Log, opened
-from .prices import suffix_entries
+from .prices import weights_and_prices
 from .results import Results, deliver, describe
 
 FAMILY_OPTIONS = "subsolver", "subsolver_options", "mip_gap"
@@ -51,7 +52,8 @@ def family_for(
     )
 
 
-def solve(model: Any, given: Mapping[str, Any]) -> Results:
+def solve(model: Any, given: Mapping[str, Any], extremes: Any = None) -> Results:
+    """`extremes(model, options, deadline, objectives)` gives the ideal and nadir of a front."""
     began = time.monotonic()
     options = read_options(SOLVE_CONFIG, given)
     if "priorities" in options and options["method"] == "auto":
@@ -61,8 +63,10 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     require_concrete(model)
     objectives = find_objectives(model, options.get("objectives"))
     names = [objective.name for objective in objectives]
-    limits = read_limits(options.get("limits", {}), names)
     _check_reference(options, names)
+    if "prices_in" in options:
+        by_objective("prices_in", {options["prices_in"]: None}, names)
+        warn_if_nothing_to_fill(model)
 
     deadline = began + options.get("time_limit", math.inf)
 
@@ -79,15 +83,17 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
         return family_for(analysis, options, deadline, options)
 
     try:
-        family = family_under(limits)
-    except OutOfTime:
-        message = "time_limit was reached while the model was set up. Raise it."
+        with until(deadline):
+            options = in_numbers(
+                model, objectives, options, lambda some: extremes(model, options, deadline, some)
+            )
+        family = family_under(limits := options["limits"])
+    except (OutOfTime, Infeasible, SolveFailed) as cause:
         results = _blank_results(model, objectives)
-        describe(
-            results, "vecprox", TerminationCondition.maxTimeLimit, message, time.monotonic() - began
-        )
+        describe(results, "vecprox", *_before_the_run(cause), time.monotonic() - began)
         return results
     problem, interrupt = family.problem, None
+    weights, prices = None, Entries({name: [] for name in wanted_suffixes(model)})
     check_order(method, options, family.analysis)
     with preserved(model, problem.touched), opened(options.get("logfile")) as file:
         log = Log(options["tee"], file)
@@ -96,24 +102,28 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
         driver = Driver(family, method, options, log)
         try:
             if limits and len(options.get("reference", ())) > 1:
-                driver.ranges = _whole_ranges(family_under)
+                aside = {name: pair for name, pair in limits.items() if name not in names}
+                driver.ranges = _whole_ranges(family_under, aside)
             with until(deadline):
                 ending = driver.drive()
+                if driver.run is not None:
+                    is_optimal = ending[0] == TerminationCondition.optimal
+                    weights, prices = weights_and_prices(driver, options, is_optimal)
             if limits and ending[0] == TerminationCondition.infeasible:
                 ending = ending[0], explain(limits, family_under) or ending[1]
         except KeyboardInterrupt as error:
             interrupt, ending = error, (TerminationCondition.userInterrupt, "Ctrl-C was pressed.")
         log.end(*ending)
         results, run = _results(family, driver, ending, began), driver.run
-        if run is not None:
-            values, prices = problem.user_values(run.x), suffix_entries(problem, driver.certificate)
+        if weights is not None:
+            results.weights.update(zip(names, weights.tolist()))
     if run is not None:
         usable = interrupt is None and ending[0] != TerminationCondition.unbounded
         deliver(
             model,
             results,
             problem.user_variables,
-            values,
+            problem.user_values(run.x),
             prices,
             usable and options["load_solutions"],
         )
@@ -123,10 +133,20 @@ def solve(model: Any, given: Mapping[str, Any]) -> Results:
     return results
 
 
-def _whole_ranges(family_under: Callable[[Limits], Family]) -> Array | None:
+def _before_the_run(cause: Exception) -> Ending:
+    if isinstance(cause, Infeasible):
+        return TerminationCondition.infeasible, str(cause)
+    if isinstance(cause, SolveFailed):
+        message = f"The search for a feasible point failed ({cause}). Try other starting values."
+        return TerminationCondition.solverFailure, message
+    message = "time_limit was reached while the model was set up. Raise it."
+    return TerminationCondition.maxTimeLimit, message
+
+
+def _whole_ranges(family_under: Callable[[Limits], Family], aside: Limits) -> Array | None:
     """A reference is measured against the whole front, as `Front.pick` does it."""
     with suppress(Infeasible, OutOfTime, SolveFailed, Unbounded):
-        family = family_under({})
+        family = family_under(aside)
         return payoff(family, current_point(family) or restore(family, nearest=False)).ranges
     return None
 
@@ -177,8 +197,6 @@ def _results(family: Family, driver: Driver, ending: Ending, began: float) -> Re
     if run is not None:
         order = run.order
         results.objectives.update(zip(problem.names, problem.shown(run.point.values).tolist()))
-    if verdict.weights is not None:
-        results.weights.update(zip(problem.names, verdict.weights.tolist()))
     results.__dict__.update(
         efficiency=verdict.efficiency,
         convex=order is not None and bool(analysis.is_convex(order)),

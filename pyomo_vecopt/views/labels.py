@@ -57,6 +57,15 @@ def gap_text(gap: float) -> str:
     return f"{100 * step * math.ceil(gap / step * (1 - ROUNDING)):.6g}%"
 
 
+def verdict(least: float, greatest: float) -> str:
+    """What a range among alternatives says of a capacity."""
+    if least > 0 or greatest < 0:
+        return "must be built"
+    if math.isnan(least) or math.isnan(greatest):
+        return "not known"
+    return "never built" if least == greatest else "may be built"
+
+
 def gap_notes(results: Any) -> list[str]:
     """For the point of a solve that was not shown to be efficient."""
     if results.efficiency == "unknown":

@@ -4,6 +4,9 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from support import make, solved
+from towns import town
+
+import pyomo_vecopt as vo
 
 approx = pytest.approx
 
@@ -56,3 +59,65 @@ def test_an_integer_model_leaves_no_stale_prices():
     m.x.domain = pyo.Integers
     solved(m)
     assert not len(m.dual)
+
+
+CHEAP = {"cost": 2, "co2": 1}
+
+
+def tonne(results):
+    return results.weights["co2"] / results.weights["cost"]
+
+
+@pytest.mark.parametrize("subsolver", [None, "vecprox_ipopt", "appsi_highs"])
+@pytest.mark.parametrize(
+    "options, price",
+    [
+        ({"priorities": CHEAP, "limits": {"co2": (None, 10)}}, 150),
+        ({"priorities": {"co2": 1}, "limits": {"cost": (None, 3000)}}, 50),
+        ({"priorities": CHEAP, "limits": {"cost": (3000, None)}}, 50),
+        ({"weights": [1, 10], "limits": {"co2": (None, 70)}}, 50),
+    ],
+)
+def test_a_binding_limit_has_its_price(options, price, subsolver):
+    m = town()
+    results = solved(m, subsolver=subsolver, **options)
+    assert tonne(results) == approx(price, rel=1e-5)
+    assert m.dual[m.demand] / results.weights["cost"] == approx(50 + 0.4 * price, rel=1e-5)
+
+
+@pytest.mark.parametrize("fee", [None, 10])
+def test_a_loop_over_taxes_reports_them_or_says_that_the_start_holds_it_back(fee, caplog):
+    m = town(fee)
+    for tax in 10, 20:
+        assert tonne(solved(m, weights=[1, tax], prices_in="cost")) == approx(tax)
+        assert m.dual[m.demand] == approx(20 + tax) and not caplog.text
+    assert solved(m, weights=[1, 100]).objectives["co2"] == approx(100)
+    assert 'start="free"' in caplog.text and not len(m.rc)
+
+
+@pytest.mark.parametrize("fee", [None, 10])
+@pytest.mark.parametrize("cap, demand, wind", [(500, 20, 90), (70, 70, 40), (20, 110, 0)])
+def test_prices_in_money(fee, cap, demand, wind):
+    m = town(fee)
+    solved(m, priorities=CHEAP, limits={"co2": (None, cap)}, prices_in=m.cost)
+    assert m.dual[m.demand] == approx(demand)
+    if fee is None:
+        assert m.rc[m.made["wind"]] == approx(wind, abs=1e-6)
+    else:
+        assert m.grid.is_binary() and m.grid.bounds == (0, 1)
+
+
+def test_prices_in_an_objective_that_is_maximised_and_defined_by_a_row():
+    m = town()
+    m.profit = pyo.Var()
+    m.account = pyo.Constraint(expr=m.profit + m.cost.expr == 20_000)
+    goals = {"profit": (m.profit, pyo.maximize), "co2": m.co2}
+    options = {"priorities": {"profit": 1}, "limits": {"co2": (None, 20)}}
+    solved(m, objectives=goals, prices_in="profit", **options)
+    assert [m.dual[m.demand], m.dual[m.account]] == approx([-110, 1])
+    assert [m.rc[m.made["coal"]], m.rc[m.profit]] == approx([-60, 0])
+
+
+def test_an_unknown_objective_for_prices_is_refused():
+    with pytest.raises(vo.VecoptError, match="prices_in names 'cots'.*'cost'"):
+        solved(town(), prices_in="cots")
