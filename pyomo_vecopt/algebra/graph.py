@@ -13,8 +13,6 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from .arrays import Array
-from .black_box import RAISED
 from .callbacks import black_box_kernel
 from .layers import KernelGroup, RowGroup, assemble, deep_kernel, matrix
 from .operations import operation_kernel
@@ -34,10 +32,10 @@ class Graph:
         by_depth: dict[int, list[int]] = defaultdict(list)
         used = tape.reachable(outputs)
         # Black boxes cannot be turned into scalar code.
-        self.is_opaque = not tape.external.isdisjoint(used)
-        self.is_tiny = len(used) <= _TINY and sum(len(inputs(tape.nodes[i])) for i in used) <= _TINY
-        self.is_tiny &= not self.is_opaque
-        most_layers = len(used) if self.is_opaque else _MOST_LAYERS
+        opaque, size = not tape.external.isdisjoint(used), len(used)
+        terms = (len(inputs(tape.nodes[i])) for i in used)
+        self.is_tiny = not opaque and size <= _TINY and sum(terms) <= _TINY
+        most_layers = size if opaque else _MOST_LAYERS
         for index in used:
             by_depth[min(tape.depth[index], most_layers + 1)].append(index)
         leaves = by_depth.pop(0, [])
@@ -63,7 +61,7 @@ class Graph:
             place[members] = known.numel() + np.arange(len(members))
             known = ca.vertcat(known, *[group.values for group in groups])
             self._layers.append(groups)
-        self.layers, self._size = len(self._layers), known.numel()
+        self._size = known.numel()
         self._outputs = place[list(outputs)]
         self.values = known[self._outputs.tolist(), 0]
 
@@ -72,18 +70,14 @@ class Graph:
         count = len(self._outputs)
         return matrix(self._outputs, np.arange(count), np.ones(count), (self._size, count))
 
-    def gradients(self, first: int = 0, end: int | None = None) -> Any:
-        """The gradient of each output from `first` to before `end`, a column each."""
-        return ca.mtimes(self._node_gradients, self._pick[:, first:end])
-
-    def gradient(self, weights: Any) -> Any:
-        """The gradient of the weighted sum of the outputs."""
-        return self._sweep(weights)[0][: self.x.numel(), 0]
+    def gradients(self) -> Any:
+        """A column for each output."""
+        return ca.mtimes(self._node_gradients, self._pick)
 
     def hessian(self, weights: Any) -> Any:
         """The upper triangle of the Hessian of the weighted sum of the outputs."""
         count, size = self.x.numel(), self._size
-        parts = [group.curvature(own) for group, own in self._sweep(weights)[1]]
+        parts = [group.curvature(own) for group, own in self._sweep(weights)]
         if not parts:
             return ca.MX(count, count)
         first, second = (np.concatenate([part[k] for part in parts]) for k in range(2))
@@ -110,8 +104,8 @@ class Graph:
             gradients = ca.horzcat(gradients, *[ca.mtimes(gradients, g.slopes) for g in groups])
         return gradients
 
-    def _sweep(self, weights: Any) -> tuple[Any, list[tuple[Any, Any]]]:
-        """Pass the outputs' weights back: those that reach the leaves, and each group's."""
+    def _sweep(self, weights: Any) -> list[tuple[Any, Any]]:
+        """Reverse mode: each group, with the part of the outputs' weights that reaches it."""
         passed = ca.densify(ca.mtimes(self._pick, weights))
         reached = []
         for groups in reversed(self._layers):
@@ -120,7 +114,7 @@ class Graph:
             for group, part in zip(groups, parts):
                 passed = ca.mac(group.slopes, part, passed)
                 reached.append((group, part))
-        return passed, reached
+        return reached
 
 
 def _layer(tape: Tape, indices: list[int], place: Any, known: Any) -> tuple[list[Any], list[int]]:
@@ -146,45 +140,3 @@ def _layer(tape: Tape, indices: list[int], place: Any, known: Any) -> tuple[list
         groups.append(KernelGroup(kernel, place[arguments][None, :], known))
         members += called
     return groups, members
-
-
-class Call:
-    """Calls a CasADi function on NumPy arrays without conversion. Gives each output's nonzeros."""
-
-    def __init__(self, function: Any) -> None:
-        self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
-        self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
-        self._function = function
-        self._buffer, self._run = function.buffer()
-        for i, array in enumerate(self._inputs):
-            self._buffer.set_arg(i, array.data)
-        for i, array in enumerate(self._outputs):
-            self._buffer.set_res(i, array.data)
-
-    def __call__(self, *arguments: Any) -> list[Array]:
-        for array, argument in zip(self._inputs, arguments):
-            array[:] = argument
-        self._run()
-        RAISED.release()
-        return [array.copy() for array in self._outputs]
-
-    def stats(self) -> dict[str, Any]:
-        return self._buffer.stats()
-
-
-class RememberingCall(Call):
-    """For callers that often ask about the same point, as an engine and then the judge do."""
-
-    _known = False
-
-    def __call__(self, *arguments: Any) -> list[Array]:
-        same = (
-            old.tobytes() == np.asarray(new, float).tobytes()
-            for old, new in zip(self._inputs, arguments)
-        )
-        if self._known and all(same):
-            return [array.copy() for array in self._outputs]
-        self._known = False  # in case it is interrupted
-        outputs = super().__call__(*arguments)
-        self._known = True
-        return outputs

@@ -20,7 +20,7 @@ from .tape import Operation, Row, Tape, inputs
 
 def pattern(rows: Indices, columns: Indices, shape: tuple[int, int]) -> tuple[Any, Indices]:
     """The sparsity with these entries, and each entry's place among its nonzeros."""
-    keys, places = np.unique(columns * shape[0] + rows, return_inverse=True)
+    keys, places = np.unique(columns.astype(np.int64) * shape[0] + rows, return_inverse=True)
     column_of, row_of = np.divmod(keys, max(shape[0], 1))
     starts = np.searchsorted(column_of, np.arange(shape[1] + 1))
     return ca.Sparsity(*shape, starts.tolist(), row_of.tolist()), places
@@ -100,7 +100,7 @@ class RowGroup:
             return self._left, self._right, ca.MX(0, 1)
         low, high = np.minimum(self._left, self._right), np.maximum(self._left, self._right)
         size = high.max() + 1
-        pairs, places = np.unique(high * size + low, return_inverse=True)
+        pairs, places = np.unique(high.astype(np.int64) * size + low, return_inverse=True)
         spread = matrix(places, self._row, self._products, (len(pairs), weights.numel()))
         return pairs % size, pairs // size, ca.densify(ca.mtimes(spread, weights))
 

@@ -14,7 +14,6 @@ from ..strategy import Size, Strategy
 from .arrays import Array
 from .evaluator import Evaluator
 from .grey_box import constraints_of
-from .plain_rows import evaluator_for
 from .reader import Reader, number_in
 from .tape import Parameter
 
@@ -38,6 +37,8 @@ class Program:
 
     The bounds of the first `steady` variables are read only once.
     """
+
+    goal_scale = 1.0  # what is minimised is the objective times this
 
     def __init__(
         self, model: Any, reader: Reader, variables: Sequence[Any] | None = None, steady: int = 0
@@ -82,9 +83,7 @@ class Program:
     @cached_property
     def evaluator(self) -> Evaluator:
         """Of the objective, and then the rows."""
-        # Ipopt needs the graph of all rows, so for it a matrix would only be extra work.
-        build = evaluator_for if self.degree <= 1 else Evaluator
-        return build(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
+        return Evaluator(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
 
     @cached_property
     def integer(self) -> Array:
@@ -93,6 +92,10 @@ class Program:
     @cached_property
     def degree(self) -> int:
         return max(self.tape.degree[node] for node in (self.goal, *self.row_nodes))
+
+    @cached_property
+    def constant_rows(self) -> Array:
+        return np.array([not self.tape.degree[node] for node in self.row_nodes], dtype=bool)
 
     @cached_property
     def moving(self) -> Array:

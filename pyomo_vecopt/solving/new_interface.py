@@ -26,11 +26,11 @@ _Base: Any = getattr(_loaders, "SolutionLoader", None) or _loaders.SolutionLoade
 
 class _Loader(_Base):
     def __init__(
-        self, model: Any, variables: list[Any], rows: list[Any], solution: Solution, sense: int
+        self, model: Any, variables: list[Any], rows: list[Any], solution: Solution
     ) -> None:
         self._pyomo_model, self._variables, self._rows = model, variables, rows
         self._x = solution.x
-        self._duals = solution.duals and solution.duals.times(-sense)
+        self._duals = solution.duals and solution.duals.times(-1)
 
     def get_number_of_solutions(self) -> int:
         return int(self._x is not None)
@@ -72,7 +72,7 @@ def solve(solver: Any, model: Any, config: Any) -> Any:
         timelimit=config.time_limit,
         load_solutions=False,
     )
-    variables, rows, solution, sense = solver._compiled.last
+    variables, rows, solution = solver._compiled.last
     solved = solution.status is Status.SOLVED
     if config.raise_exception_on_nonoptimal_result and not solved:
         raise _error("NoOptimalSolutionError")
@@ -82,13 +82,13 @@ def solve(solver: Any, model: Any, config: Any) -> Any:
     results.timing_info.wall_time = old.solver.time
     results.termination_condition = _CONDITIONS[solution.status]
     results.extra_info.iteration_count = solution.iterations
-    results.solution_loader = loader = _Loader(model, variables, rows, solution, sense)
+    results.solution_loader = loader = _Loader(model, variables, rows, solution)
     if solution.x is not None:
         results.solution_status = SolutionStatus.optimal if solved else SolutionStatus.infeasible
         if solved:
             results.incumbent_objective = solver._compiled.objective_at(solution.x)
     if config.load_solutions:
         loader.load_vars()
-        for name, entries in solver._compiled.wanted_duals(solution.duals.times(-sense)).items():
+        for name, entries in solver._compiled.wanted_duals(solution.duals.times(-1)).items():
             active_suffix(model, name).update(entries)
     return results

@@ -9,7 +9,7 @@ from pyomo.core import Constraint, Objective, Suffix
 from pyomo.opt import SolverResults, TerminationCondition
 
 from ..algebra.arrays import Array
-from ..algebra.components import require_algebraic
+from ..algebra.components import require_algebraic, scaling_factors
 from ..algebra.hierarchy import active_suffix, importing_suffix, is_kernel
 from ..algebra.program import Program
 from ..algebra.reader import Reader, paused_collector
@@ -39,6 +39,7 @@ class SingleObjective:
         with paused_collector():
             self._compiled = Program(model, self._reader)
             self._engine = EmbeddedIpopt(self._compiled, None, {})
+        self._scale(scaling_factors(model))
         self._form = [] if is_kernel(model) else self._current_form()
         self._freedom = min(self._compiled.limits().freedom, 1)  # none is compiled otherwise
         nodes = self._reader.tape.nodes
@@ -47,6 +48,12 @@ class SingleObjective:
         self._fixed = [c for c in (*held, *self._zeros) if c.is_variable_type()]
         # A term that has been switched off since may be one that is undefined.
         self._switches = held if self._reader.sources else []
+
+    def _scale(self, factors: dict[int, float]) -> None:
+        program = self._compiled
+        program.sizes /= [factors.get(id(variable), 1.0) for variable in program.variables]
+        program.row_sizes /= [factors.get(id(row), 1.0) for row in program.constraints]
+        self._goal_factor = factors.get(id(program.objective), 1.0)
 
     def matches(self, model: Any) -> bool:
         """Whether the model differs from the compiled one in nothing but numbers."""
@@ -90,8 +97,9 @@ class SingleObjective:
             )
         start = np.nan_to_num(np.array([variable.value for variable in variables], dtype=float))
         sense = 1 if compiled.objective is None else int(compiled.objective.sense)
+        compiled.goal_scale = sense * self._goal_factor
         deadline = began + timelimit if timelimit else math.inf
-        request = Request(start, warm=self._given_duals().times(-sense), deadline=deadline)
+        request = Request(start, warm=self._given_duals().times(-1), deadline=deadline)
         options = {k.removeprefix("OF_"): v for k, v in options.items() if k not in AMPL_ONLY}
         if options.get("nlp_scaling_method") == "user-scaling":
             options["nlp_scaling_method"] = "none"  # the factors are compiled in
@@ -107,12 +115,12 @@ class SingleObjective:
         message += f", with {estimated} estimated by differences" * bool(estimated)
         describe(results, "vecprox_ipopt", condition, message, time.monotonic() - began)
         results.solver.iterations = solution.iterations
-        self.last = variables, compiled.constraints, solution, sense
+        self.last = variables, compiled.constraints, solution
         results.problem.number_of_variables = len(variables)
         results.problem.number_of_constraints = len(compiled.constraints)
         if solution.x is None or solution.duals is None or not np.isfinite(solution.x).all():
             return results
-        suffixes = self.wanted_duals(solution.duals.times(-sense))
+        suffixes = self.wanted_duals(solution.duals.times(-1))
         load = load_solutions and solution.status is not Status.FAILED
         deliver(self._model, results, variables, solution.x, suffixes, load)
         return results
@@ -146,8 +154,7 @@ class SingleObjective:
     def wanted_duals(self, duals: Duals) -> dict[str, list[tuple[Any, float]]]:
         """Entries for the import suffixes that the model declares. `duals` has AMPL's signs."""
         compiled = self._compiled
-        sense = 1 if compiled.objective is None else int(compiled.objective.sense)
-        at_lower = np.where(sense * duals.bounds > 0, duals.bounds, 0.0)
+        at_lower = np.where(compiled.goal_scale * duals.bounds > 0, duals.bounds, 0.0)
         offered = {
             "dual": (compiled.constraints, duals.constraints),
             "ipopt_zL_out": (compiled.variables, at_lower),

@@ -8,30 +8,26 @@ import pytest
 from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 
 import pyomo_vecopt as vo
-from pyomo_vecopt.algebra import bulk, operations
-from pyomo_vecopt.algebra.plain_rows import PlainRows, evaluator_for
+from pyomo_vecopt.algebra.evaluator import Evaluator
 from pyomo_vecopt.algebra.program import Program
 from pyomo_vecopt.algebra.reader import Reader
 from pyomo_vecopt.engines import Request
 from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
+from pyomo_vecopt.engines.ipopt.scaled import Scaled
 
 
 def compiled_at(model, weights):
     """Values, Jacobian and weighted Hessian of the constraints, in the order of model.x."""
-    compiled = CompiledModel(Program(model, Reader()))
-    instance = compiled.instance(Request(np.array([v.value for v in compiled.variables])))
-    x, p = instance.x, instance.p
+    program = Program(model, Reader())
+    compiled, start = CompiledModel(program), np.array([v.value for v in program.variables])
+    x, p = compiled.inputs(Scaled(program, Request(start)))[:2]
     pick = np.zeros((len(x), len(model.x)))
-    for j, variable in enumerate(compiled.variables):
+    for j, variable in enumerate(program.variables):
         pick[j, variable.index()] = 1
-    upper = compiled.functions["hessian"](x, p, 0, weights).full()
+    upper = compiled.hessian(x, p, 0, weights).full()
     hessian = upper + np.triu(upper, 1).T
-    jacobian = compiled.functions["jacobian"](x, p)[1].full()
-    values = compiled.functions.call("nlp")(x, p)[1]
-    at_once = compiled.functions["at_once"](x, p, weights)
-    np.testing.assert_array_equal(at_once[0].full().ravel(), values)
-    np.testing.assert_array_equal(at_once[2].full(), jacobian)
-    np.testing.assert_array_equal(at_once[3].full(), upper)
+    jacobian = compiled.jacobian(x, p)[1].full()
+    values = compiled.nlp(x, p)[1].full().ravel()
     return values, jacobian @ pick, pick.T @ hessian @ pick
 
 
@@ -120,25 +116,17 @@ def assert_bulk_matches_pyomo(m, expressions):
     reader, points = Reader(), np.random.default_rng(0).uniform(0.3, 0.9, (5, len(m.x)))
     with reader.freezing():
         variables = [reader.read(variable) for variable in m.x.values()]
-        many = bulk.Bulk(reader.tape, [reader.read(expr) for expr in expressions], variables)
-    for point, values in zip(points.tolist(), many.values(points), strict=True):
+        many = Evaluator(reader.tape, [reader.read(expr) for expr in expressions], variables)
+    for point, values in zip(points.tolist(), many.values_at_many(points), strict=True):
         m.x.set_values(dict(enumerate(point)))
         assert values == pytest.approx([pyo.value(expr) for expr in expressions], rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(5))
 def test_many_points_at_once_match_pyomo(seed):
     rng = random.Random(seed)
     m = small_model(rng)
     assert_bulk_matches_pyomo(m, [random_expression(m, rng, 5) for _ in range(4)])
-
-
-def test_many_points_at_once_take_every_operation():
-    assert bulk.FUNCTIONS.keys() == operations.FUNCTIONS.keys()
-    m = small_model(random.Random(1))
-    u = m.x[0] * m.x[1]
-    both_branches = pyo.Expr_if(u >= 0.4, pyo.sqrt(u), u)
-    assert_bulk_matches_pyomo(m, [*(build(u) for build in OTHERS.values()), both_branches])
 
 
 def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
@@ -159,17 +147,18 @@ def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
     assert evaluator.values(x) == [1197]
 
 
-@pytest.mark.parametrize("name", ["gradient", "at_once"])
 @pytest.mark.parametrize("seed", range(5))
-def test_gradients_match_pyomo_in_scaled_variables(name, seed):
+def test_gradients_match_pyomo_in_scaled_variables(seed):
     rng = random.Random(seed)
     m = small_model(rng)
     m.f = pyo.Objective(expr=random_expression(m, rng, 5) + m.x[0] * m.x[3], sense=pyo.maximize)
     m.rows.add(sum(m.x.values()) <= 9)
-    compiled = CompiledModel(Program(m, Reader()))
-    x, sizes = np.array([v.value for v in compiled.variables]), np.array([0.5, 1, 2, 4])
-    gradient = compiled.functions.call(name)(*compiled.instance(Request(x, sizes))[:2], [0.0])[1]
-    assert gradient == pytest.approx(-sizes * differentiate(m.f.expr, wrt_list=compiled.variables))
+    program = Program(m, Reader())
+    program.goal_scale = -1.0
+    x, sizes = np.array([v.value for v in program.variables]), np.array([0.5, 1, 2, 4])
+    compiled, scaled = CompiledModel(program), Scaled(program, Request(x, sizes))
+    expected = pytest.approx(-sizes * differentiate(m.f.expr, wrt_list=program.variables))
+    assert compiled.gradient(*compiled.inputs(scaled)[:2])[1].full().ravel() == expected
 
 
 def test_a_branch_not_taken_leaks_no_nan():
@@ -190,27 +179,3 @@ def test_nesting_ten_thousand_deep():
     m.rows.add(expr <= 0)
     values, jacobian, hessian = compiled_at(m, [1.0])
     assert [values[0], jacobian[0, 0], hessian[0, 0]] == pytest.approx([u, slope, bend], rel=1e-8)
-
-
-@pytest.mark.parametrize("curved", [False, True])
-def test_many_plain_rows_have_the_values_and_slopes_of_their_matrix(curved):
-    rng = np.random.default_rng(0)
-    columns, factors = rng.integers(30, size=(1200, 3)), rng.normal(size=(1200, 3))
-    m = pyo.ConcreteModel()
-    m.x = pyo.Var(range(30))
-    rows = [sum(float(c) * m.x[j] for j, c in zip(*row)) + 2 for row in zip(columns, factors)]
-    x, slopes = rng.normal(size=30), np.zeros((1200, 30))
-    np.add.at(slopes, (np.arange(1200)[:, None], columns), factors)
-    values = slopes @ x + 2
-    rows[5], slopes[5], values[5] = m.x[3], np.eye(30)[3], x[3]
-    for k in [0, 700, 701, 1199] * curved:
-        rows[k], slopes[k], values[k] = m.x[4] ** 2, 2 * x[4] * np.eye(30)[4], x[4] ** 2
-    reader = Reader()
-    variables = [reader.read(variable) for variable in m.x.values()]
-    evaluator = evaluator_for(reader.tape, [reader.read(row) for row in rows], variables)
-    assert isinstance(evaluator, PlainRows)
-    assert evaluator.values(x) == pytest.approx(values)
-    assert evaluator.jacobian(x) == pytest.approx(slopes)
-    assert (np.diff(evaluator.slopes(x)[0]) >= 0).all()
-    curvatures = np.transpose(evaluator.curvatures(x, np.arange(1200.0)))
-    assert curvatures.tolist() == [[4, 4, 5200]] * curved

@@ -10,7 +10,6 @@ import pytest
 from test_shortcuts import cold, program_of
 
 import pyomo_vecopt as vo
-from pyomo_vecopt.engines.ipopt.embedded import EmbeddedIpopt
 from pyomo_vecopt.engines.ipopt.kkt import Kkt, TooDense
 from pyomo_vecopt.engines.ipopt.predictor_corrector import PredictorCorrector
 from pyomo_vecopt.evidence.optimality import Linearised
@@ -20,7 +19,7 @@ STAGES = 300
 
 def path_on(m):
     program = program_of(m)
-    return PredictorCorrector(EmbeddedIpopt(program, None, {})), program
+    return PredictorCorrector(program), program
 
 
 def tank(demand):

@@ -11,125 +11,133 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Program
 from ...tolerances import TOL
-from ..base import WORK, Duals, Need, Request, Solution, Status
-from .dense import Dense, Iterate
+from ..base import WORK, Need, Request, Solution, Status
+from .scaled import Scaled
 
 _MOST_STEPS = 15
 # All in scaled variables and rows, where the objective's slopes are about 100
-_PRICED = 1e-6  # a smaller multiplier is what a barrier leaves on a limit that is not active
-_CONVERGED, _ON_ROW = 1e-11, 1e-13  # what may be left of a slope and of a row, beside their terms
 _LONGEST_STEP = 3.0
 _SLOWEST = 0.45  # the ratio of steps on one set: at 1/2 the system is singular at the answer
-_FLAT, _REDUNDANT = 1e-9, 1e-13  # shifts that keep idle variables and repeated rows harmless
 
 
 def newton(program: Program, request: Request) -> Solution | None:
-    """For a warm start with sizes. None unless the steps lead to a minimum."""
-    assert request.sizes is not None
-    began, model = time.perf_counter(), Dense(program, request.sizes)
+    """For a warm start. None unless the steps lead to a minimum."""
+    began = time.perf_counter()
     with np.errstate(all="ignore"):
-        steps, solution = _converge(model, _guessed(model, request))
+        steps, solution = _ActiveSet(program, request).converge()
     WORK.add(steps, began)
     return solution
 
 
-def _guessed(model: Dense, request: Request) -> Iterate:
-    """After a rough solve every limit has a price: it is active if that exceeds its slack."""
-    x, rough = request.start / model.sizes, request.need.accuracy > Need.accuracy
-    assert request.warm is not None
-    z, y = request.warm.bounds * model.sizes, request.warm.constraints / model.scales[1:]
-    slack = abs(np.where(z > 0, model.upper, model.lower) - x)
-    sides = np.sign(z) * ((abs(z) > _PRICED) & (slack <= np.maximum(rough * abs(z), TOL.feasible)))
-    limits = np.where(y > 0, model.row_upper, model.row_lower)
-    row_sides = np.sign(y) * ((abs(y) > _PRICED) & np.isfinite(limits))
-    if rough:
-        row_sides *= abs(limits - model.values(x)[1:]) <= abs(y)
-    return model.iterate(x, y, sides, row_sides)
+class _ActiveSet(Scaled):
+    """Sides are -1 at a lower limit, 1 at an upper one, and 0 if inactive."""
 
+    def __init__(self, program: Program, request: Request) -> None:
+        """After a rough solve every limit has a price: it is active if that exceeds its slack."""
+        super().__init__(program, request)
+        self._movable, self._unequal = self.lower < self.upper, self.row_lower < self.row_upper
+        x, y, z, rough = self.x, self.y, self.z, request.need.accuracy > Need.accuracy
+        slack = abs(np.where(z > 0, self.upper, self.lower) - x)
+        held = (abs(z) > TOL.gain) & (slack <= np.maximum(rough * abs(z), TOL.feasible))
+        limits = np.where(y > 0, self.row_upper, self.row_lower)
+        active = (abs(y) > TOL.gain) & np.isfinite(limits)
+        if rough:
+            active &= abs(limits - self.values(x)[1:]) <= abs(y)
+        self._sides = np.where(self._movable, np.sign(z) * held, 1.0)
+        self._row_sides = np.where(self._unequal, np.sign(y) * active, 1.0)
+        self.x = self._within_bounds(np.where(self._sides, self._sides * np.inf, x))
+        self.y = y * abs(self._row_sides)
 
-def _converge(model: Dense, it: Iterate) -> tuple[int, Solution | None]:
-    """The number of steps, and the minimum if they led to one."""
-    last, settled = np.inf, False
-    for steps in range(_MOST_STEPS):
-        body, slopes = model.values(it.x)[1:], model.slopes(it.x)
-        steep = abs(slopes)
-        row_noise = _ON_ROW * (1 + steep[1:] @ abs(it.x))
-        if not np.isfinite(body.sum() + steep.sum()):
-            if not model.avoid_poles(it.x, slopes):
+    def converge(self) -> tuple[int, Solution | None]:
+        """The number of steps, and the minimum if they led to one."""
+        last, settled, slopes = np.inf, False, np.zeros((len(self.scales), len(self.x)))
+        variable, output = self.evaluator.compiled_slopes.places
+        for steps in range(_MOST_STEPS):
+            body, slopes[output, variable] = self.values(self.x)[1:], self.slopes(self.x)
+            steep = abs(slopes)
+            row_noise = TOL.negligible * (1 + steep[1:] @ abs(self.x))
+            if not np.isfinite(body.sum() + steep.sum()):
+                if not self._avoid_poles(slopes):
+                    break
+                settled = False
+                continue
+            lagrangian = slopes[0] + self.y @ slopes[1:]
+            if last < np.inf:
+                noise = TOL.on_limit * (1 + steep[0] + abs(self.y) @ steep[1:])
+                settled = self._update_sides(body, lagrangian, noise, row_noise) and settled
+            off = np.where(self._row_sides > 0, self.row_upper, self.row_lower) - body
+            (free,), (active,) = (self._sides == 0).nonzero(), self._row_sides.nonzero()
+            if (
+                settled
+                and (abs(lagrangian) <= noise)[free].all()
+                and (abs(off) <= row_noise)[active].all()
+            ):
+                x, duals = self.unscaled(self.x, self.y, -lagrangian * abs(self._sides))
+                return steps, Solution(Status.SOLVED, "Newton: converged", x, duals, steps)
+            step = self._step(slopes, off[active], free, active)
+            if step is None:
                 break
-            it.x, settled = model.within_bounds(it.x), False
-            continue
-        lagrangian = slopes[0] + it.y @ slopes[1:]
-        if last < np.inf:
-            noise = _CONVERGED * (1 + steep[0] + abs(it.y) @ steep[1:])
-            settled = _update_sides(model, it, body, lagrangian, noise, row_noise) and settled
-        off = np.where(it.row_sides > 0, model.row_upper, model.row_lower) - body
-        (free,), (active,) = (it.sides == 0).nonzero(), it.row_sides.nonzero()
-        if (
-            settled
-            and (abs(lagrangian) <= noise)[free].all()
-            and (abs(off) <= row_noise)[active].all()
-        ):
-            duals = Duals(it.y * model.scales[1:], -lagrangian * abs(it.sides) / model.sizes)
-            x = it.x * model.sizes
-            return steps, Solution(Status.SOLVED, "Newton: converged", x, duals, steps)
-        step = _step(model, it, slopes, off[active], free, active)
-        if step is None:
-            break
-        length = abs(step[: free.searchsorted(model.measured)]).max(initial=0.0)
-        if not length <= _LONGEST_STEP or settled and steps > 2 and length > _SLOWEST * last:
-            break
-        settled, last = _move(model, it, step, free, active), length
-    return steps, None
+            length = abs(step[: free.searchsorted(self.measured)]).max(initial=0.0)
+            if not length <= _LONGEST_STEP or settled and steps > 2 and length > _SLOWEST * last:
+                break
+            settled, last = self._move(step, free, active), length
+        return steps, None
 
+    def _within_bounds(self, x: Array) -> Array:
+        return np.minimum(np.maximum(x, self.lower), self.upper)
 
-def _update_sides(
-    model: Dense, it: Iterate, body: Array, lagrangian: Array, noise: Array, row_noise: Array
-) -> bool:
-    """Let go of limits that pull the wrong way, and take up broken rows. True if none."""
-    loose = (it.sides * lagrangian > noise) & model.movable
-    wrong = (it.row_sides * it.y < 0) & model.unequal
-    above, below = body > model.row_upper + row_noise, body < model.row_lower - row_noise
-    broken = (above | below) & (it.row_sides == 0)
-    if not (np.count_nonzero(loose) or np.count_nonzero(wrong | broken)):
-        return True
-    it.sides[loose], it.row_sides[wrong], it.y[wrong] = 0, 0, 0.0
-    it.row_sides[broken] = np.where(above, 1, -1)[broken]
-    return False
+    def _avoid_poles(self, slopes: Array) -> bool:
+        """Move in the bounds on which x has no slope, as a root has none at 0. False if none."""
+        poles = ~np.isfinite(slopes).all(axis=0) & self._movable
+        low, high = poles & (self.x <= self.lower), poles & (self.x >= self.upper)
+        self.lower, self.upper = self.lower + TOL.rounding * low, self.upper - TOL.rounding * high
+        self.x = self._within_bounds(self.x)
+        return bool((low | high).any())
 
+    def _update_sides(self, body: Array, lagrangian: Array, noise: Array, row_noise: Array) -> bool:
+        """Let go of limits that pull the wrong way, and take up broken rows. True if none."""
+        loose = (self._sides * lagrangian > noise) & self._movable
+        wrong = (self._row_sides * self.y < 0) & self._unequal
+        above, below = body > self.row_upper + row_noise, body < self.row_lower - row_noise
+        broken = (above | below) & (self._row_sides == 0)
+        if not (np.count_nonzero(loose) or np.count_nonzero(wrong | broken)):
+            return True
+        self._sides[loose], self._row_sides[wrong], self.y[wrong] = 0, 0, 0.0
+        self._row_sides[broken] = np.where(above, 1, -1)[broken]
+        return False
 
-def _step(
-    model: Dense, it: Iterate, slopes: Array, off: Array, free: Indices, active: Indices
-) -> Array | None:
-    """The change in the free variables and the multipliers. None unless towards a minimum."""
-    from scipy.linalg import lapack
+    def _step(self, slopes: Array, off: Array, free: Indices, active: Indices) -> Array | None:
+        """The change in the free variables and the multipliers. None unless towards a minimum."""
+        from scipy.linalg import lapack
 
-    count, size = len(free), len(free) + len(active)
-    if not size:
-        return np.zeros(0)
-    system, jacobian = np.zeros((size, size)), slopes[1:].take(active, 0).take(free, 1)
-    system[:count, :count] = model.curvatures(it).take(free, 0).take(free, 1)
-    system[:count, count:] = jacobian.T
-    diagonal = system.ravel()[:: size + 1]
-    diagonal[:count] += _FLAT
-    diagonal[count:] = -_REDUNDANT
-    if not np.isfinite(system.sum()):
-        return None
-    factors, pivots, singular = lapack.dsytrf(system.T, lower=1, lwork=64 * size, overwrite_a=1)
-    # Each pivot of two rows has one negative eigenvalue.
-    single = pivots > 0
-    negative = np.count_nonzero(factors.diagonal()[single] < 0) + np.count_nonzero(~single) // 2
-    if singular or negative != len(active):
-        return None
-    residual = np.concatenate([-slopes[0].take(free) - it.y[active] @ jacobian, off])
-    return lapack.dsytrs(factors, pivots, residual, lower=1)[0]
+        count, size = len(free), len(free) + len(active)
+        if not size:
+            return np.zeros(0)
+        hessian = np.zeros((len(self.x), len(self.x)))
+        hessian[tuple(self.evaluator.compiled_curvatures.places)] = self.curvatures(self.x, self.y)
+        system, jacobian = np.zeros((size, size)), slopes[1:].take(active, 0).take(free, 1)
+        system[:count, :count] = hessian.take(free, 0).take(free, 1)
+        system[:count, count:] = jacobian.T
+        # Shifts keep idle variables and repeated rows harmless.
+        diagonal = system.ravel()[:: size + 1]
+        diagonal[:count] += TOL.cancelled
+        diagonal[count:] = -TOL.negligible
+        if not np.isfinite(system.sum()):
+            return None
+        factors, pivots, singular = lapack.dsytrf(system.T, lower=1, lwork=64 * size, overwrite_a=1)
+        # Each pivot of two rows has one negative eigenvalue.
+        single = pivots > 0
+        negative = np.count_nonzero(factors.diagonal()[single] < 0) + np.count_nonzero(~single) // 2
+        if singular or negative != len(active):
+            return None
+        residual = np.concatenate([-slopes[0].take(free) - self.y[active] @ jacobian, off])
+        return lapack.dsytrs(factors, pivots, residual, lower=1)[0]
 
-
-def _move(model: Dense, it: Iterate, step: Array, free: Indices, active: Indices) -> bool:
-    """True if no variable met a bound."""
-    it.x[free] += step[: len(free)]
-    it.y[active] += step[len(free) :]
-    inside = model.within_bounds(it.x)
-    outside = np.sign(it.x - inside)
-    it.x, it.sides = inside, it.sides + outside
-    return not np.count_nonzero(outside)
+    def _move(self, step: Array, free: Indices, active: Indices) -> bool:
+        """True if no variable met a bound."""
+        self.x[free] += step[: len(free)]
+        self.y[active] += step[len(free) :]
+        inside = self._within_bounds(self.x)
+        outside = np.sign(self.x - inside)
+        self.x, self._sides = inside, self._sides + outside
+        return not np.count_nonzero(outside)

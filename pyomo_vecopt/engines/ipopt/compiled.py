@@ -1,113 +1,70 @@
-"""A single-objective Pyomo model, compiled once; and the scaled numbers of each solve."""
+"""A program's scaled functions, in the form in which Ipopt calls them."""
 
-from typing import NamedTuple
-
+import casadi as ca
 import numpy as np
 
 from ...algebra.arrays import Array
-from ...algebra.components import scaling_factors
+from ...algebra.graph import SYMBOLIC
 from ...algebra.program import Program
-from ...algebra.reader import number_in
-from ...errors import listing
-from ...tolerances import TOL
-from ..base import Duals, Request, Solution, Status
-from .functions import Functions
+from .scaled import Scaled
 from .settings import idle_variables
 
-# People tune large models until Ipopt solves them as written, and magnifying their moderately
-# small terms can undo that.
-_MODERATE = 2.0**-14
-
-
-class Instance(NamedTuple):
-    """The numbers of one solve, scaled and padded, in the order of CasADi's nlpsol inputs."""
-
-    x: Array
-    p: Array
-    lower: Array
-    upper: Array
-    row_lower: Array
-    row_upper: Array
-    bound_duals: Array
-    row_duals: Array
+# Where many variables cost nothing, as controls do when only the end state counts, MUMPS gathers
+# their zero pivots into one dense block. A shift of the Hessian changes steps, not solutions.
+_SHIFT = 1e-10
 
 
 class CompiledModel:
-    """Mutable Params, fixed variables, bounds and scales are read again for each `instance`."""
+    """Each function takes x, with idle variables at its end, and p: Params, sizes and scales."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self.objective = program, program.objective
-        self.variables, self.constraints = program.variables, program.constraints
-        tape, goal, rows = program.tape, program.goal, program.row_nodes
-        degrees = np.array([tape.degree[node] for node in rows], dtype=int)
-        self._constant_rows = degrees == 0
-        factors = scaling_factors(program.model)
-        self._row_scales = (
-            np.array([factors.get(id(c), 1.0) for c in self.constraints]) / program.row_sizes
-        )
-        self._sizes = np.array([1 / factors.get(id(v), 1.0) for v in self.variables])
-        self._goal_scale = factors.get(id(self.objective), 1.0)
-
         lower, upper, row_lower, row_upper = program.limits()
-        equal = (row_lower == row_upper) & ~self._constant_rows
-        self.linear_equalities = bool((degrees[equal] <= 1).all()) and not program.mutable_rows
+        equal = (row_lower == row_upper) & ~program.constant_rows
+        curved = any(program.tape.degree[program.row_nodes[k]] > 1 for k in np.flatnonzero(equal))
+        self.linear_equalities = not curved and not program.mutable_rows
         counts = equal.sum(), (lower < upper).sum()
-        square = counts[0] == counts[1] > 0 and not tape.degree[goal]  # Ipopt has a way for these
-        self._padding = 0 if square else idle_variables(*counts)
-        self.functions = Functions(program, self._padding)
-        self._parameters = self.functions.parameters
+        square = counts[0] == counts[1] > 0 and not program.tape.degree[program.goal]
+        self._padding = 0 if square else idle_variables(*counts)  # Ipopt has a way for square ones
+        with SYMBOLIC:
+            self._compile(program)
 
-    def _bodies(self, instance: Instance) -> Array:
-        return self.functions.call("nlp")(instance.x, instance.p)[1] / self._scales_in(instance)
+    def _compile(self, program: Program) -> None:
+        evaluator, count, rows = program.evaluator, len(program.variables), len(program.row_nodes)
+        ends = np.cumsum([0, len(evaluator.p), count, 1 + rows]).tolist()
+        x, p = ca.MX.sym("x", count + self._padding), ca.MX.sym("p", ends[-1])
+        parameters, sizes, scales = ca.vertsplit(p, ends)
+        at, idle, by_size = (sizes * x[:count, 0], parameters), x[count:, 0], ca.diag(sizes)
 
-    def _scales_in(self, instance: Instance) -> Array:
-        return instance.p[len(instance.p) - len(self.constraints) :]
+        # CasADi hands Ipopt only the nonzeros of a vector, and leaves the rest of its array unset.
+        values = ca.densify(scales * evaluator.compiled_values.function(*at))
+        goal, bodies = values[0] + ca.sumsqr(idle), values[1:, 0]
+        self.nlp = ca.Function("nlp", [x, p], [goal, bodies], ["x", "p"], ["f", "g"])
 
-    def instance(self, request: Request, gentle: bool = False, plain: bool = False) -> Instance:
-        """With `gentle`, a large model keeps its own scale wherever that is moderate."""
-        sizes, scales = self._sizes if request.sizes is None else request.sizes, self._row_scales
-        if plain:
-            sizes, scales = np.ones_like(sizes), np.ones_like(scales)
-        elif gentle and request.sizes is not None and self._program.strategy.regularisation:
-            sizes = np.where(sizes < _MODERATE, sizes, np.maximum(sizes, 1.0))
-            scales = np.where(scales * _MODERATE > 1, scales, np.minimum(scales, 1.0))
-        sense = 1 if self.objective is None else int(self.objective.sense)
-        values = np.array([parameter.value for parameter in self._parameters], dtype=float)
-        for k in np.flatnonzero(np.isnan(values)):
-            number_in(self._parameters[k])  # names the one that has no value
-        lower, upper, row_lower, row_upper = self._program.limits()
-        warm = request.warm or Duals(np.zeros(len(scales)), np.zeros(len(sizes)))
-        warm = warm.times(self._goal_scale)
+        # Ipopt never asks for the first output of these two, so it is not computed.
+        slopes = by_size @ evaluator.compiled_slopes.function(*at) @ ca.diag(scales)
+        gradient = ca.densify(ca.vertcat(slopes[:, 0], 2 * idle))
+        jacobian = ca.horzcat(slopes[:, 1:].T, ca.MX(rows, self._padding))
+        self.gradient = ca.Function("gradient", [x, p], [ca.MX.zeros(1), gradient])
+        self.jacobian = ca.Function("jacobian", [x, p], [ca.MX.zeros(rows), jacobian])
+
+        weights = ca.MX.sym("goal_weight"), ca.MX.sym("row_weights", rows)
+        upper = evaluator.compiled_curvatures.function(*at, scales * ca.vertcat(*weights))
+        upper = by_size @ upper @ by_size
+        if program.strategy.regularisation:
+            upper += _SHIFT * ca.DM.eye(count)
+        upper = ca.diagcat(upper, 2 * weights[0] * ca.DM.eye(self._padding))
+        self.hessian = ca.Function("hessian", [x, p, *weights], [upper])
+
+    def inputs(self, model: Scaled) -> list[Array]:
+        """In the order of CasADi's nlpsol: x, p, the four limits, z and y."""
         idle = np.zeros(self._padding)
-        return Instance(
-            np.append(request.start / sizes, idle),
-            np.concatenate([values, sizes, [sense * self._goal_scale], scales]),
-            np.append(lower / sizes, idle - np.inf),
-            np.append(upper / sizes, idle + np.inf),
-            np.where(self._constant_rows, -np.inf, row_lower * scales),
-            np.where(self._constant_rows, np.inf, row_upper * scales),
-            np.append(warm.bounds * sizes, idle),
-            warm.constraints / scales,
-        )
-
-    def contradiction(self, instance: Instance) -> Solution | None:
-        """The verdict, if crossed limits or a constraint with no free variable settle it."""
-        lower, upper = self._program.limits()[2:]
-        wrong = lower > upper
-        if self._constant_rows.any():
-            body = self._bodies(instance)
-            margin = TOL.feasible * np.maximum(1, abs(body))
-            wrong |= self._constant_rows & ~((lower - margin <= body) & (body <= upper + margin))
-        names = [self.constraints[k].name for k in np.flatnonzero(wrong)]
-        names += [self.variables[j].name for j in np.flatnonzero(instance.lower > instance.upper)]
-        if not names:
-            return None
-        return Solution(Status.INFEASIBLE, f"No value of the variables can meet {listing(names)}")
-
-    def unscale(
-        self, instance: Instance, x: Array, row_duals: Array, bound_duals: Array
-    ) -> tuple[Array, Duals]:
-        count, first = len(self.variables), len(self._parameters)
-        sizes = instance.p[first : first + count]
-        duals = Duals(row_duals * self._scales_in(instance), bound_duals[:count] / sizes)
-        return x[:count] * sizes, duals.times(1 / self._goal_scale)
+        return [
+            np.append(model.x, idle),
+            np.concatenate([model.evaluator.p, model.sizes, model.scales]),
+            np.append(model.lower, idle - np.inf),
+            np.append(model.upper, idle + np.inf),
+            model.row_lower,
+            model.row_upper,
+            np.append(model.z, idle),
+            model.y,
+        ]

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -11,15 +11,19 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.common.tee import capture_output
 
 from ...algebra.arrays import Array
-from ...algebra.graph import SYMBOLIC, Call
+from ...algebra.evaluator import Call
+from ...algebra.graph import SYMBOLIC
 from ...algebra.program import INFINITE, Program
-from ...errors import import_extra
+from ...algebra.reader import number_in
+from ...errors import import_extra, listing
+from ...tolerances import TOL
 from ..base import WORK, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import deferred_interrupt
-from .compiled import CompiledModel, Instance
-from .functions import Functions
+from .compiled import CompiledModel
+from .scaled import Scaled
 from .settings import QUIET, attempts, refused
 
 _NO_FILES = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
@@ -86,30 +90,33 @@ class EmbeddedIpopt(Engine):
     ) -> Solution:
         """Solve with exactly these Ipopt options."""
         options = {name: _as_number(setting) for name, setting in options.items()}
-        instance = self.compiled.instance(request, gentle, plain)
-        settled = self.compiled.contradiction(instance)
-        if settled:
+        model = Scaled(self.program, request, gentle, plain)
+        for k in np.flatnonzero(np.isnan(model.evaluator.p)):
+            number_in(model.evaluator.graph.parameters[k])  # names the one that has no value
+        if settled := _contradiction(self.program, request.start):
             return settled
         if request.seconds_left() <= 0:
             return out_of_time()
         if self.compiled.linear_equalities:
             options = {"jac_c_constant": "yes", **options}
         began = time.perf_counter()
-        name, iterations, residual, *point = self._run(instance, options, request)
+        name, iterations, residual, x, y, z = self._run(
+            self.compiled.inputs(model), options, request
+        )
         WORK.add(iterations, began)
         if name == "Invalid_Option":
             raise refused("its reason is printed above")
-        x, duals = self.compiled.unscale(instance, *point)
+        x, duals = model.unscaled(x[: len(model.x)], y, z[: len(model.x)])
         status = _STATUS.get(name, Status.FAILED)
         if name == _STALLED and residual <= _NEARLY_STATIONARY:
             status = Status.SOLVED  # the barrier is spent, and x has no digits left to change
         message = f"Ipopt: {name.replace('_', ' ')}"
         return Solution(status, message, x, duals, iterations, stalled=name == _STALLED)
 
-    def _run(self, instance: Instance, options: Mapping[str, Any], request: Request) -> Ending:
+    def _run(self, inputs: list[Array], options: Mapping[str, Any], request: Request) -> Ending:
         solver = self._solver(options, request.seconds_left())
         with deferred_interrupt():
-            x, _, _, bound_duals, row_duals, _ = solver(*instance)
+            x, _, _, bound_duals, row_duals, _ = solver(*inputs)
         stats = solver.stats()
         residuals = stats.get("iterations", {}).get("inf_du") or [math.inf]
         name, iterations = stats["return_status"], stats.get("iter_count", 0)
@@ -133,12 +140,11 @@ class EmbeddedIpopt(Engine):
             del self._solvers[next(iter(self._solvers))]
 
     def _build(self, options: Mapping[str, Any]) -> Call:
-        functions = self.compiled.functions
         settings = {
             "ipopt": dict(options),
-            "grad_f": functions["gradient"],
-            "jac_g": functions["jacobian"],
-            "hess_lag": functions["hessian"],
+            "grad_f": self.compiled.gradient,
+            "jac_g": self.compiled.jacobian,
+            "hess_lag": self.compiled.hessian,
             "no_nlp_grad": True,
             "calc_lam_p": False,
             "print_time": False,
@@ -146,10 +152,9 @@ class EmbeddedIpopt(Engine):
             "inputs_check": False,
             "clip_inactive_lam": False,
         }
-        nlp = functions["nlp"]
         with SYMBOLIC:
             try:
-                return Call(ca.nlpsol("ipopt", "ipopt", nlp, settings))
+                return Call(ca.nlpsol("ipopt", "ipopt", self.compiled.nlp, settings))
             except (RuntimeError, NotImplementedError) as error:
                 reason = str(error).strip().splitlines()[-1].rpartition(".cpp:")[2]
                 raise refused(reason.lstrip("0123456789: ")) from None
@@ -160,39 +165,35 @@ class CyIpopt(EmbeddedIpopt):
     def find(cls, solver: Any) -> Any:
         return import_extra("cyipopt", "cyipopt")
 
-    def _run(self, instance: Instance, options: Mapping[str, Any], request: Request) -> Ending:
-        callbacks = _Callbacks(self.compiled.functions, instance.p, request)
-        limits = [np.clip(limit, -2 * INFINITE, 2 * INFINITE) for limit in instance[2:6]]
-        problem = self.solver.Problem(len(instance.x), len(instance.row_lower), callbacks, *limits)
+    def _run(self, inputs: list[Array], options: Mapping[str, Any], request: Request) -> Ending:
+        x, p, *limits, z, y = inputs
+        callbacks = _Callbacks(self.compiled, p, request)
+        limits = [np.clip(limit, -2 * INFINITE, 2 * INFINITE) for limit in limits]
+        problem = self.solver.Problem(len(x), len(y), callbacks, *limits)
         for name, setting in options.items():
-            try:
-                problem.add_option(name, setting)
-            except TypeError:
-                raise refused(f"'{name}' cannot be {setting!r}") from None
-        below, above = np.maximum(-instance.bound_duals, 0), np.maximum(instance.bound_duals, 0)
+            # Ipopt prints a complaint for each wrong type that is tried.
+            with (
+                SYMBOLIC,
+                capture_output(capture_fd=True) if name in self.options else nullcontext(),
+            ):
+                _add_option(problem, name, setting)
         # Builds before 3.14 do not guard MUMPS against threads.
         with SYMBOLIC, deferred_interrupt() as callbacks.interrupts:
-            x, info = problem.solve(instance.x, instance.row_duals, below, above)
+            x, info = problem.solve(x, y, np.maximum(-z, 0), np.maximum(z, 0))
         problem.close()
         unknown = info["status_msg"].decode().rstrip(". ")
         name = _RETURNS[info["status"]][0] if info["status"] in _RETURNS else unknown
-        return (
-            name,
-            callbacks.iterations,
-            callbacks.residual,
-            x,
-            info["mult_g"],
-            info["mult_x_U"] - info["mult_x_L"],
-        )
+        y, z = info["mult_g"], info["mult_x_U"] - info["mult_x_L"]
+        return name, callbacks.iterations, callbacks.residual, x, y, z
 
 
 class _Callbacks:
     """The compiled functions under the names that cyipopt calls."""
 
-    def __init__(self, functions: Functions, p: Array, request: Request) -> None:
-        self._functions, self._p, self._request = functions, p, request
+    def __init__(self, compiled: CompiledModel, p: Array, request: Request) -> None:
+        self._p, self._request = p, request
         self._nlp, self._gradient, self._jacobian, self._hessian = map(
-            functions.call, ("nlp", "gradient", "jacobian", "hessian")
+            Call, (compiled.nlp, compiled.gradient, compiled.jacobian, compiled.hessian)
         )
         self.iterations, self.residual = 0, math.inf
         self.interrupts: list[BaseException] = []
@@ -213,14 +214,41 @@ class _Callbacks:
         return self._hessian(x, self._p, goal_weight, row_weights)[0]
 
     def jacobianstructure(self) -> Any:
-        return self._functions["jacobian"].sparsity_out(1).get_triplet()
+        return self._jacobian.function.sparsity_out(1).get_triplet()
 
     def hessianstructure(self) -> Any:
-        return self._functions["hessian"].sparsity_out(0).get_triplet()[::-1]
+        return self._hessian.function.sparsity_out(0).get_triplet()[::-1]
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations, self.residual = iteration, progress[2]
         return self._request.seconds_left() > 0 and not self.interrupts
+
+
+def _contradiction(program: Program, x: Array) -> Solution | None:
+    """The verdict, if crossed limits or a constraint with no free variable settle it."""
+    lower, upper, row_lower, row_upper = program.limits()
+    wrong = row_lower > row_upper
+    if program.constant_rows.any():
+        body = program.evaluator.values(x)[1:]
+        margin = TOL.feasible * np.maximum(1, abs(body))
+        holds = (row_lower - margin <= body) & (body <= row_upper + margin)
+        wrong |= program.constant_rows & ~holds
+    names = [program.constraints[k].name for k in np.flatnonzero(wrong)]
+    names += [program.variables[j].name for j in np.flatnonzero(lower > upper)]
+    if not names:
+        return None
+    return Solution(Status.INFEASIBLE, f"No value of the variables can meet {listing(names)}")
+
+
+def _add_option(problem: Any, name: str, setting: Any) -> None:
+    """cyipopt goes by the value's type, and Ipopt refuses 60 for a real option."""
+    forms = [setting]
+    if isinstance(setting, int | float) and float(setting).is_integer():
+        forms += [float(setting), int(setting)]
+    for form in forms:
+        with suppress(TypeError):
+            return problem.add_option(name, form)
+    raise refused(f"'{name}' cannot be {setting!r}")
 
 
 def _as_number(setting: Any) -> Any:

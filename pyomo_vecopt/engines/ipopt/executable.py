@@ -4,7 +4,6 @@ import importlib.util
 import math
 import os
 import re
-import shlex
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -22,6 +21,7 @@ from ..pyomo.engine import PyomoEngine
 from .settings import AMPL_ONLY, Options, attempts, idle_variables, refused
 
 _REFUSAL = re.compile(r".*(not a valid (option|setting)|Option.* is of type|is not a valid).*")
+_WORD = re.compile(r'#.*|("[^"]*"|\S+)')  # as Ipopt reads its file: a backslash escapes nothing
 _INSTANT = 1e-3  # seconds; Ipopt refuses a limit of 0
 
 
@@ -84,7 +84,7 @@ class IpoptProgram(IpoptLike):
 
 def _read_options(path: str) -> Options:
     try:
-        words = shlex.split(Path(path).read_text(), comments=True)
+        words = [word.strip('"') for word in _WORD.findall(Path(path).read_text()) if word]
     except (OSError, ValueError) as error:
         raise refused(f"the option file '{path}' cannot be read: {error}") from None
     return dict(zip(words[::2], words[1::2]))

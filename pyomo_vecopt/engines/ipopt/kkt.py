@@ -26,7 +26,7 @@ class Kkt:
 
     def __init__(
         self,
-        hessian: tuple[Indices, Indices],
+        hessian: Indices,
         jacobian: tuple[Indices, Indices],
         variables: int,
         rows: int,
@@ -40,7 +40,7 @@ class Kkt:
         each = np.arange(size)
         row = np.concatenate([hessian[0], jacobian[1], each])
         column = np.concatenate([hessian[1], variables + jacobian[0], each])
-        keys, self._places = np.unique(column * size + row, return_inverse=True)
+        keys, self._places = np.unique(column.astype(np.int64) * size + row, return_inverse=True)
         column, row = np.divmod(keys, size)
         self._diagonal = self._places[-size:]
         starts = np.searchsorted(column, np.arange(size + 1))

@@ -11,13 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...algebra.arrays import Array, Indices
-from ...algebra.graph import Call
+from ...algebra.arrays import Array
+from ...algebra.program import Program
 from ..base import WORK, Request, Solution, Status
 from .back_off import BackOff
-from .compiled import Instance
-from .embedded import EmbeddedIpopt
 from .kkt import Kkt, TooDense
+from .scaled import Scaled
 from .settings import MANY, accuracy_of_each, warm_barrier
 
 # All in scaled variables and rows, where the objective's slopes are about 100
@@ -50,10 +49,10 @@ class _Step(NamedTuple):
 class _Iterate:
     """`point` is x and then a slack for each row. Each finite limit has a gap and a price."""
 
-    def __init__(self, instance: Instance, rows_at: Call, push: float, least_price: float) -> None:
-        lower = np.append(instance.lower, instance.row_lower)
-        upper = np.append(instance.upper, instance.row_upper)
-        self.fixed, count = lower == upper, len(instance.x)
+    def __init__(self, model: Scaled, push: float, least_price: float) -> None:
+        lower = np.append(model.lower, model.row_lower)
+        upper = np.append(model.upper, model.row_upper)
+        self.fixed, count = lower == upper, len(model.x)
         below, above = (np.flatnonzero(np.isfinite(end) & ~self.fixed) for end in (lower, upper))
         self.limited = np.append(below, above)
         self.sides = np.repeat([1.0, -1.0], [len(below), len(above)])
@@ -61,12 +60,12 @@ class _Iterate:
         pad = push * np.minimum(np.maximum(1.0, abs(limits)), (upper - lower)[self.limited])
         lower[below] += pad[: len(below)]
         upper[above] -= pad[len(below) :]
-        x = np.clip(instance.x, lower[:count], upper[:count])
-        bodies = rows_at(x, instance.p, instance.row_duals)[0]
+        x = np.clip(model.x, lower[:count], upper[:count])
+        bodies = model.values(x)[1:]
         self.point = np.clip(np.append(x, bodies), lower, upper)
         self.gaps = self.sides * (self.point[self.limited] - limits)
-        self.row_duals = instance.row_duals
-        given = np.append(instance.bound_duals, instance.row_duals)
+        self.row_duals = model.y
+        given = np.append(model.z, model.y)
         self.prices = np.maximum(-self.sides * given[self.limited], least_price)
 
     def follow(self, bodies: Array) -> Array:
@@ -110,64 +109,57 @@ class _Iterate:
 
 
 class PredictorCorrector:
-    """On the functions that the engine has compiled for Ipopt."""
-
-    def __init__(self, engine: EmbeddedIpopt) -> None:
-        self._engine, program = engine, engine.program
-        self._measured = len(program.variables) - len(program.changing)  # the rest have no size
+    def __init__(self, program: Program) -> None:
+        self._program, self._count = program, len(program.variables)
 
     @classmethod
-    def attempt(cls, engine: EmbeddedIpopt) -> BackOff:
+    def attempt(cls, program: Program) -> BackOff:
         """Not for a set with hardly an interior, whose multipliers outgrow the shifts."""
-        return BackOff("predictor-corrector", cls(engine).solve)
+        return BackOff("predictor-corrector", cls(program).solve)
 
     def solve(self, request: Request) -> Solution | None:
-        compiled = self._engine.compiled
-        instance = compiled.instance(request, gentle=request.warm is None)
-        if self._kkt is None or compiled.contradiction(instance):
+        if self._kkt is None:
             return None
-        self._at_once = compiled.functions.call("at_once")
+        self._model = model = Scaled(self._program, request, gentle=request.warm is None)
         push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
         began = time.perf_counter()
         with np.errstate(all="ignore"):
-            it = _Iterate(instance, self._at_once, push, push if request.warm else _COLD_PRICE)
+            it = _Iterate(model, push, push if request.warm else _COLD_PRICE)
             try:
-                steps, bound_duals = self._iterate(
-                    it, instance.p, request, request.warm is not None
-                )
+                steps, bound_duals = self._iterate(it, request, request.warm is not None)
             except _Jammed:
-                it = _Iterate(instance, self._at_once, _COLD_PUSH, _COLD_PRICE)
-                steps, bound_duals = self._iterate(it, instance.p, request, False)
+                it = _Iterate(model, _COLD_PUSH, _COLD_PRICE)
+                steps, bound_duals = self._iterate(it, request, False)
         WORK.add(steps, began)
         if bound_duals is None:
             return None
-        x = np.clip(it.point[: self._count], instance.lower, instance.upper)
-        x, duals = compiled.unscale(instance, x, it.row_duals, bound_duals)
+        x = np.clip(it.point[: self._count], model.lower, model.upper)
+        x, duals = model.unscaled(x, it.row_duals, bound_duals)
         return Solution(Status.SOLVED, "Interior point: converged", x, duals, steps)
 
     @cached_property
     def _kkt(self) -> Any:
         """None if Ipopt is quicker."""
-        jacobian, hessian = map(self._engine.compiled.functions["at_once"].sparsity_out, (2, 3))
-        self._row, self._column = entries = _entries(jacobian)
-        self._count, curved = jacobian.size2(), _entries(hessian)
+        evaluator = self._program.evaluator
+        column, output = evaluator.compiled_slopes.places
+        self._in_goal, self._column = np.split(column, [output.searchsorted(1)])
+        self._row = output[len(self._in_goal) :] - 1
+        hessian, jacobian = evaluator.compiled_curvatures.places, (self._row, self._column)
         with suppress(TooDense):
-            return Kkt(curved, entries, self._count, jacobian.size1())
+            return Kkt(hessian, jacobian, self._count, len(self._program.row_nodes))
         return None
 
-    def _iterate(
-        self, it: _Iterate, p: Array, request: Request, warm: bool
-    ) -> tuple[int, Array | None]:
+    def _iterate(self, it: _Iterate, request: Request, warm: bool) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
         count, accuracy, least, added = self._count, request.need.accuracy, np.inf, np.inf
         least_product = accuracy_of_each(request.need, len(it.gaps))
         noisy, idle, halved = 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
-            bodies, gradient, jacobian, hessian = self._at_once(x, p, y)
+            gradient, jacobian = np.split(self._model.slopes(x), [len(self._in_goal)])
             slopes = self._pulls(jacobian, y)
-            slopes[:count] += gradient
-            off = it.follow(bodies)
+            slopes[self._in_goal] += gradient
+            off = it.follow(self._model.values(x)[1:])
             held = it.held(slopes, it.prices)
             usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
             widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
@@ -188,7 +180,7 @@ class PredictorCorrector:
                 idle, halved = 0, error
             if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:
                 break
-            added = self._factorise(it, hessian, jacobian)
+            added = self._factorise(it, self._model.curvatures(x, y), jacobian)
             if added == np.inf:
                 break
             tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)
@@ -232,7 +224,9 @@ class PredictorCorrector:
         now = it.mean_product()
         aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)
         step = self._step(it, slopes, off, aim - trial.gaps * trial.prices, tolerance)
-        return it.move(step, _LONGEST_STEP / abs(step.point[: self._measured]).max(initial=0.0))
+        return it.move(
+            step, _LONGEST_STEP / abs(step.point[: self._model.measured]).max(initial=0.0)
+        )
 
     def _step(
         self, it: _Iterate, slopes: Array, off: Array, products: Array, tolerance: float | None
@@ -258,8 +252,3 @@ def _worth(errors: Array) -> float:
 def _share(values: Array, change: Array, reach: float) -> float:
     """Of the change: the most that takes no value further than `reach` of its way to zero."""
     return reach / max(reach, -(change / values).min(initial=0.0))
-
-
-def _entries(sparsity: Any) -> tuple[Indices, Indices]:
-    row, column = np.array(sparsity.get_triplet(), dtype=np.intp)
-    return row, column

@@ -74,7 +74,7 @@ class Reduced:
     def _compile(self, kept: Array) -> None:
         self._kept, self._program = kept, Substituted(self._substitution, kept)
         self._engine = EmbeddedIpopt(self._program, None, {})
-        self._path = PredictorCorrector.attempt(self._engine)
+        self._path = PredictorCorrector.attempt(self._program)
 
     def _solve_with(self, request: Request, kept: Array) -> Solution:
         if kept is not self._kept:

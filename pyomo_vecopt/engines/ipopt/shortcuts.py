@@ -47,7 +47,7 @@ class IpoptWithShortcuts(EmbeddedIpopt):
 
     @cached_property
     def _path(self) -> BackOff:
-        return PredictorCorrector.attempt(self)
+        return PredictorCorrector.attempt(self.program)
 
     @cached_property
     def _reduced(self) -> BackOff | None:
