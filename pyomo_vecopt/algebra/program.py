@@ -59,7 +59,7 @@ class Program:
             variables = [self.tape.nodes[node][0] for node in reader.variables.values()]
         self.variables = list(variables)
         self.variable_nodes = [reader.read(variable) for variable in in_time(self.variables)]
-        self._steady = limits_of([variable.bounds for variable in self.variables[:steady]])
+        self.steady = limits_of([variable.bounds for variable in self.variables[:steady]])
         # Typical magnitudes, which whoever knows them may set.
         self.sizes, self.row_sizes = np.ones(len(self.variables)), np.ones(len(rows))
         self.changing = self.variables[steady:]
@@ -116,7 +116,7 @@ class Program:
         if self.mutable_rows:
             rows = list(self.mutable_rows)
             row_lower[rows], row_upper[rows] = limits_of(list(self.mutable_rows.values()))
-        lower, upper = np.append(self._steady[0], lower), np.append(self._steady[1], upper)
+        lower, upper = np.append(self.steady[0], lower), np.append(self.steady[1], upper)
         lower.flags.writeable = upper.flags.writeable = False
         return Limits(lower, upper, row_lower, row_upper)
 
