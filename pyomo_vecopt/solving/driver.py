@@ -16,9 +16,9 @@ from ..methods import Method, Run
 from ..problem import Point
 from ..subproblems import Candidate, Family, OutOfTime, SolveFailed, Unbounded
 from ..subproblems.certify import Certificate, Question, certify, proved_gap
-from ..subproblems.start import Infeasible, current_point, is_feasible_to_a_solver, restore
+from ..subproblems.start import Infeasible, restore
 from ..tolerances import TOL
-from .beginning import free_start, without_a_feasible_point
+from .beginning import as_given, free_start, without_a_feasible_point
 from .log import Log
 from .results import Iterate
 
@@ -64,21 +64,15 @@ class Driver:
         return ending
 
     def _begin(self, guess: Array | None) -> None:
-        family, method, mode = self._family, self._method, self._options["start"]
-        point = current_point(family, guess)
-        wished = "reference" in self._options
-        repairs = point is None and guess is None and is_feasible_to_a_solver(family)
-        if mode == "auto":
-            stands = point is not None or repairs
-            stays = method.published or stands and method.monotone and not wished
-            mode = "current" if stays else "free"
+        family, method, wished = self._family, self._method, "reference" in self._options
+        point, mode, self.start = as_given(family, method, self._options, guess)
         seeks = mode == "free" and method.monotone
         if point is None and seeks:
             point = without_a_feasible_point(family, self._options, self._keep, self.ranges)
             seeks = point is None
         if point is None:
             self.start = "restored"
-            point = restore(family, mode == "current" and not repairs, guess)
+            point = restore(family, mode == "current", guess)
         self.run = run = Run(family, self._options, point)
         try:
             if seeks:

@@ -253,7 +253,3 @@ def _explanation(family: Family, refusal: Solution, guess: Array) -> str:
         "No feasible point was found. The constraints were not proved convex, so this verdict is "
         f"only local. {culprits} Try other starting values, or relax these constraints."
     )
-
-
-def is_feasible_to_a_solver(family: Family) -> bool:
-    return is_feasible(family.problem, family.problem.given, TOL.to_a_solver)
