@@ -34,7 +34,9 @@ docs: .venv/ready
 .programs/ipopt-3.14: PACKAGE = ipopt=3.14
 .programs/ipopt-3.13: PACKAGE = ipopt=3.13.2
 .programs/scip: PACKAGE = scip
-programs: .programs/ipopt-3.14 .programs/ipopt-3.13 .programs/scip
+.programs/cbc: PACKAGE = coin-or-cbc
+.programs/glpk: PACKAGE = glpk
+programs: $(addprefix .programs/,ipopt-3.14 ipopt-3.13 scip cbc glpk)
 .programs/%:
 	micromamba create --yes --quiet --prefix ./$@ --override-channels -c conda-forge $(PACKAGE)
 

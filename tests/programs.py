@@ -1,5 +1,6 @@
 """The real solver programs, which `make programs` installs. Tests that lack one are skipped."""
 
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -8,6 +9,8 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parents[1] / ".programs"
+_PROGRAMS = {"ipopt": "ipopt", "scip": "scip", "cbc": "cbc", "glpk": "glpsol"}
+_PACKAGES = {"gurobi": "gurobipy", "cplex": "cplex", "xpress": "xpress", "cyipopt": "cyipopt"}
 
 
 def missing(what):
@@ -25,8 +28,12 @@ def program(name):
 
 def on_path(name):
     """The name of a subsolver, once it is sure to be there."""
-    if name in ("ipopt", "scip") and not shutil.which(name):
+    if not isinstance(name, str):
+        return name
+    if name in _PROGRAMS and not shutil.which(_PROGRAMS[name]):
         missing(f"the program {name}, from 'make programs'")
+    if name in _PACKAGES and not importlib.util.find_spec(_PACKAGES[name]):
+        missing(f"the package {_PACKAGES[name]}")
     return name
 
 

@@ -1,10 +1,12 @@
 """From the `subsolver` option to an engine."""
 
+import numbers
 import re
 import shutil
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pyomo.opt import SolverFactory
 
 from ..algebra.program import Program
@@ -14,6 +16,9 @@ from .highs.engine import Highs
 from .ipopt.embedded import CyIpopt
 from .ipopt.executable import IpoptLike, IpoptProgram
 from .ipopt.shortcuts import IpoptWithShortcuts
+from .matrix import DRIVERS
+from .matrix.driver import Driver
+from .matrix.engine import MatrixEngine
 from .pyomo.engine import PyomoEngine
 from .pyomo.families import family_of, name_of, take_gap
 from .scip import Scip
@@ -29,6 +34,10 @@ ENGINES: dict[str, type[Engine]] = {
     "highs": Highs,
     PYSCIPOPT: Scip,
 }
+# Pyomo's names and classes for the interfaces that a driver stands in for. A subclass has its own.
+_DRIVEN = re.compile(
+    r"(appsi_)?(gurobi|cplex|xpress|cbc|glpk)(_?direct|_?persistent|file|(?<!cplex)shell)?(_v2)?"
+)
 _CONTINUOUS = re.compile("(?<!sc)ipopt|conopt|snopt|minos", re.I)  # pyscipopt is no Ipopt
 # These take no standard arguments, and rewrite the constraints that a subproblem only refers to.
 _REFORMULATING = ("mindtpy", "gdpopt")
@@ -54,17 +63,43 @@ class Subsolver:
             self.kind = Scip
         self.is_global = self.takes_norms = family_of(self.name).is_global
         self.integers = self.kind.integers and not _CONTINUOUS.search(self.name)
-        self._given, self._options = solver, {**_own_options(solver), **options}
+        given = {**_own_options(solver), **options}
+        self._given, self._options = solver, {str(name): _plain(given[name]) for name in given}
         self.gap = take_gap(solver, self._options)
-        self.kind.find(solver)
+        self._threads = family_of(self.name).threads
+        if (driver := _driver_for(solver)) and (home := driver.find(solver)):
+            self.kind, self._given = MatrixEngine, (driver, home)
+        self.kind.find(self._given)
+
+    def limit_threads(self, count: int) -> None:
+        """For the engines that are still to be built, unless the user has set a number."""
+        if self._threads and self._threads not in map(str.lower, self._options):
+            self._options[self._threads] = count
 
     def engine(self, program: Program) -> Engine:
         return self.kind.build(program, self._given, self._options)
 
 
+def _driver_for(solver: Any) -> type[Driver] | None:
+    if not isinstance(solver, str):
+        own = next(cls for cls in type(solver).__mro__ if "Legacy" not in cls.__name__)
+        solver = own.__name__.lower() if own.__module__.startswith("pyomo.") else ""
+    match = _DRIVEN.fullmatch(solver)
+    return next((each for each in DRIVERS if match and each.name.lower() == match[2]), None)
+
+
+def _plain(setting: Any) -> Any:
+    """NumPy's numbers, fractions and decimals as Python's int and float."""
+    if isinstance(setting, np.generic):
+        return setting.item()
+    is_odd = isinstance(setting, numbers.Number) and not isinstance(setting, (int, complex))
+    return float(setting) if is_odd else setting
+
+
 def _own_options(solver: Any) -> dict[str, Any]:
     """Those set on a solver object."""
     holders = [getattr(getattr(solver, "config", None), "solver_options", None)]
-    holders += [getattr(solver, f"{kind}options", None) for kind in ("", "highs_", "gurobi_")]
+    kinds = "", "highs_", "gurobi_", "cplex_", "cbc_"
+    holders += [getattr(solver, f"{kind}options", None) for kind in kinds]
     found = {name: value for held in holders for name, value in getattr(held, "items", tuple)()}
     return {name: value for name, value in found.items() if name != "solver" and value is not None}

@@ -2,9 +2,13 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
+
+from ..clock import POLL
 
 
 @contextmanager
@@ -41,3 +45,21 @@ def deferred_interrupt() -> Iterator[list[BaseException]]:
         yield raised
     if raised:
         raise raised[0]
+
+
+def watched(
+    solve: Callable[[], Any], stop: Callable[[], None], deadline: float
+) -> tuple[Future[Any], bool]:
+    """Solve in another thread until the end, Ctrl-C or the deadline. Says whether it was Ctrl-C."""
+    with noted_interrupts() as raised, ThreadPoolExecutor(1) as thread:
+        handler, pause = signal.getsignal(signal.SIGINT), POLL / 1000
+        running = thread.submit(solve)
+        while wait([running], pause).not_done:
+            pause = min(2 * pause, POLL)
+            if threading.current_thread() is threading.main_thread() and handler is not None:
+                signal.signal(signal.SIGINT, handler)  # Xpress would let Ctrl-C end the process
+            if raised or time.monotonic() > deadline:
+                stop()
+    if raised and not isinstance(raised[0], KeyboardInterrupt):
+        raise raised[0]
+    return running, bool(raised)

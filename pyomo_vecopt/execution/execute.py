@@ -25,6 +25,8 @@ def execute(
 
     Raises Unbounded and OutOfTime, which end the whole search.
     """
+    if hasattr(task, "solved_in"):  # a task with a subproblem of its own
+        return task.solved_in(family)
     if method is not None:
         return _run(family, task, method)
     try:

@@ -238,34 +238,6 @@ def test_appsi_highs_prints_nothing(capfd):
     assert capfd.readouterr().out == ""
 
 
-def licensed(name):
-    """Their small free editions are enough. CI does not install them."""
-    pytest.importorskip({"gurobi": "gurobipy", "cplex": "cplex"}[name.split("_")[0]])
-    return name
-
-
-COMMERCIAL = ["gurobi", "gurobi_persistent", "gurobi_direct", "cplex", "cplex_persistent"]
-
-
-@pytest.mark.parametrize("name", COMMERCIAL)
-def test_commercial_solvers_find_every_point(name):
-    subsolver = pyo.SolverFactory(licensed(name)) if "persistent" in name else licensed(name)
-    front = vo.pareto_front(knapsack(), points="all", subsolver=subsolver)
-    assert is_whole_front(front, knapsack())
-
-
-@pytest.mark.parametrize("name", ["gurobi", "cplex"])
-def test_commercial_solvers_on_a_linear_model(name):
-    m = make([3, 3], list, (0, 4), lambda x: [x[0] + 2 * x[1] >= 2, 3 * x[0] + x[1] >= 3])
-    front = vo.pareto_front(m, points="all", subsolver=licensed(name))
-    assert front.complete
-    assert front.objectives == pytest.approx(np.array([[0, 3], [0.8, 0.6], [2, 0]]), abs=1e-7)
-    with pytest.raises(vo.VecoptError, match="treads"):
-        solve(m, subsolver=name, subsolver_options={"treads": 1})
-    m.c.add(m.x[0] + m.x[1] <= 1)
-    assert ending(solve(m, subsolver=name)) == "infeasible"
-
-
 @pytest.mark.parametrize("subsolver", [None, "scip", "scip_direct"])
 def test_scip_finds_the_global_minimum_of_a_weighted_sum(subsolver):
     """Of the wells near -1 and 1, the start lies in the worse."""

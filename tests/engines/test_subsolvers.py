@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from programs import compiled_function, program
+from programs import compiled_function, on_path, program
 from pyomo.contrib.appsi.solvers import Highs as AppsiHighs
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
@@ -34,7 +34,7 @@ def no_ipopt(tmp_path, monkeypatch):
 def subsolver(request, tmp_path, monkeypatch, no_ipopt):
     name, _, route = request.param.partition(" ")
     if name == "cyipopt":
-        pytest.importorskip("cyipopt", reason="cyipopt needs an Ipopt library to build against")
+        on_path(name)
     if not name.startswith("ipopt-"):
         objects = {
             "embedded object": lambda: pyo.SolverFactory("vecprox_ipopt"),

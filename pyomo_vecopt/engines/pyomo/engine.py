@@ -26,7 +26,7 @@ from ...errors import VecoptError, listing, suggest
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..highs.session import check_options
 from ..highs.settings import SMALL_MODEL_HIGHS
-from .families import FAMILIES, NONLINEAR_GAP, PERSISTENT, SCIP_TOLERANCE, family_of, name_of
+from .families import FAMILIES, NONLINEAR_GAP, SCIP_TOLERANCE, family_of, name_of
 from .interfaces import Ending, interface_of
 
 # Pyomo's interfaces share one stack of temporary files, and redirect the process's output.
@@ -37,8 +37,9 @@ _STATUS = {
     Status.INFEASIBLE: "infeasible provenInfeasible locallyInfeasible",
     Status.DIVERGED: "unbounded",
     Status.UNDECIDED: "infeasibleOrUnbounded",
-    Status.ITERATION_LIMIT: "maxIterations iterationLimit",
+    Status.ITERATION_LIMIT: "maxIterations maxEvaluations iterationLimit",
     Status.TIME_LIMIT: "maxTimeLimit",
+    Status.INTERRUPTED: "userInterrupt interrupted",
 }
 # Pyomo files these endings under other names, or under none.
 _IN_MESSAGE = {
@@ -74,18 +75,18 @@ class PyomoEngine(Engine):
         self._interface = interface_of(program, solver)
         self._branches = program.integer.any() or self._family.is_global and program.degree > 1
         self._interface.wants_duals = not self._branches
+        self._kept: dict[str, Any] = {}
         if self._family is FAMILIES["highs"]:
             check_options(self.options)
 
     @classmethod
     def find(cls, solver: Any) -> Any:
         """A new one each time if it is named, so that persistent ones keep their model."""
-        for candidate in (PERSISTENT.get(solver), solver) if isinstance(solver, str) else (solver,):
-            # Old solvers raise when they are missing, each in its own way.
-            with alone_and_quiet(), suppress(Exception):
-                found = _by_name(candidate) if isinstance(candidate, str) else candidate
-                if hasattr(found, "solve") and getattr(found, "available", lambda: True)():
-                    return found
+        # Old solvers raise when they are missing, each in its own way.
+        with alone_and_quiet(), suppress(Exception):
+            found = _by_name(solver) if isinstance(solver, str) else solver
+            if hasattr(found, "solve") and getattr(found, "available", lambda: True)():
+                return found
         cure = "Install it, or pass a solver's name or a Pyomo solver object."
         if isinstance(solver, str) and solver not in SolverFactory:
             cure = suggest(solver, [name for name in SolverFactory if name[0] != "_"])
@@ -97,7 +98,7 @@ class PyomoEngine(Engine):
         settings = dict(family.always)
         if family is FAMILIES["highs"]:
             small = program.integer.any() and program.strategy.few_integers
-            settings.update(SMALL_MODEL_HIGHS if small else {}, presolve="choose")
+            settings.update(SMALL_MODEL_HIGHS if small else {})
         elif family is FAMILIES["scip"]:
             settings["numerics/feastol"] = SCIP_TOLERANCE[program.degree <= 1]
         yield self._solve_in_time(request, settings)
@@ -106,11 +107,12 @@ class PyomoEngine(Engine):
             yield self._solve_in_time(beside, {**settings, **family.again})
 
     def plain(self, request: Request) -> Solution | None:
-        """A persistent solver keeps the settings of earlier attempts, so this can only be first."""
-        return self._solve_in_time(request, {}) if self.program.strategy.plain else None
+        return self._solve_in_time(request, {})
 
     def _solve_in_time(self, request: Request, own: dict[str, Any]) -> Solution:
-        settings = dict(own)
+        if self._kept.keys() - own.keys():  # a persistent solver would keep those settings
+            self._interface.is_stale = True
+        self._kept, settings = own, {**self._family.exact, **own}
         if self._family.gap and self._branches:
             settings[self._family.gap] = request.need.gap
         if self._family is FAMILIES["scip"]:
@@ -131,6 +133,9 @@ class PyomoEngine(Engine):
         if request.seconds_left() <= 0:
             return out_of_time()
         began, program = time.perf_counter(), self.program
+        if (clock := self._family.seconds) and math.isfinite(request.deadline):
+            theirs = (float(settings[name]) for name in settings if name.lower() == clock)
+            settings = {**settings, clock: max(min([request.seconds_left(), *theirs]), 0.0)}
         # HiGHS greets the console before APPSI has set any option.
         greets = self._family is FAMILIES["highs"] and not self.options.get("output_flag")
         with (
@@ -144,7 +149,11 @@ class PyomoEngine(Engine):
                 self.crashed(errors.getvalue())
                 ending = Ending(" ".join([str(error), *errors.getvalue().split()[-_LAST_WORDS:]]))
             except Exception as error:  # each solver has error classes of its own
-                raise self._refusal(error) from error
+                if not self._interface.wants_duals:
+                    raise self._refusal(error) from error
+                self._interface.wants_duals = False  # some raise where they have none
+                self._interface.is_stale = True
+                return self.solve_with(request, settings)
         log = getattr(self.solver, "_log", None)
         if self._family.refusal and (complaint := re.search(self._family.refusal, str(log))):
             raise self._refusal(complaint[0])

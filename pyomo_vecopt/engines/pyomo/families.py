@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..highs.settings import INTEGER
+from ..matrix import DRIVERS
 
 # A subproblem's objective is about 100, so for a nonlinear model this is half the least gain.
 # A spatial branch and bound closes the last digits very slowly.
@@ -18,19 +19,27 @@ class Family(NamedTuple):
     again: Mapping[str, Any] = {}  # for a second try
     is_global: bool = False  # on nonconvex models
     refusal: str = ""  # a pattern for the line in its log that says an option was passed over
+    threads: str = ""  # the name of its number of threads
+    seconds: str = ""  # the name of its time limit, where Pyomo's interface does not pass one on
+    exact: Mapping[str, Any] = {}  # no log and no other gap, even in a plain attempt
 
 
 FAMILIES = {
-    "highs": Family("mip_rel_gap", {**INTEGER, "output_flag": False}, {"presolve": "off"}),
-    "gurobi": Family(
-        "MIPGap",
-        {"IntFeasTol": 1e-9, "FeasibilityTol": 1e-9, "OptimalityTol": 1e-9},
-        {"NumericFocus": 3},
+    "highs": Family(
+        "mip_rel_gap", INTEGER, {"presolve": "off"}, threads="threads", exact={"output_flag": False}
     ),
-    "cplex": Family("mip_tolerances_mipgap", {"mip_tolerances_integrality": 1e-9}),
-    "xpress": Family("miprelstop"),
-    "cbc": Family("ratioGap"),
-    "glpk": Family("mipgap"),
+    # These come here only as a subclass of Pyomo's, or where their Python package is missing.
+    **{
+        driver.name.lower(): Family(
+            driver.names.gap,
+            driver.tight,
+            driver.careful,
+            threads=driver.names.threads,
+            seconds=driver.names.seconds * driver.quadratic,
+            exact=driver.always,
+        )
+        for driver in DRIVERS
+    },
     "scip": Family(
         "limits/gap",
         # SCIP 10 takes some convex terms, such as (a / b - c)**2, to be least at a bound.
@@ -42,13 +51,6 @@ FAMILIES = {
     ),
     "baron": Family("EpsR", is_global=True),
     "couenne": Family(is_global=True),
-}
-# These keep their model between solves, where the plain name would write it to a file each time.
-PERSISTENT = {
-    "gurobi": "gurobi_persistent",
-    "cplex": "cplex_persistent",
-    "xpress": "xpress_persistent",
-    "cbc": "appsi_cbc",
 }
 _RELATIVE_GAP = re.compile(
     r"(mip_?rel_?(gap|stop)|(mip.tolerances.)?mip_?gap|ratio(gap)?|limits/gap|epsr)", re.I

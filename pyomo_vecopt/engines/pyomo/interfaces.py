@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from pyomo.core import Suffix
+from pyomo.core.expr.visitor import identify_mutable_parameters
 
 from ...algebra.program import Program
 from ...compat import new_interface
@@ -34,6 +36,7 @@ class Interface:
     def __init__(self, program: Program, solver: Any) -> None:
         self.program, self.model, self.solver = program, program.model, solver
         self.wants_duals = not program.integer.any()
+        self.is_stale = False  # whether a persistent solver is to start afresh
 
     def run(self, options: dict[str, Any], seconds: float, tee: bool) -> Ending:
         raise NotImplementedError
@@ -42,6 +45,9 @@ class Interface:
     def only_params(self) -> Iterator[None]:
         """Turn the rescans off, if the solver holds this model already."""
         solver = self.solver
+        if self.is_stale and hasattr(solver, "set_instance"):
+            solver.set_instance(self.model)
+        self.is_stale = False
         updates = getattr(solver, "update_config", None)
         if updates is None:
             updates = getattr(getattr(solver, "config", None), "auto_updates", None)
@@ -65,9 +71,13 @@ class Interface:
 
 
 class Old(Interface):
+    _held: dict[int, Any] = {}  # what a persistent solver was last told of each row and variable
+
     def run(self, options: dict[str, Any], seconds: float, tee: bool) -> Ending:
         model, solver = self.model, self.solver
-        if self.wants_duals and model.component("dual") is None:
+        if model.component("dual") is not None:
+            model.del_component("dual")
+        if self.wants_duals:
             model.dual = Suffix(direction=Suffix.IMPORT)
         arguments: dict[str, Any] = {"load_solutions": False, "options": options}
         if tee:
@@ -80,33 +90,44 @@ class Old(Interface):
         if hasattr(solver, "has_instance"):
             self._follow_params()
             arguments.update(save_results=True, warmstart=not self.wants_duals)
-        duals = model.component("dual")
-        if duals is not None:
-            duals.clear()
         with self.only_params(), _set(getattr(solver, "config", {}), _NO_OWN_GAP):
             results = solver.solve(model, **arguments)
         name = str(results.solver.termination_condition)
         loaded = "ptimal" in name
-        if len(results.solution):
+        if len(results.solution) and (loaded := bool(results.solution(0).variable)):
             results.solver.status = "ok"  # or Pyomo would refuse the point; it is judged later
             model.solutions.load_from(results)
-            loaded = True
         bound = results.solver.get("dual_bound", None) or results.problem.lower_bound
-        return Ending(name, str(results.solver.message), loaded, duals, bound)
+        return Ending(name, str(results.solver.message), loaded, model.component("dual"), bound)
 
     def _follow_params(self) -> None:
-        """The old persistent solvers do not see a Param change."""
-        solver, program = self.solver, self.program
-        if getattr(solver, "_pyomo_model", None) is not self.model:
+        """The old persistent solvers do not see a Param change. A new row costs them the basis."""
+        solver, program, before = self.solver, self.program, self._held
+        self._held = {id(row): [p.value for p in params] for row, params in self._params}
+        self._held.update({id(variable): variable.bounds for variable in program.changing})
+        if self.is_stale or not before or getattr(solver, "_pyomo_model", None) is not self.model:
             solver.set_instance(self.model)
+            self.is_stale = False
             return
-        for k, constraint in enumerate(program.constraints):
-            if program.moving[k] or k in program.mutable_rows:
-                solver.remove_constraint(constraint)
-                solver.add_constraint(constraint)
+        for row, _ in self._params:
+            if self._held[id(row)] != before[id(row)]:
+                solver.remove_constraint(row)
+                solver.add_constraint(row)
         for variable in program.changing:
-            solver.update_var(variable)
+            if variable.bounds != before[id(variable)]:
+                solver.update_var(variable)
         solver.set_objective(program.objective)
+
+    @cached_property
+    def _params(self) -> list[tuple[Any, list[Any]]]:
+        """The rows that hold Params, each with its own."""
+        program = self.program
+        rows = [
+            row
+            for k, row in enumerate(program.constraints)
+            if program.moving[k] or k in program.mutable_rows
+        ]
+        return [(row, list(identify_mutable_parameters(row.expr))) for row in rows]
 
 
 class New(Interface):
