@@ -51,6 +51,7 @@ class Solution:
     bound: float | None = None  # from a branch-and-bound solver: no objective value is lower
     vertex: bool = False  # from a simplex method, whose multipliers are exact
     over_budget: bool = False  # stopped by the strategy's limit on work, and not by the user's
+    tentative: bool = False  # found at loose tolerances, so it has to be exact to stand
     attempt: str = ""  # its name, for the log
     others: Sequence[Array] = ()  # feasible points met on the way
 

@@ -112,7 +112,7 @@ class Cbc(_Program):
             found.bound = float(bound[1]) - 1e-3  # it has three decimals
         else:
             closed = found.status is Status.SOLVED and "within gap" not in log
-            found.bound = form.costs @ found.x + form.offset if closed else -math.inf
+            found.bound = float(form.costs @ found.x) + form.offset if closed else -math.inf
         return found
 
 

@@ -77,7 +77,7 @@ class Xpress(Driver):
         model, branches = self._model, self._form.integer.any()
         model.setDefaults()
         if self.basis is not None:
-            model.setControl("keepbasis", 2)  # by default it chooses whether to use it
+            model.setControl("keepbasis", 2)  # or it would start afresh
         for name, setting in settings.items():
             self._set(name, setting)
         if branches:
