@@ -38,7 +38,7 @@ class Plain:
         raise NotImplementedError
 
     def bought(self, excess: np.ndarray) -> float:
-        """How much of the last optimum may be owed to passing the levels by `excess`."""
+        """How much of the last optimum may be owed to passing limits: the levels by `excess`."""
         return 0.0
 
 
@@ -119,7 +119,19 @@ class PlainIpopt(Plain):
         """Ipopt relaxes each limit. At the bottom of a bowl, that buys twice the price."""
         dual, rows = self.case.model.dual, self._added.limit
         worth = (abs(dual.get(row, 0)) * max(excess[i], 0) for i, row in rows.items() if row.active)
-        return 3 * sum(worth)  # with a margin, as the price is itself inexact
+        return 3 * sum(worth) + self._owed_to_the_model()  # with a margin: the price is inexact
+
+    def _owed_to_the_model(self) -> float:
+        """What overstepping the model's own bounds and inequalities gained, at their prices."""
+        m = self.case.model
+        rows = [c for c in self.case.constraints if not c.equality]
+        owed = sum(abs(m.dual.get(c, 0)) * max(-c.slack(), 0) for c in rows)
+        for v in self.case.variables:
+            if v.has_lb() and v.value < v.lb:
+                owed += abs(m.ipopt_zL_out.get(v, 0)) * (v.lb - v.value)
+            if v.has_ub() and v.value > v.ub:
+                owed += abs(m.ipopt_zU_out.get(v, 0)) * (v.value - v.ub)
+        return owed
 
 
 def plain_solver(case: Case, gap: float, warm: bool = True) -> Plain:
