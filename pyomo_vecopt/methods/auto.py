@@ -6,6 +6,7 @@ A long step lands on the efficient set. The final check confirms that, or leads 
 from collections.abc import Iterator
 from itertools import islice
 
+from ..engines import Effort
 from ..problem import Point
 from ..subproblems import Candidate
 from ..subproblems.level_set import gain_under
@@ -29,7 +30,10 @@ def iterates(run: Run) -> Iterator[Point]:
     goal = level_goal(run, z, run.x, 0.0)
     if run.family.proximal:
         goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
-    outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
+    if "weights" in run.options or run.family.is_global(order):
+        outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
+    else:  # at a design that is already stationary it may go on and on, where the check is quick
+        outcome = run.last_solved = run.family.solve(goal.needing(effort=Effort.LOW))
     if gain_under(run.level, run.point, outcome) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome
 
