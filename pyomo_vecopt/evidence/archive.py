@@ -44,6 +44,11 @@ class Archive:
         self._units, self._spans = np.vstack([self._units[kept], result.units]), None
         return True
 
+    def drop(self, points: list[Any]) -> None:
+        kept = np.array([point not in points for point in self.points], dtype=bool)
+        self.points = [point for point, keep in zip(self.points, kept) if keep]
+        self.values, self._units, self._spans = self.values[kept], self._units[kept], None
+
     def narrow(self, units: Array) -> None:
         """Tell points apart in units no larger than these."""
         self._units, self._spans = np.minimum(self._units, units), None

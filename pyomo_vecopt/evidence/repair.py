@@ -9,6 +9,7 @@ from ..algebra.arrays import Array
 from ..problem import Problem
 from ..tolerances import TOL
 from .feasibility import is_feasible
+from .tangents import least_moves
 
 
 def onto_bounds(problem: Problem, x: Array) -> Array:
@@ -36,30 +37,10 @@ def repaired(problem: Problem, x: Array) -> Array | None:
         body = problem.rows.values(x)
         off = np.clip(body, problem.row_lower, problem.row_upper) - body
         held = held | (off != 0)
-        if (step := _least_step(problem, x, sizes, held, off)) is None:
+        step = least_moves(problem, x, sizes, held, np.zeros((len(x), 1)), off[:, None])
+        if step is None:
             break
-        aim = x + step
+        aim = x + sizes * step[:, 0]
         x = problem.within_bounds(aim)
         sizes = np.where(x == aim, sizes, 0.0)
     return best
-
-
-def _least_step(problem: Problem, x: Array, sizes: Array, held: Array, off: Array) -> Array | None:
-    """The shortest, in these sizes, that changes each held row by `off`."""
-    from scipy.sparse import bmat, csr_array, diags, identity
-    from scipy.sparse.linalg import splu
-
-    row, column, slope = problem.rows.slopes(x)
-    entries = np.nan_to_num(slope, posinf=0.0, neginf=0.0) * sizes[column]
-    lengths = np.sqrt(np.bincount(row, entries**2, len(held)))
-    kept = np.flatnonzero(held & (lengths > 0))
-    if not len(kept) or not np.isfinite(off).all():
-        return None
-    rows = diags(1 / lengths[kept]) @ csr_array((entries, (row, column)), (len(held), len(x)))[kept]
-    shift = -TOL.few_operations * identity(len(kept))  # for rows that repeat others
-    system = bmat([[identity(len(x)), rows.T], [rows, shift]], format="csc")
-    try:
-        found = splu(system).solve(np.append(np.zeros(len(x)), off[kept] / lengths[kept]))
-    except RuntimeError:  # singular
-        return None
-    return found[: len(x)] * sizes

@@ -32,8 +32,8 @@ def iterates(run: Run) -> Iterator[Point]:
         goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
     if "weights" in run.options or run.family.is_global(order):
         outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
-    else:  # at a design that is already stationary it may go on and on, where the check is quick
-        outcome = run.last_solved = run.family.solve(goal.needing(effort=Effort.LOW))
+    else:  # it fails at a saddle, however short it is, and there the check leads on
+        outcome = run.last_solved = run.family.solve(goal.needing(effort=Effort.FAIR))
     if gain_under(run.level, run.point, outcome) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome
 

@@ -1,6 +1,6 @@
 """Numbers that a solver cannot tell from 0: noise in the values, and token bounds such as 1e-12."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +8,6 @@ from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from ..algebra.tape import Operation
 from ..tolerances import TOL
-
-if TYPE_CHECKING:
-    from .problem import Problem
 
 
 def largest_terms(functions: Evaluator, x: Array, count: int) -> Array:
@@ -23,9 +20,9 @@ def largest_terms(functions: Evaluator, x: Array, count: int) -> Array:
 
 
 class Start:
-    """What the variables' values say of the model's scale."""
+    """What the variables' values say of the scale of a Problem, which is still being built."""
 
-    def __init__(self, problem: "Problem") -> None:
+    def __init__(self, problem: Any) -> None:
         self._problem, self.given = problem, problem.given
         self._x = problem.within_bounds(np.nan_to_num(problem.given, nan=1.0))
         self.traces = self._are_traces(self.given)
