@@ -40,7 +40,7 @@ def repaired(problem: Problem, x: Array) -> Array | None:
         step = least_moves(problem, x, sizes, held, np.zeros((len(x), 1)), off[:, None])
         if step is None:
             break
-        aim = x + sizes * step[:, 0]
+        aim = x + sizes * step[0][:, 0]
         x = problem.within_bounds(aim)
         sizes = np.where(x == aim, sizes, 0.0)
     return best

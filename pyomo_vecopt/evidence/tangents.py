@@ -9,10 +9,11 @@ from ..tolerances import TOL
 
 def least_moves(
     problem: Problem, x: Array, sizes: Array, held: Array, aims: Array, off: Array
-) -> Array | None:
+) -> tuple[Array, Array] | None:
     """The moves nearest to the columns of `aims` that change the held rows by those of `off`.
 
-    Moves are in `sizes`. A row whose slopes all but vanish holds nothing.
+    Moves are in `sizes`, and come with the rows' multipliers. A row whose slopes all but vanish
+    holds nothing.
     """
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
@@ -28,7 +29,7 @@ def least_moves(
     system = csc_array((np.concatenate([diagonal, entries, entries]), places))
     system.eliminate_zeros()
     try:
-        moves = splu(system).solve(np.vstack([aims, off / lengths[:, None]]))[:count]
+        found = splu(system).solve(np.vstack([aims, off * (held / lengths)[:, None]]))
     except RuntimeError:  # singular
         return None
-    return moves if np.isfinite(moves).all() else None
+    return (found[:count], found[count:] / lengths[:, None]) if np.isfinite(found).all() else None

@@ -15,7 +15,7 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need, Solution, Status
 from ..evidence.bounds import Cut, gaps
-from ..evidence.curvature import curves_upwards
+from ..evidence.curvature import Stationary, is_a_minimum
 from ..evidence.efficiency import is_proved_by, supporting_weights
 from ..evidence.feasibility import is_feasible
 from ..problem import Point
@@ -181,7 +181,7 @@ class _Test:
         """The saddle test: the deciding solve again, from each side, as an inflection has but one.
 
         A local solver that starts on a saddle or a maximum stays there. Where the curvature shows
-        a strict minimum, those solves could only come back.
+        a minimum, those solves could only come back.
         """
         family, found = self.family, self.found
         proof = found.solves[-1] if found.solves else self.point
@@ -190,8 +190,8 @@ class _Test:
         # Beside an inflection the slope goes with the square of the distance.
         shown = 1.0 if goal.weights is None else self._margin(goal.row_weights()) / goal.unit
         distance = float(np.clip(_BESIDE[0] / math.sqrt(max(shown, TOL.rounding)), *_BESIDE))
-        starts = [family.beside(proof.x, side * distance) for side in (1, -1)]
-        for start in [] if self._is_a_strict_minimum(proof, starts) else starts:
+        for side in () if self._curves_upwards(proof, distance) else (1, -1):
+            start = family.beside(proof.x, side * distance)
             again = replace(goal, start=start, warm=proof.warm, purpose="saddle test")
             again = again.needing(distance=distance, effort=self.question.need.effort)
             if goal.weights is None:
@@ -208,17 +208,17 @@ class _Test:
                 return
         found.efficiency = "efficient"
 
-    def _is_a_strict_minimum(self, proof: Candidate, beside: list[Array]) -> bool:
+    def _curves_upwards(self, proof: Candidate, distance: float) -> bool:
         family, warm = self.family, proof.warm
         if warm is None or self.order.curved or family.strategy.newton:  # which is quicker still
             return False
         trade_off = np.maximum(warm.trade_off, 0.0)
-        unit = (trade_off * self.row_units).max()
+        if not (unit := (trade_off * self.row_units).max()) > 0:
+            return False
         prices = (warm.source or family.general(self.order)).prices(warm.duals)
-        pulls, points = trade_off[:, None] * self.order.rows, [proof.x, *beside]
-        return unit > 0 and curves_upwards(
-            family.problem, points, self.scale.sizes, pulls / unit, prices / unit
-        )
+        pulls = trade_off[:, None] * self.order.rows
+        at = Stationary(proof.x, self.scale.sizes, pulls / unit, prices / unit)
+        return is_a_minimum(family.problem, at, (_BESIDE[0], distance))
 
     def _has_multipliers(self, point: Point) -> bool:
         """Those of a proximal step, or of a solve under another order, show nothing here."""
