@@ -376,8 +376,8 @@ FRONT_CONFIG = _config(
         "levels",
         None,
         _each(_levels),
-        "`{name: values}`, for two objectives: one point for each value, the best in the other "
-        "objective among those at least that good. It replaces `points`.",
+        "`{name: values}`, for all objectives but one: a point for each combination, the best in "
+        "that one among those at least that good. Values may be relative. It replaces `points`.",
     ),
     (
         "known",
@@ -416,8 +416,8 @@ FRONT_CONFIG = _config(
         "restarts",
         None,
         _count(0, MOST_POINTS),
-        "How many further starts to spend where convexity is not proved. By default the fewer, "
-        "the larger the model.",
+        "How many further starts to spend where convexity is not proved. By default fewer the more "
+        "a solve costs, and more where they meet several minima.",
     ),
     ("seed", 0, _count(0), "Seeds the restarts on models not proved convex."),
     ("workers", 1, _count(1, 256), "How many processes solve subproblems."),

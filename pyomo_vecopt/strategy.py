@@ -43,16 +43,14 @@ class Strategy:
     # Fronts
     anchors_first: bool  # a feasible point is sought only once an anchor point has failed
     boundary_first: bool  # with three objectives or more, edges are solved for before the inside
-    restarts: int  # further starts for each anchor point, where convexity is not proved
-    sampling: bool  # designs are drawn in bulk to start from
+    restarts: int  # random starts for each objective in a wave, where convexity is not proved
 
     @classmethod
     def of(cls, size: Size, plain: bool = False) -> "Strategy":
         factor, overrides = _OVERRIDES.get()
         variables, rows, equalities, integers = (count * factor for count in size)
-        # Where equalities tie down nearly all of a large model, a random start meets none of them.
-        tied = equalities > max(0.9 * variables, 200)
-        restarts = 6 if variables <= 20 else 3 if variables <= 200 else int(variables <= 1000)
+        # A cold solve costs the more, the more of the model's variables its equalities tie down.
+        cost = (variables + rows) * variables / max(variables - equalities, 1)
         chosen = cls(
             plain=plain,
             pivots=1000 + 3 * (size.variables + size.rows),
@@ -68,8 +66,7 @@ class Strategy:
             few_integers=integers <= 200,
             anchors_first=variables > 200,
             boundary_first=variables <= 200,
-            restarts=0 if tied else restarts,
-            sampling=variables <= 40,
+            restarts=round(3 / (1 + cost / 500) ** 0.5),
         )
         return replace(chosen, **overrides)
 

@@ -17,3 +17,11 @@ def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Arr
     """In the unit cube. Importing SciPy's would take longer than a small front does."""
     strata = rng.random((count, dimension)).argsort(axis=0)
     return (strata + rng.random(strata.shape)) / count
+
+
+def along_the_diagonal(rng: np.random.Generator, shares: Array) -> Array:
+    """Uniform points of a cube of many dimensions are all alike, and far from its centre and its
+    corners. So in each, a random part of the coordinates takes the value of the first.
+    """
+    part = rng.random((len(shares), 1)) * (1 - 2 / shares.shape[1])
+    return np.where(rng.random(shares.shape) < part, shares[:, :1], shares)

@@ -1,112 +1,143 @@
 """The first points: a feasible one inside the limits, and then the anchor points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort, Solution, Status
-from ..errors import VecoptError
+from ..errors import VecoptError, listing
 from ..evidence.diagnosis import undefined
 from ..evidence.feasibility import is_under
-from ..subproblems import Candidate, Scalarization, SolveFailed
+from ..subproblems import Candidate, Scalarization, SolveFailed, Unbounded
 from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, restore
 from ..tolerances import TOL
-from .samples import Samples
+from .ends import is_never_attained, walk_towards
 from .state import Search
 
-_THOROUGH = 16  # further restarts, once a few have met different minima
 _WELL_INSIDE = -1e-3  # in units: as far inside the limits as the first point needs to be
-_AUGMENTATIONS = (
-    1e-3,
-    0.1,
-    1.0,
-)  # weights of the other rows, where a row alone has no minimum that can be found
-_OTHER_MINIMUM = 1e-4  # in units: restarts that end this far apart have met different minima
 _NARROW = 10.0  # an end whose unit is this many ranges is sought again, in those ranges
+_MOST_CHALLENGES = 8  # rounds of further starts that each change the front
+
+
+def feasible_point(search: Search) -> Candidate:
+    family = search.family
+    return search.runner.once(
+        "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
+    )
+
+
+def guessed_start(search: Search) -> Candidate | None:
+    """The variables' values, feasible or not, where a search for a feasible point costs much."""
+    family, guess = search.family, first_guess(search.problem)
+    if goes_straight_to_anchors(family) and not undefined(family.problem, guess):
+        return family.kept(family.problem.point(guess))
+    return None
+
+
+def nearest_under(search: Search, start: Candidate, ceiling: Array, direction: Array) -> Candidate:
+    """A point just under the ceiling, along a ray; or else the nearest, or the failure."""
+    ray = Scalarization(start.x, None, ceiling, direction, least_t=_WELL_INSIDE, certify=False)
+    (first,) = search.retried([ray], search.run([ray]), may_be_empty=True)
+    if not first.failure and is_under(first.values, ceiling, search.order, first.units):
+        return first
+    (answers,), moved = search.multistart.improved([ray], [first]), direction > 0
+    return min(
+        answers or [first],
+        key=lambda point: (
+            point.failure or ((point.values - ceiling)[moved] / direction[moved]).max()
+        ),
+    )
 
 
 def feasible_start(search: Search) -> Candidate:
-    family, window = search.family, search.window
-
-    def find() -> Candidate:
-        return family.kept(current_point(family) or restore(family, nearest=False))
-
-    start = search.runner.once("start", find)
-    if (start.values <= window.ceiling).all():
+    """Within the limits."""
+    start, ceiling = feasible_point(search), search.window.ceiling
+    if (start.values <= ceiling).all():
         return start
-    enter = Scalarization(
-        start.x, None, window.ceiling, start.units, least_t=_WELL_INSIDE, certify=False
-    )
-    tried = search.insist([enter], "The search for a point within limits")
+    tried = [nearest_under(search, start, ceiling, start.units)]
     # A ray may stop at its gap outside the limits, so only a solve within them can refuse them.
-    within = replace(enter, weights=np.zeros(len(start.values)), direction=None, units=start.units)
-    for further in (
-        lambda: [],
-        lambda: search.run(search.restarted(enter, search.restarts)),
-        lambda: search.run(search.restarted(enter, _THOROUGH * (search.restarts > 1))),
-        lambda: search.run([within] * family.branches),
-    ):
-        tried += further()
-        for result in tried:
-            if not result.failure and is_under(
-                result.values, window.ceiling, search.order, result.units
-            ):
-                return result
-    deciding = tried[-1] if family.branches else tried[0]  # the restarts are only brief
-    if deciding.failure and not deciding.infeasible:
-        raise SolveFailed(Solution(Status.FAILED, deciding.failure))
+    within = Scalarization(start.x, 0 * start.units, ceiling, units=start.units, certify=False)
+    for further in ([], [within] * search.family.branches):
+        tried += search.run(further)
+        if not (last := tried[-1]).failure and is_under(
+            last.values, ceiling, search.order, last.units
+        ):
+            return last
+    if last.failure and not last.infeasible:
+        raise SolveFailed(Solution(Status.FAILED, last.failure))
     nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
-    local = ", or try another seed or start: the search is only local" * search.local
+    local = ", or raise restarts: the search is only local" * search.local
     raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 
 
-def _start_for_anchors(search: Search) -> tuple[Candidate, list[Candidate]]:
-    """The variables' values, feasible or not, where a search for a feasible point costs much;
-    and the ends, if they were found from there.
+def find_anchors(search: Search) -> None:
+    """Minimise each generator of the dual cone, and make the best of each efficient.
+
+    Towards an end that is out of reach the front grows as far as it can.
     """
-    family, guess = search.family, first_guess(search.problem)
-    if (
-        search.window.is_open
-        and goes_straight_to_anchors(family)
-        and not undefined(family.problem, guess)
-    ):
-        start = family.kept(family.problem.point(guess))
-        tasks = [
-            _anchor_task(search, start, row).needing(effort=Effort.FAIR)
-            for row in search.order.dual_corners()
-        ]
-        firsts = search.run(tasks)
-        if not any(result.failure for result in firsts):
-            return start, firsts
-    return feasible_start(search), []
-
-
-def find_anchors(search: Search) -> Samples:
-    """Minimise each generator of the dual cone, and make the best of each efficient."""
     if search.has_ends:
-        return Samples(search, search.archive.points[0].x)
-    (start, firsts), corners, before = (
-        _start_for_anchors(search),
-        search.order.dual_corners(),
-        len(search.failures),
-    )
-    samples = Samples(search, start.x)
-    tasks = [_anchor_task(search, start, row) for row in corners]
-    add_minimisers(search, tasks, corners, samples, firsts)
-    _sharpen(search, corners)
+        return
+    corners, before = search.order.dual_corners(), len(search.failures)
+    smooth = not (search.family.linear or search.family.branches)
+    start, tasks, firsts, endless = _first_solves(search, corners, smooth)
+    sought = [k for k in range(len(corners)) if k not in endless]
+    own = [tasks[k] for k in sought], corners[sought], [firsts[k] for k in sought]
+    ends = dict(zip(sought, add_minimisers(search, *own)))
+    for k in sought * smooth:
+        if ends[k] in search.archive.points and is_never_attained(search, ends[k], corners[k]):
+            endless[k] = None
+    search.archive.drop([ends[k] for k in endless if k in ends])
+    for k in range(len(corners)):
+        if k in endless or ends[k].failure:
+            failure = "" if k in endless else ends[k].failure
+            _approach(search, corners[k], start, failure, endless.get(k))
     search.has_ends = len(search.failures) == before
-    # Where an end is out of reach, a point short of it still lets the rest be found.
-    for weight in _AUGMENTATIONS:
-        if search.has_ends or len(search.archive.points) >= len(corners):
-            break
-        scaled = corners / (abs(corners) @ start.units)[:, None]
-        tasks = [
-            under_limits(search, start.x, row + weight * scaled.mean(axis=0)) for row in scaled
-        ]
-        search.run([replace(task, certify=True) for task in tasks])
-    return samples
+    if search.has_ends:
+        _sharpen(search, corners)
+
+
+def _first_solves(
+    search: Search, corners: Array, smooth: bool
+) -> tuple[Candidate, list[Scalarization], list[Candidate], dict[int, Unbounded | None]]:
+    """The start, the anchor points' tasks and results, and those of them that ran to infinity."""
+    start = guessed_start(search) if search.window.is_open else None
+    if start is not None:
+        tasks = [_anchor_task(search, start, row) for row in corners]
+        with suppress(*[Unbounded] * smooth):
+            firsts = search.run([task.needing(effort=Effort.FAIR) for task in tasks])
+            if not any(result.failure for result in firsts):
+                return start, tasks, firsts, {}
+    start = feasible_start(search)
+    tasks = [_anchor_task(search, start, row) for row in corners]
+    with suppress(*[Unbounded] * smooth):
+        return start, tasks, search.retried(tasks, search.run(tasks)), {}
+    firsts, endless = [], dict[int, Unbounded | None]()
+    for k, task in enumerate(tasks):
+        try:
+            firsts += search.retried([task], search.run([task]))
+        except Unbounded as cause:
+            firsts.append(Candidate.failed(str(cause)))
+            endless[k] = cause
+    return start, tasks, firsts, endless
+
+
+def _approach(
+    search: Search, row: Array, start: Candidate, failure: str, cause: Unbounded | None
+) -> None:
+    """`failure` is why the end's solve failed, and `cause` what it ran to infinity on."""
+    last, ending = walk_towards(search, row, start)
+    if cause is not None and not ending:
+        raise cause
+    if ending != "found":
+        names = listing(np.array(search.problem.names)[row != 0].tolist())
+        why = f"its solve failed ({failure})" if failure else "it is approached but never attained"
+        search.fail(
+            f"The end of the front that is best in {names} is missing: {why}. The front stops at "
+            f"{search.describe(last.x)}. Say where it is to end with limits."
+        )
 
 
 def _sharpen(search: Search, corners: Array) -> None:
@@ -115,49 +146,71 @@ def _sharpen(search: Search, corners: Array) -> None:
     if len(archive.points) < 2 or search.loose_ends or not search.window.is_open:
         return
     ranges, limit = archive.ranges, _NARROW * TOL.gain / search.family.least_gain
-    ends = [(archive.points[(archive.values @ row).argmin()], row) for row in corners]
-    ends = [(end, row) for end, row in ends if (end.units > limit * ranges).any()]
+    ends = [(end, row) for end, row in _ends(search) if (end.units > limit * ranges).any()]
     if not search.family.branches:  # whose plans are told apart exactly
         archive.narrow(ranges)
-    tasks = [under_limits(search, end.x, row).starting_at(end) for end, row in ends]
+    _solve_again(search, ends)
+
+
+def _ends(search: Search) -> list[tuple[Candidate, Array]]:
+    """For each generator of the dual cone, the best point so far."""
+    archive = search.archive
+    return [
+        (archive.points[(archive.values @ row).argmin()], row)
+        for row in search.order.dual_corners()
+    ]
+
+
+def _solve_again(search: Search, ends: list[tuple[Candidate, Array]]) -> None:
+    ranges = search.archive.ranges
+    tasks = [_anchor_task(search, end, row).starting_at(end) for end, row in ends]
     found = zip(search.run([replace(task, ranges=ranges) for task in tasks]), ends)
     checks = [_made_efficient(search, end, row) for end, (_, row) in found if not end.failure]
     search.run([replace(check, ranges=ranges) for check in checks])
 
 
-def add_minimisers(
+def defended(
     search: Search,
-    tasks: list[Scalarization],
-    weights: Array,
-    samples: Samples,
-    firsts: Sequence[Candidate] = (),
-) -> None:
-    """`firsts` are the results of the tasks, if those have been run."""
-    firsts = firsts or search.insist(tasks, "The search for an end")
-    restarts = [
-        [
-            *search.restarted(task, search.restarts),
-            *[replace(task, start=x).needing(effort=Effort.FAIR) for x in samples.best(row)],
-        ]
-        for task, row in zip(tasks, weights)
-    ]
-    again = iter(search.run([task for own in restarts for task in own]))
-    ends = []
-    for k, row in enumerate(weights):
-        own = [
-            result
-            for result in (firsts[k], *[next(again) for _ in restarts[k]])
-            if not result.failure
-        ]
-        if search.restarts > 1 and own and _has_several_minima(own, row) and not len(samples.x):
-            more = search.run(search.restarted(tasks[k], _THOROUGH))
-            own += [result for result in more if not result.failure]
-        if own:
-            best = _best(search, own, row)
-            ends.append((best, row))
+    place: Callable[[], list[Candidate]],
+    count: int,
+    is_overtaken: Callable[[], bool] = lambda: False,
+) -> list[Candidate]:
+    """The points that `place` chooses, once further starts add no more to the archive.
+
+    `count` points are to cover the front. An end that another point has beaten is solved again
+    from that point.
+    """
+    multistart, archive, doubted = search.multistart, search.archive, False
+    ends, chosen = _ends(search), place()
+    for _ in range(_MOST_CHALLENGES):
+        before = set(archive.points)
+        multistart.challenge(chosen, count)
+        if before.issuperset(archive.points) and not doubted:
+            multistart.doubt(chosen)
+            doubted = True
+        if search.has_ends and multistart.spent:
+            _solve_again(search, [new for old, new in zip(ends, _ends(search)) if old[0] != new[0]])
+        if before.issuperset(archive.points) or is_overtaken():
+            break
+        ends, chosen = _ends(search), place()
+    return chosen
+
+
+def add_minimisers(
+    search: Search, tasks: list[Scalarization], weights: Array, firsts: Sequence[Candidate]
+) -> list[Candidate]:
+    """For each task the best of its result and of further starts, made efficient; or a failure."""
+    ends, checks = list(firsts), {}
+    for k, answers in enumerate(search.multistart.improved(tasks, firsts)):
+        if answers:
+            best = _best(search, answers, weights[k])
+            checks[k] = _made_efficient(search, best, weights[k])
             if best.stopped:
                 search.loose_ends.append((tasks[k], best))
-    search.insist([_made_efficient(search, *end) for end in ends], "The check of an end")
+    checked = search.retried(list(checks.values()), search.run(list(checks.values())))
+    for k, result in zip(checks, checked):
+        ends[k] = result
+    return ends
 
 
 def under_limits(search: Search, start: Array, weights: Array) -> Scalarization:
@@ -176,11 +229,6 @@ def _anchor_task(search: Search, start: Candidate, row: Array) -> Scalarization:
         return under_limits(search, start.x, row)
     ceiling = np.where(row > 0, floor, search.window.ceiling)
     return Scalarization(start.x, None, ceiling, row * start.units, least_t=0.0, certify=False)
-
-
-def _has_several_minima(results: list[Candidate], row: Array) -> bool:
-    unit = max((abs(row) * result.units).max() for result in results)
-    return bool(np.ptp([row @ result.values for result in results]) > _OTHER_MINIMUM * unit)
 
 
 def _best(search: Search, results: list[Candidate], row: Array) -> Candidate:

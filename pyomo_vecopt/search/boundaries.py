@@ -16,7 +16,6 @@ from ..engines import Effort
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .anchors import add_minimisers, under_limits
-from .samples import Samples
 from .state import Search
 
 _MOST_SUBSETS = 30  # beyond the single rows and all but one
@@ -27,13 +26,13 @@ _FEW_ROWS = 4  # climbs grow as the square of the rows, so with more each takes 
 _EDGE_SHARE = 1 / 3  # of the points, at most
 
 
-def add_boundaries(search: Search, samples: Samples) -> None:
+def add_boundaries(search: Search) -> None:
     if np.isfinite(search.window.floor).any():  # then they would lie outside, or not exist
         return
     cheap = search.family.strategy.boundary_first and not search.family.branches
-    _add_corners(search, samples, cheap)
+    _add_corners(search, cheap)
     if cheap and not search.order.curved and search.order.solid:
-        _climb(search, samples)
+        _climb(search)
         _add_edges(search)
 
 
@@ -47,28 +46,27 @@ def _nearest(search: Search, weights: Array) -> Candidate:
     return search.archive.points[int((search.archive.values @ weights).argmin())]
 
 
-def _add_corners(search: Search, samples: Samples, cheap: bool) -> None:
+def _add_corners(search: Search, cheap: bool) -> None:
     rows = _scaled_rows(search)
     weights = rows.sum(axis=0) - rows
-    add_minimisers(
-        search, [under_limits(search, _nearest(search, w).x, w) for w in weights], weights, samples
-    )
+    tasks = [under_limits(search, _nearest(search, w).x, w) for w in weights]
+    add_minimisers(search, tasks, weights, search.insist(tasks, "The search for a corner"))
     sizes = range(2, len(rows) - 1) if cheap else ()
     subsets = itertools.chain.from_iterable(itertools.combinations(rows, size) for size in sizes)
     sums = [np.sum(subset, axis=0) for subset in itertools.islice(subsets, _MOST_SUBSETS)]
-    starts = [(x, w) for w in sums for x in samples.best(w) or [_nearest(search, w).x]]
-    search.run([_optional(search, under_limits(search, x, w)) for x, w in starts])
+    tasks = [under_limits(search, _nearest(search, w).x, w) for w in sums]
+    search.run([_optional(search, search.multistart.from_the_best(task)) for task in tasks])
 
 
 def _optional(search: Search, task: Scalarization) -> Scalarization:
     return replace(task, certify=True, ranges=search.archive.ranges).needing(effort=Effort.LOW)
 
 
-def _climb(search: Search, samples: Samples) -> None:
+def _climb(search: Search) -> None:
     """From the point that is worst in a row, let that row go and gain in each of the others."""
     rows, tried = search.order.rows, set()
     for _ in range(_MOST_CLIMBS):
-        search.run(samples.worst())
+        search.multistart.extend()
         levels, scaled = search.archive.values @ rows.T, _scaled_rows(search)
         spans, tasks = np.ptp(levels, axis=0), []
         top = np.full(len(rows), np.inf) if search.window.is_open else search.window.ceiling

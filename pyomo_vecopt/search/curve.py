@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..engines import Effort
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .spacing import plan
@@ -18,11 +17,8 @@ from .state import Search
 _MOST_ROUNDS = 200  # a safeguard: 10,000 points take 14 rounds of halving
 _MOST_PROBES = 20  # of one gap, each of which has found a further point in it
 _CREEP = 0.1  # of the way across a gap: a step along a piece whose probe jumped off it
-_JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
 _TWIN = 100 * _STEP_OFF  # a probe that ends this near the other side has met no gap
-_LEAST_CHAIN = 5  # points: fewer show no usual speed of x
-_COARSE = 0.15  # stretches longer than this also get random starts
 
 Pair = tuple[Candidate, Candidate]
 
@@ -36,7 +32,6 @@ class Curve:
         self._probes: list[int] = []  # how often each has been looked into
         self._probed: set[Pair] = set()
         self._refuted: set[int] = set()  # misses where the front goes on from both sides
-        self._crossed: set[Pair] = set()
         self._dropped: set[Candidate] = set()
         self._recalled: set[Candidate] = set()  # dropped and then aimed at, so not dropped again
         self._twins: set[Candidate] = set()  # probes that found no gap, a step off a known point
@@ -47,9 +42,7 @@ class Curve:
         self._dropped.clear()
         self._recalled.clear()
         for _ in range(_MOST_ROUNDS):
-            if self._skirt_failures(count):
-                continue
-            if self._probe_gaps() or self._cross_over():
+            if self._skirt_failures(count) or self._probe_gaps():
                 continue
             chain, scaled, arc = self._chain()
             unwanted = (self._dropped | self._twins).difference(search.kept)
@@ -135,7 +128,7 @@ class Curve:
 
     def _shoot(self, chain: list[Candidate], arc: Array, targets: list[float]) -> None:
         search = self._search
-        tasks, references, extras = [], [], []
+        tasks, references = [], []
         for target in targets:
             k = min(int(np.searchsorted(arc, target, side="right")), len(chain) - 1) - 1
             length = arc[k + 1] - arc[k]
@@ -147,10 +140,7 @@ class Curve:
             mix = np.array([1 - share, share])
             references.append(mix @ [chain[k].values, chain[k + 1].values])
             tasks.append(search.ray(references[-1], chain[k : k + 2], mix, length))
-            if length > _COARSE:
-                extras += search.restarted(tasks[-1], search.restarts // 3)
         results = search.insist(self._informed(tasks), "The solve")
-        search.run(self._informed(extras))
         self._lost += [through for through, result in zip(references, results) if result.failure]
         known = set(search.archive.points).difference(chain)
         for through, result in zip(references, results):
@@ -190,7 +180,7 @@ class Curve:
                 suspects.pop(k, None)
             elif not inside.issuperset(link) and self._twins.isdisjoint(link):
                 suspects.setdefault(k, None)  # the window's edge lies on this link
-        probes, optional = [], []
+        probes = []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
             if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
@@ -199,9 +189,7 @@ class Curve:
             probes += [(*probe, miss) for probe in self._piece_ends(pair)]
             if miss is not None:
                 self._probes[miss] += 1
-                if search.restarts and self._probes[miss] == 1:
-                    optional += self._from_each(pair, self._misses[miss])
-        results = search.run(self._informed([task for task, *_ in probes] + optional))
+        results = search.run(self._informed([task for task, *_ in probes]))
         # A probe that ends worse than it began has jumped off its piece, so creep along instead.
         creeping, continued, kept = [], list[int](), set(search.archive.points)
         for (task, own, other, miss), result in zip(probes, results):
@@ -242,26 +230,3 @@ class Curve:
                 task = Scalarization(own.x, rows[free], ceiling, ranges=search.archive.ranges)
                 probes.append((task.starting_at(own), own, other))
         return probes
-
-    def _from_each(self, pair: Pair, through: Array) -> list[Scalarization]:
-        rays = [self._search.ray(through, [point], np.ones(1), 1.0) for point in pair]
-        return [ray.needing(effort=Effort.LOW) for ray in rays]
-
-    def _cross_over(self) -> bool:
-        """Where x jumps between neighbours, try each one's x on the other's ray."""
-        search = self._search
-        chain, _, arc = self._chain()
-        if not search.restarts or len(chain) < _LEAST_CHAIN:
-            return False
-        x = np.array([point.x for point in chain])
-        jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
-        speeds, gaps = jumps / np.diff(arc), self._gaps(chain)
-        tasks = []
-        for k in np.flatnonzero((speeds > _JUMP * np.median(speeds)) & (jumps > _LEAST_JUMP)):
-            pair = chain[k], chain[k + 1]
-            if pair not in self._crossed and k not in gaps:
-                self._crossed.add(pair)
-                tasks += [self._from_each(pair, pair[1 - j].values)[j] for j in range(2)]
-        before = set(chain)
-        search.run(tasks)
-        return not before.issuperset(search.archive.points)

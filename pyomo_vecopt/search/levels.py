@@ -1,66 +1,121 @@
-"""The `levels` option: for each level of one objective, the best point in the other."""
+"""The `levels` option: the epsilon-constraint method. No end is sought that no level needs."""
 
-import math
+import itertools
+from dataclasses import replace
 
 import numpy as np
 
+from ..algebra.arrays import Array
 from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
+from .anchors import defended, feasible_point, feasible_start, guessed_start, nearest_under
 from .integers import tightened
 from .state import Search
 
+_STEEP = 1e-3  # of the largest weight, all in units: a level that leaves less may be the very best
 
-def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, list[float]]:
-    """The objective's position, and its levels."""
+
+def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, Array]:
+    """The position of the objective that has none, and a row for each combination of levels."""
     levels = by_objective("levels", given, names)
-    if len(names) != 2:
+    free = [k for k, name in enumerate(names) if name not in levels]
+    if len(free) != 1 or not levels:
         raise VecoptError(
-            f"levels needs two objectives, and there are {len(names)} ({listing(names)}). Choose "
-            "two with objectives=[...], or use solve() with limits."
+            f"levels must leave exactly one of {listing(names)} to be optimised, and give values "
+            "for the others. To use fewer objectives, choose them with objectives=[...]."
         )
-    if len(levels) != 1:
-        raise VecoptError(f"levels must name exactly one of {listing(names)}, with its values.")
-    ((name, values),) = levels.items()
-    return names.index(name), values
+    columns = [dict.fromkeys(levels.get(name, [np.nan])) for name in names]
+    return free[0], np.array(list(itertools.product(*columns)))
 
 
 def at_levels(search: Search) -> list[Candidate]:
-    problem, archive = search.problem, search.archive
-    held, wanted = read_levels(search.options["levels"], problem.names)
-    best = min(archive.points, key=lambda point: point.values[held])
-    margin, ceilings = TOL.on_front * archive.ranges[held], []
-    for level in dict.fromkeys(wanted):
-        ceiling = problem.minimised(np.full(2, level))[held]
-        if ceiling >= best.values[held] - margin:
-            ceilings.append(max(ceiling, best.values[held]))
-        else:
-            search.fail(
-                f"The level {problem.names[held]} = {level:.8g} cannot be reached"
-                f"{' within limits' * (not search.window.is_open)}: the best "
-                f"{'found ' * (search.local or not search.has_ends)}"
-                f"is {problem.shown(best.values)[held]:.8g}."
-            )
-
-    def best_under(ceiling: float) -> Candidate:
-        most = max(ceiling + margin, reached.get(ceiling, -math.inf))
-        under = [point for point in archive.points if point.values[held] <= most]
-        return min(under, key=lambda point: point.values[1 - held])
-
-    other = min(archive.points, key=lambda point: point.values[1 - held])
-    tasks, sought = [], sorted((c for c in ceilings if c < other.values[held]), reverse=True)
-    for ceiling in sought:
-        limits = np.where(np.arange(2) == held, ceiling, math.inf)
-        task = Scalarization(best.x, np.eye(2)[1 - held], limits, ranges=archive.ranges)
-        tasks.append(task.starting_at(other if search.family.linear else best))
-    in_order = search.family.linear and not search.analysis.integer
-    results = zip(sought, search.insist(tasks, "The solve for a level", in_order=in_order))
-    # Beside the tip of a norm, a solve is given more room than the margin.
-    reached = {ceiling: r.values[held] for ceiling, r in results if not r.failure}
-    search.run([again for task in tasks for again in search.restarted(task, search.restarts)])
-    chosen = tightened(search, lambda: list(dict.fromkeys(map(best_under, ceilings))))
+    free, wanted = read_levels(search.options["levels"], search.problem.names)
+    ceilings = np.fmin(search.problem.minimised(wanted), search.window.ceiling)
+    ranks = np.lexsort(-ceilings.T)  # from the loosest, so that each starts beside the last
+    start = guessed_start(search) or feasible_point(search)
+    tasks = [Scalarization(start.x, np.eye(len(row))[free], row) for row in ceilings[ranks]]
+    results = _in_turn(search, tasks)
+    units = np.max([point.units for point in (start, *search.archive.points)], axis=0)
+    solved = {}
+    for task, first, levels in zip(tasks, results, wanted[ranks]):
+        stands = not first.failure and (
+            search.family.linear or not _is_steep(first.weights * units, free)
+        )
+        result = first if stands else _from_within(search, task, first, levels)
+        if result is not None:
+            # Beside the tip of a norm, a solve is given more room than its level.
+            reached = np.maximum(np.asarray(task.epsilon), result.values)
+            solved[replace(task, epsilon=np.where(np.isnan(levels), np.inf, reached))] = result
+    chosen = _best_points(search, solved) if solved else []
     inside = set(search.inside())
-    for point in set(chosen) - inside:
+    for point in [point for point in chosen if point not in inside]:
         search.fail(f"The point for a level, with {search.describe(point.x)}, lies outside limits.")
     return [point for point in dict.fromkeys([*search.kept, *chosen]) if point in inside]
+
+
+def _in_turn(search: Search, tasks: list[Scalarization]) -> list[Candidate]:
+    """Each from the one before. The first has the saddle test, as the ends of a front have."""
+    if not search.local or search.family.branches:
+        return search.run(tasks, in_order=not search.family.branches)
+    (first,) = search.run([replace(tasks[0], certify=False)])
+    if not first.failure:
+        (first,) = search.run([Scalarization(first.x, warm=first.warm, cuts=first.cuts)])
+    rest = [task if first.failure else task.starting_at(first) for task in tasks[1:]]
+    return [first, *search.run(rest, in_order=True)]
+
+
+def _is_steep(weights: Array, free: int) -> bool:
+    return bool(weights[free] < _STEEP * weights.max())
+
+
+def _from_within(
+    search: Search, task: Scalarization, result: Candidate, levels: Array
+) -> Candidate | None:
+    """Solve again from a point that meets the levels, or say why there is none."""
+    start, ceiling, held = feasible_start(search), np.asarray(task.epsilon), ~np.isnan(levels)
+    near = nearest_under(search, start, ceiling, start.units * held)
+    names = np.array(search.problem.names)[held]
+    stated = ", ".join(f"{name} = {level:.8g}" for name, level in zip(names, levels[held]))
+    miss = -np.inf if near.failure else ((near.values - ceiling) / start.units)[held].max()
+    # Branching may stop short of a level, so only the level's own solve can refuse it.
+    if miss > TOL.on_front and (result.infeasible or result.failure and not search.family.branches):
+        where = " within limits" * (not search.window.is_open)
+        found = " found" * bool(search.local or near.stopped or search.family.shared.gap)
+        best = search.problem.shown(near.values)[held][0]
+        search.fail(
+            f"The level {stated} cannot be reached{where}: the best{found} is {best:.8g}."
+            if len(names) == 1
+            else f"The levels {stated} cannot be reached together{where}: the nearest point{found} "
+            f"has {search.describe(near.x)}."
+        )
+        return None
+    if abs(miss) <= TOL.on_front:  # the level is the very best, so the point is an end
+        task = Scalarization(near.x, warm=near.warm, cuts=near.cuts)
+        search.archive.drop([result])
+    elif not result.failure:
+        return result
+    elif not near.failure:
+        task = replace(task, start=near.x)
+    (result,) = search.insist([task], f"The solve for {stated}")
+    return None if result.failure else result
+
+
+def _best_points(search: Search, solved: dict[Scalarization, Candidate]) -> list[Candidate]:
+    """For each task, the best of all points under its levels. Another task may have found it."""
+    archive = search.archive
+    tasks = [replace(task, ranges=archive.ranges).starting_at(own) for task, own in solved.items()]
+    answers = search.multistart.improved(tasks, list(solved.values()))
+
+    def best(task: Scalarization) -> Candidate:
+        above = ((archive.values - task.epsilon) / archive.ranges).max(axis=1).clip(TOL.on_front)
+        return archive.points[np.lexsort([archive.values @ np.asarray(task.weights), above])[0]]
+
+    def place() -> list[Candidate]:
+        for task, own in zip(tasks * bool(search.multistart.spent), answers):
+            if (point := best(task)) not in own:
+                own += [point, *search.run([task.starting_at(point)])]
+        return list(dict.fromkeys(map(best, tasks)))
+
+    return tightened(search, lambda: defended(search, place, count=0))

@@ -300,7 +300,7 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "error_bound": error_bound(search, points),
         "convex": search.convex,
         "local": search.local,
-        "restarts": search.further_starts,
+        "restarts": search.multistart.spent,
         "rays": search.rays * problem.signs + 0.0,
         "estimated": problem.reader.estimated(),
     }

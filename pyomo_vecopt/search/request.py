@@ -1,5 +1,6 @@
 """The options of `pareto_front`, checked against each other and against the order."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,7 +22,12 @@ _RIVALS = [
 def read_request(given: Mapping[str, Any]) -> dict[str, Any]:
     options = read_options(FRONT_CONFIG, given)
     if "levels" in options:
-        options["points"] = sum(map(len, options["levels"].values())) or 1
+        options["points"] = math.prod(map(len, options["levels"].values()))
+        if options["points"] > MOST_POINTS:
+            raise VecoptError(
+                f"levels asks for {options['points']:,} points, and the limit is {MOST_POINTS:,}. "
+                "Give fewer."
+            )
     elif "max_error" in options and given.get("points") is None:
         options["points"] = MOST_POINTS
     if options["points"] == "all" and (named := {"method", "max_error"}.intersection(options)):
@@ -60,6 +66,8 @@ def method_options(options: Mapping[str, Any]) -> dict[str, Any] | None:
                 "a method as well, such as method='proximal_point'."
             )
         return None
+    if "restarts" in options:
+        raise VecoptError("A published method runs from `points` starts. Drop restarts.")
     if options["method"] == "lexicographic":
         raise VecoptError(
             "method='lexicographic' gives one point from any start. Use it in solve()."

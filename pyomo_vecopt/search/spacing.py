@@ -64,12 +64,15 @@ def with_extremes(levels: Array, first: list[int]) -> list[int]:
     return chosen
 
 
-def farthest_first(points: Array, count: int, first: list[int]) -> list[int]:
-    """`count` indices, beginning with `first`; each later one is farthest from those before it."""
+def farthest_first(points: Array, count: int, first: list[int], apart: float = 0.0) -> list[int]:
+    """`count` indices, beginning with `first`; each later one is farthest from those before it.
+
+    There are fewer if no more lie `apart`.
+    """
     chosen: list[int] = []
     distances = np.full(len(points), np.inf)
     forced = list(dict.fromkeys(first))
-    while len(chosen) < min(count, len(points)):
+    while len(chosen) < min(count, len(points)) and distances.max() >= apart:
         index = forced[len(chosen)] if len(chosen) < len(forced) else int(distances.argmax())
         chosen.append(index)
         distances = np.minimum(distances, np.linalg.norm(points - points[index], axis=1))

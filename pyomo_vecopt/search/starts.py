@@ -21,10 +21,15 @@ def from_starts(search: Search) -> list[Candidate]:
         "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
     )
     starts = _spread_starts(search)
+    tasks = list(map(Scalarization, starts, _spread_weights(search, starts)))
+    results: list = []  # each may be under an order of its own, so none goes into the archive
     try:
-        results = search.run(list(map(Scalarization, starts, _spread_weights(search, starts))))
+        search.runner.run(tasks, results)
     finally:
-        search.kept = _distinct(search, search.finished)
+        search.kept = _distinct(
+            search, [result for result in results if result and result.efficient]
+        )
+        search.cuts += [cut for point in search.kept for cut in point.cuts] * family.branches
         for order in (search.analysis.order_at(point.x) for point in search.kept):
             search.convex = search.convex and search.analysis.is_convex(order)
             search.local = search.local or not family.is_global(order)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,15 +12,15 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..clock import CLOCK_ERROR
-from ..engines import Duals, Effort
+from ..engines import Duals
 from ..evidence.archive import Archive
 from ..evidence.bounds import Cut, gaps
 from ..execution.runner import Runner
 from ..options import MOST_POINTS
-from ..problem.draws import box_around, latin_hypercube
 from ..subproblems import Candidate, Family, OutOfTime, Scalarization, WarmStart
 from ..tolerances import TOL
 from ..views.progress import Progress
+from .multistart import Multistart
 from .plans import Plans
 from .spacing import farthest_first, with_extremes
 from .window import Window
@@ -29,7 +28,6 @@ from .window import Window
 _CLOSE = 0.1  # of a range: neighbours this near share their units
 _LEAST_DISTANCE = 1e-3  # of a range: a warm start is never taken to be nearer than this
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
-_NEARBY = 0.1  # of the way to a random point: as far as a restart of a large model goes
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
 COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
@@ -56,12 +54,11 @@ class Search:
         self.failures: list[str] = []
         self.has_ends = self.has_all_vertices = False
         self.kept: list[Candidate] = []  # the user's known points
-        self.finished: list[Candidate] = []  # the ends of a published method's runs
-        self.samples: Any = None  # once the ends have been sought
         self.label: Callable[[list[Candidate]], list[int]] | None = None  # gives each point's piece
         self.rng = np.random.default_rng(options["seed"])
-        self.restarts = family.strategy.restarts * (self.local and not family.analysis.integer)
-        self.further_starts = 0  # solves from other starts, in search of other local fronts
+        self.multistart = Multistart(
+            family, self.archive, self.order, window, self.run, self.rng, options.get("restarts")
+        )
         self.rays = np.zeros((0, len(self.problem.names)))  # along which a linear front has no end
         self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
         self.plans = Plans(family, self.order)
@@ -76,17 +73,6 @@ class Search:
             return _FIRST_SECONDS if self.analysis.integer else math.inf
         return max(left, 0.0) / 2 / (min(self.count, COVERING_POINTS) + len(self.order.rows))
 
-    @contextmanager
-    def without_limits(self, count: int) -> Iterator[Search]:
-        """Another search of the same model, on the same runner."""
-        options = {"seed": int(self.rng.integers(2**32)), "points": count, "workers": 1}
-        try:
-            yield Search(
-                self.family, self.runner, Window({}, self.problem), options, self._progress
-            )
-        finally:
-            self.runner.on_result = self._count
-
     def run(self, tasks: Sequence[Scalarization], in_order: bool = False) -> list[Candidate]:
         """Efficient points go into the archive, in the order of the tasks."""
         tasks = [task.needing(any_solution=True) for task in tasks]
@@ -99,14 +85,12 @@ class Search:
         finally:
             for result in filter(None, results):
                 self.take(result)
-            self._shown = len(self.archive.points) + len(self.finished)
+            self._shown = len(self.archive.points)
             self._progress.show(self._shown, *self._largest_gap())
         return results
 
     def take(self, result: Candidate) -> None:
-        if result.efficient and "method" in self.options:
-            self.finished.append(result)  # each may be under an order of its own
-        elif result.efficient:
+        if result.efficient:
             self.archive.add(result)
         if self.family.branches and not result.failure:
             self.cuts += result.cuts
@@ -146,22 +130,28 @@ class Search:
         in_order: bool = False,
     ) -> list[Candidate]:
         """Run, try what fails from other starts, and list what fails again."""
-        results = self.run(tasks, in_order)
-
-        def is_open(result: Candidate) -> bool:
-            return bool(result.failure) and not (may_be_empty and result.infeasible)
-
-        for attempt in range(2):
-            failed = [k for k, result in enumerate(results) if is_open(result)]
-            again = [self._from_elsewhere(tasks[k], attempt) for k in failed]
-            for k, result in zip(failed, self.run(again)):
-                results[k] = result
+        results = self.retried(tasks, self.run(tasks, in_order), may_be_empty)
         for task, result in zip(tasks, results):
-            if is_open(result):
+            if result.failure and not (may_be_empty and result.infeasible):
                 self.fail(
                     f"{what} near {self.describe(task.start)} failed from three starts "
                     f"({result.failure})."
                 )
+        return results
+
+    def retried(
+        self, tasks: Sequence[Scalarization], results: list[Candidate], may_be_empty: bool = False
+    ) -> list[Candidate]:
+        """The results, with each failure tried from the nearest point and from one more start."""
+        for attempt in range(2):
+            failed = [
+                k
+                for k, r in enumerate(results)
+                if r.failure and not (may_be_empty and r.infeasible)
+            ]
+            again = [self._from_elsewhere(tasks[k], attempt) for k in failed]
+            for k, result in zip(failed, self.run(again)):
+                results[k] = result
         return results
 
     def heed_limits(self) -> None:
@@ -178,17 +168,6 @@ class Search:
         shown = self.problem.shown(self.problem.goals.values(x))
         return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.problem.names, shown))
 
-    def restarted(self, task: Scalarization, count: int) -> list[Scalarization]:
-        """The task from a Latin hypercube of starts. On large models they lie close by."""
-        if not count:
-            return []
-        problem, x = self.problem, task.start
-        low, high = box_around(problem, x, 2 * np.maximum(1.0, abs(x)))
-        samples = low + (high - low) * latin_hypercube(self.rng, count, len(x))
-        share = 1.0 if self.restarts > 1 else _NEARBY
-        cold = replace(self._cold(task), purpose="restart").needing(effort=Effort.LOW)
-        return [replace(cold, start=problem.within_bounds(x + share * (y - x))) for y in samples]
-
     def _from_elsewhere(self, task: Scalarization, attempt: int) -> Scalarization:
         if task.is_only_a_point:
             task = replace(
@@ -199,13 +178,8 @@ class Search:
         ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return replace(self._cold(task), start=nearest)
-        return self.restarted(task, 1)[0].needing(effort=Effort.FULL)
-
-    def _cold(self, task: Scalarization) -> Scalarization:
-        """For another start, which is not to change the units."""
-        units = self._units_at(task.start) if task.units is None else task.units
-        return replace(task, units=units, warm=None)
+            return self.multistart.moved(task, nearest)
+        return self.multistart.elsewhere(task)
 
     def _units_at(self, x: Array) -> Array:
         return self.family.scale_at(self.problem.point(x)).units

@@ -149,7 +149,6 @@ class Surface:
                 )
         needed = size - size // 3
         results = search.insist(tasks[:needed], "The solve") + search.run(tasks[needed:])
-        search.run([search.restarted(task, 1)[0] for task in tasks[: search.restarts > 1]])
         self._tried += references
         fresh = set(search.inside()).difference(points)
         # Only a point that is well clear of the others has filled a hole.

@@ -1,0 +1,261 @@
+"""Multistart: scalarizations solved again from other starts, where convexity is not proved.
+
+The starts are random points, and the best of the designs that were evaluated in bulk. As in the
+stopping rule of Boender and Rinnooy Kan (1987), more are tried the more minima they meet.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import cycle, islice
+
+import numpy as np
+
+from ..algebra.arrays import Array
+from ..cones import Order
+from ..engines import Effort
+from ..evidence.archive import Archive
+from ..problem.draws import along_the_diagonal, box_around, latin_hypercube
+from ..subproblems import Candidate, Family, Scalarization
+from ..subproblems.start import first_guess
+from ..tolerances import TOL
+from .designs import Designs
+from .spacing import farthest_first, usual_spacing
+from .window import Window
+
+_REACH = 4.0  # in a variable's size: how far from its value an unbounded variable is drawn
+_CLEARLY = 1e-4  # of a unit or a range: answers that differ by this much are different minima
+_PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
+_MOST_WAVES = 12  # of starts, unless the user gives their number
+_WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
+_JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
+
+
+class Multistart:
+    def __init__(
+        self,
+        family: Family,
+        archive: Archive,
+        order: Order,
+        window: Window,
+        run: Callable[[list[Scalarization]], list[Candidate]],
+        rng: np.random.Generator,
+        restarts: int | None,
+    ) -> None:
+        """`restarts` is how many starts to spend in all, or None to go by the model."""
+        self._family, self._problem, self._run, self._rng = family, family.problem, run, rng
+        self._archive, self._order, self._window = archive, order, window
+        self._given = restarts is not None
+        needed = not (family.is_global(order) or family.analysis.integer)
+        self._left = needed * restarts if restarts is not None else math.inf if needed else 0
+        self._wave = max(family.strategy.restarts, self._given) * len(self._problem.names)
+        self._used: set[bytes] = set()
+        self.spent = 0
+
+    @property
+    def is_on(self) -> bool:
+        return self._left > 0
+
+    @cached_property
+    def _box(self) -> tuple[Array, Array]:
+        x = first_guess(self._problem)
+        return box_around(self._problem, x, _REACH * self._family.scaler.sizes(x))
+
+    @cached_property
+    def designs(self) -> Designs:
+        return Designs(self._problem, self._order, self._box)
+
+    def improved(
+        self, tasks: Sequence[Scalarization], results: Sequence[Candidate], share: float = 0.5
+    ) -> list[list[Candidate]]:
+        """For each task, all its answers: the one given, and those from further starts.
+
+        Where the user gave the number of starts, this share of those that are left is spent.
+        """
+        answers = [[] if result.failure else [result] for result in results]
+        if not (self.is_on and tasks):
+            return answers
+        most = math.ceil(share * self._left) if self._given else _MOST_WAVES * self._wave
+        last, turns = self.spent + most, cycle(self._rng.permutation(len(tasks)).tolist())
+        starts = [(k, x) for k, task in enumerate(tasks) for x in self._promising(task, answers[k])]
+        self._try(tasks, answers, starts, Effort.FAIR)
+        began = gained = self.spent
+        while True:
+            minima = np.array([len(self._minima(*pair)) for pair in zip(tasks, answers)])
+            unsure = max(minima.max() - 1, self._wave * (minima.min() == 0))
+            due = last if self._given else max(began + self._wave, gained + _PATIENCE * unsure)
+            if (count := min(due, last) - self.spent) <= 0:
+                return answers
+            # Once each has had its turn, they go to those that have not always ended alike.
+            wanted = (minima != 1) | (minima == 1).all() | (self.spent - began < len(tasks))
+            x = self._random(min(count, max(self._wave, self.spent - began)))
+            starts = list(zip(islice((k for k in turns if wanted[k]), len(x)), x))
+            gained = self.spent if self._try(tasks, answers, starts, Effort.LOW) else gained
+
+    def elsewhere(self, task: Scalarization) -> Scalarization:
+        """A task that has failed, from the best design or else from a random point."""
+        best = self.from_the_best(task)
+        return self.moved(task, self._random(1)[0]) if best is task else best
+
+    def from_the_best(self, task: Scalarization) -> Scalarization:
+        best = self._promising(task, []) if self.is_on else []
+        return replace(task, start=best[0], warm=None) if best else task
+
+    def moved(self, task: Scalarization, x: Array) -> Scalarization:
+        """From another start, which is not to change the units."""
+        units = task.units
+        if units is None:
+            units = self._family.scale_at(self._problem.point(task.start)).units
+        return replace(task, start=x, units=units, warm=None)
+
+    def challenge(self, points: list[Candidate], count: int) -> None:
+        """Solve from the designs that beat one of a front's points, or lie where it has none."""
+        if not self.is_on:
+            return
+        archive = self._archive
+        self.designs.breed_against(points or archive.points, archive.ranges)
+        if len(free := self._unused()):
+            found = self._beating(free)
+            if len(points) > 1 and count > 2:
+                found += self._astray(free, points, count)
+            self._from_designs(found[: 2 * _MOST_WAVES])
+        self._solve([self._ray(x, point.values) for x, point in self.crossings(points)])
+
+    def extend(self) -> None:
+        """Solve from the design that is worst in each row, among those that no point beats."""
+        if self.is_on and len(free := self._unused()):
+            levels = self.designs.values[free] @ self._order.rows.T
+            self._from_designs(free[levels.argmax(axis=0)].tolist())
+
+    def doubt(self, points: list[Candidate]) -> None:
+        """Spend the last random starts on the rays through a front's points."""
+        if self.is_on:
+            points = points or self._archive.points
+            self.improved([self._ray(point.x, point.values) for point in points], points, 1.0)
+
+    def crossings(self, points: list[Candidate]) -> list[tuple[Array, Candidate]]:
+        """Where x jumps between neighbours on a curve: each one's x, with the other point."""
+        if len(points) < 3 or len(self._order.rows) != 2:
+            return []
+        chain = sorted(points, key=lambda point: self._order.rows[0] @ point.values)
+        x, values = np.array([p.x for p in chain]), np.array([p.values for p in chain])
+        jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
+        speeds = jumps / np.linalg.norm(np.diff(values, axis=0) / self._archive.ranges, axis=1)
+        links = np.flatnonzero((speeds > _JUMP * np.median(speeds)) & (jumps > _LEAST_JUMP))
+        pairs = [(chain[k + j].x, chain[k + 1 - j]) for k in links for j in range(2)]
+        return [(x, point) for x, point in pairs if self._takes(np.append(x, point.x))]
+
+    def _try(
+        self,
+        tasks: Sequence[Scalarization],
+        answers: list[list[Candidate]],
+        starts: list[tuple[int, Array]],
+        effort: Effort,
+    ) -> bool:
+        """Whether one of these starts, each for the task of its index, gave a better answer."""
+        again = [
+            self.moved(tasks[k], x) if effort is Effort.LOW else replace(tasks[k], start=x)
+            for k, x in starts
+        ]
+        results, gained = self._solve([task.needing(effort=effort) for task in again]), False
+        for (k, _), result in zip(starts, results):
+            if not result.failure:
+                answers[k].append(result)
+                gained |= self._minima(tasks[k], answers[k])[0] == [len(answers[k]) - 1]
+        return gained
+
+    def _solve(self, tasks: list[Scalarization]) -> list[Candidate]:
+        tasks = tasks[: int(min(len(tasks), self._left))]
+        self.spent, self._left = self.spent + len(tasks), self._left - len(tasks)
+        known = self._archive.values
+        results = self._run([replace(t, warm=None, known=known, purpose="restart") for t in tasks])
+        # A minimum that is not the best of its task may yet lie on another piece of the front.
+        if found := [result for result in results if not (result.failure or result.efficient)]:
+            self.designs.add(np.array([r.x for r in found]), np.array([r.values for r in found]))
+        return results
+
+    def _random(self, count: int) -> Array:
+        low, high = self._box
+        shares = along_the_diagonal(self._rng, latin_hypercube(self._rng, count, len(low)))
+        return np.array([self._problem.within_bounds(x) for x in low + (high - low) * shares])
+
+    def _takes(self, x: Array) -> bool:
+        """True only the first time."""
+        before = len(self._used)
+        self._used.add(x.tobytes())
+        return len(self._used) > before
+
+    def _unused(self) -> Array:
+        free, x = self.designs.unbeaten(self._archive), self.designs.x
+        return free[[x[k].tobytes() not in self._used for k in free]]
+
+    def _promising(self, task: Scalarization, answers: list[Candidate]) -> list[Array]:
+        """The best design for the task, if any. Between the ends it has to beat the answers."""
+        designs, order = self.designs, self._order
+        scores = _scores(task, designs.values, order)
+        if task.epsilon is not None and not order.curved:
+            held = (
+                task.epsilon
+                if task.direction is None
+                else np.where(task.direction, np.inf, task.epsilon)
+            )
+            scores[(designs.values @ order.rows.T > held).any(axis=1)] = np.inf
+        rivals = [answer.values for answer in answers if task.ranges is not None]
+        least = _scores(task, np.array(rivals), order).min() - _CLEARLY if rivals else np.inf
+        return [designs.x[scores.argmin()]] if (scores < least).any() else []
+
+    def _minima(self, task: Scalarization, answers: list[Candidate]) -> list[list[int]]:
+        """The answers' indices, grouped by the minimum that they have reached; the least first."""
+        if not answers:
+            return []
+        scores = _scores(task, np.array([answer.values for answer in answers]), self._order)
+        units = np.max([answer.units for answer in answers], axis=0)
+        unit = 1.0 if task.weights is None else (abs(task.weights) * units).max()
+        ranks = np.argsort(scores)
+        steps = np.flatnonzero(np.diff(scores[ranks]) > _CLEARLY * unit) + 1
+        return [group.tolist() for group in np.split(ranks, steps)]
+
+    def _beating(self, free: Array) -> list[int]:
+        """For each point that some dominate, the one that gains most on it."""
+        archive, rows = self._archive, self._order.rows
+        units = self._order.row_units(archive.ranges)
+        levels, found = rows @ self.designs.values[free].T / units[:, None], []
+        for own in (archive.values @ rows.T / units)[:, :, None]:
+            gains = (levels <= own + TOL.level).all(axis=0) * (own - levels).max(axis=0)
+            found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
+        return found
+
+    def _astray(self, free: Array, points: list[Candidate], count: int) -> list[int]:
+        """Those within the limits that lie far from all points, and from each other."""
+        from scipy.spatial import KDTree
+
+        ranges, values = self._archive.ranges, self.designs.values
+        spacing = usual_spacing(np.array([point.values for point in points]) / ranges)
+        spacing *= min(len(points) / count, 1.0)  # a few lone points lie far apart
+        free = free[self._window.holds(values[free], ranges)]
+        distances = KDTree(self._archive.values / ranges).query(values[free] / ranges)[0]
+        far = free[distances > _WIDE * spacing]
+        return far[farthest_first(values[far] / ranges, len(far), [], spacing)].tolist()
+
+    def _from_designs(self, chosen: list[int]) -> None:
+        x, values = self.designs.x, self.designs.values
+        self._solve([self._ray(x[k], values[k]) for k in chosen if self._takes(x[k])])
+
+    def _ray(self, start: Array, through: Array) -> Scalarization:
+        """It ends on a point that is no worse, in fewer iterations than a level set takes."""
+        order, ranges = self._order, self._archive.ranges
+        direction = order.inward * order.row_units(ranges)
+        ray = Scalarization(start, None, order.rows @ through, direction, ranges=ranges)
+        return ray.needing(effort=Effort.FAIR)
+
+
+def _scores(task: Scalarization, values: Array, order: Order) -> Array:
+    """The scalarization's value for each row of values."""
+    if task.direction is None:
+        return values @ np.asarray(task.weights)
+    above = values @ order.rows.T - task.epsilon
+    if order.curved:
+        return order.excesses(above) / task.direction[0]
+    moved = task.direction > 0
+    return (above[:, moved] / task.direction[moved]).max(axis=1, initial=task.least_t)
