@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..algebra.bulk import Bulk
+from ..algebra.evaluator import Evaluator
 from ..cones import Order
 from ..evidence.archive import Archive, nondominated
 from ..problem import Point, Problem
@@ -32,7 +32,7 @@ class Designs:
         tied = (problem.row_lower == problem.row_upper)[~problem.constant_rows].any()
         if not (tied or problem.external or order.curved):
             outputs = [*problem.objective_nodes, *problem.row_nodes]
-            self._bulk = Bulk(problem.tape, outputs, problem.variable_nodes)
+            self._bulk = Evaluator(problem.tape, outputs, problem.variable_nodes)
             self._batch = _BATCH**2 // (_BATCH + len(problem.tape.reachable(outputs)))
         if self._batch:
             self._draw()
@@ -97,7 +97,7 @@ class Designs:
     def _evaluated(self, x: Array) -> tuple[Array, Array]:
         """The designs with their values, which are NaN where they are not feasible."""
         problem = self._problem
-        values, rows = np.hsplit(self._bulk.values(x), [len(problem.names)])
+        values, rows = np.hsplit(self._bulk.values_at_many(x), [len(problem.names)])
         holds = (problem.row_lower <= rows) & (rows <= problem.row_upper) | problem.constant_rows
         return x, np.where(holds.all(axis=1, keepdims=True), values, np.nan)
 

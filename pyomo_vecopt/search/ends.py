@@ -12,7 +12,7 @@ from ..tolerances import TOL
 from .state import Search
 
 _MOST_STEPS, _GROWTH = 16, 4.0  # of a walk; each is this much longer than the last, or shorter
-_ARRIVED = 1e-3  # of what a walk has gained: a step that gains less is its last
+_ARRIVED = 0.01  # of what a walk has gained: a step that gains less is its last
 _TAIL = 0.1  # of a range: an end that spends this on a gain that hardly shows may not exist
 
 

@@ -109,7 +109,8 @@ def _best_points(search: Search, solved: dict[Scalarization, Candidate]) -> list
     answers = search.multistart.improved(tasks, list(solved.values()))
 
     def best(task: Scalarization) -> Candidate:
-        above = ((archive.values - task.epsilon) / archive.ranges).max(axis=1).clip(TOL.on_front)
+        above = ((archive.values - np.asarray(task.epsilon)) / archive.ranges).max(axis=1)
+        above = above.clip(TOL.on_front)
         return archive.points[np.lexsort([archive.values @ np.asarray(task.weights), above])[0]]
 
     def place() -> list[Candidate]:

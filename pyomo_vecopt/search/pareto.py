@@ -21,6 +21,7 @@ from ..execution.recorder import Recorder
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
 from ..execution.workers import Remote, executor_for
+from ..front.marginal import slopes
 from ..methods import METHODS
 from ..methods.fitness import check_order
 from ..options import STEP_OPTIONS
@@ -30,7 +31,7 @@ from ..problem.limits import Limits, in_numbers
 from ..problem.objectives import find_objectives
 from ..solving.log import Log, opened
 from ..solving.solver import FAMILY_OPTIONS, family_for
-from ..subproblems import Family, SolveFailed, Unbounded
+from ..subproblems import Candidate, Family, SolveFailed, Unbounded
 from ..subproblems.start import Infeasible, current_point
 from ..tolerances import TOL
 from ..views.front import Front
@@ -58,8 +59,9 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
     objectives = find_objectives(model, options.get("objectives"))
     try:
         with until(deadline):
-            extremes = partial(_extremes, model, options, deadline)
-            options = in_numbers(model, objectives, options, extremes)
+            options = in_numbers(
+                model, objectives, options, partial(extremes, model, options, deadline)
+            )
             search = partial(_search, model, objectives, options, options["limits"], deadline)
             try:
                 front = search(constrain=False)
@@ -71,7 +73,8 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
         return _no_front(objectives)
     except Unbounded as cause:
         raise VecoptError(
-            f"The front has no end: {cause}. Bound it, as in limits={{name: (low, high)}}."
+            f"The front has no end: {cause}. Bound it, as in limits={{name: (low, high)}}. "
+            "For a linear model, points='all' gives its vertices and front.rays."
         ) from None
     except Infeasible as verdict:
         raise VecoptError(str(verdict)) from None
@@ -89,7 +92,7 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
     return front
 
 
-def _extremes(
+def extremes(
     model: Any, options: Mapping[str, Any], deadline: float, objectives: list[Any]
 ) -> tuple[Array, Array]:
     """Of the whole front, from a coarse one."""
@@ -213,6 +216,8 @@ def _front(
     front = recorder.front(
         [problem.user_values(point.x) for point in found.points],
         start=None if start is None else problem.shown(start.values),
+        searched=problem.objectives,
+        limits=limits,
         fingerprint=fingerprint + known.WITH_ENDS * whole,
         **_members(search, found),
     )
@@ -284,16 +289,17 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
     problem, points = search.problem, found.points
     gaps = np.zeros(0)
     if points:
-        # Levels leave out the ends, which the ranges still come from.
-        spanned = np.array(
-            [p.values for p in (*points, *search.inside() * ("levels" in search.options))]
-        )
-        ranges, units = np.ptp(spanned, axis=0), np.max([point.units for point in points], axis=0)
+        ranges = np.ptp([point.values for point in points], axis=0)
+        units = np.max([point.units for point in points], axis=0)
         gaps = search.gaps(points, np.where(ranges > TOL.linear_gain * units, ranges, units))
+    has_ends = search.has_ends or "levels" in search.options
+    unfinished = search.failures and (not has_ends or any(point.stopped for point in points))
     return {
         "objectives": np.array([problem.shown(point.values) for point in points]),
         "weights": np.array([point.weights for point in points]),
         "gaps": gaps,
+        "rates": _rates(search, points),
+        "exact": not (search.family.branches and (search.family.shared.gap or unfinished)),
         "pieces": found.pieces,
         "complete": not search.failures,
         "failures": search.failures,
@@ -304,3 +310,13 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "rays": search.rays * problem.signs + 0.0,
         "estimated": problem.reader.estimated(),
     }
+
+
+def _rates(search: Search, points: list[Candidate]) -> Array | None:
+    """For `Front.marginal`. Points that were not chosen tell where the ends and the corners are."""
+    if len(search.problem.names) != 2 or search.family.branches or not points:
+        return None
+    found = list({p.values.tobytes(): p for p in (*search.archive.points, *points)}.values())
+    values, weights = np.array([p.values for p in found]), np.array([p.weights for p in found])
+    rates = slopes(values, weights, search.family.linear, search.has_all_vertices)
+    return rates[[found.index(point) for point in points]]
