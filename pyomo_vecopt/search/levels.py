@@ -24,7 +24,7 @@ def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, A
     if len(free) != 1 or not levels:
         raise VecoptError(
             f"levels must leave exactly one of {listing(names)} to be optimised, and give values "
-            "for the others. To use fewer objectives, choose them with objectives=[...]."
+            "for the others. Levels in one need two objectives: choose them with objectives=[...]."
         )
     columns = [dict.fromkeys(levels.get(name, [np.nan])) for name in names]
     return free[0], np.array(list(itertools.product(*columns)))
