@@ -111,7 +111,8 @@ class Linearised:
         room = self._room(slope, np.where(steep > TOL.cancelled * terms, reach, 1.0))
         # A basis has only one set of multipliers, so there huge ones are no accident.
         slight = vertex | (steep * room <= _MOST_NOISE * self.largest_term)
-        lost = slight & (steep <= TOL.last_digits * terms) & (terms < math.inf)
+        noise = TOL.rounding if vertex else TOL.last_digits  # a solve with the basis leaves more
+        lost = slight & (steep <= noise * terms) & (terms < math.inf)
         return np.where((room > 0) & ~lost, steep * room, 0.0).sum()
 
     def fitted_duals(self) -> Duals | None:

@@ -36,7 +36,7 @@ class Linearisation:
     def value(self, point: Point, step: float) -> float:
         """max over w in W of w . change + |u - x|^2 / (2 step)."""
         order, move = self._run.order, point.x - self.x
-        return order.excess(order.rows @ self.change(point)) + float(move @ move) / (2 * step)
+        return order.excess(order.rows @ self.change(point)) + self._run.squared(move) / (2 * step)
 
     def minimiser(self, step: float, delta: float = 0.0) -> Point:
         """A feasible u whose `value` is at most (1 - delta) times the least."""
@@ -53,7 +53,7 @@ class Linearisation:
             epsilon=order.rows @ self._g,
             direction=order.inward,
             center=self.x,
-            pull=1 / step,
+            pull=run.problem.metric / step,
             unit=order.row_units(run.scale.units).min(),
             warm=run.warm,
             need=STEP,
@@ -77,24 +77,25 @@ class Linearisation:
         )
         assert simple is not None
         gradients = order.rows @ jacobian
+        descents = gradients / simple.metric
         shares = order.inward / order.inward.sum()  # w = shares . rows
-        u = simple.project(self.x - step * shares @ gradients)
+        u = simple.project(self.x - step * shares @ descents)
         passed = 1.0  # the part of a change in J'w that the projection lets through
         noise = (
-            _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(gradients).max(axis=0))).max()
+            _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(descents).max(axis=0))).max()
         )
         for _ in range(_MOST_ASCENTS):
             v = u - self.x
             slopes = gradients @ v
-            allowed = (1 - delta) * shares @ slopes - delta * v @ v / (2 * step)
+            allowed = (1 - delta) * shares @ slopes - delta * self._run.squared(v) / (2 * step)
             if order.excess(slopes) <= allowed + noise:
                 return self._run.problem.point(u)
             shift = _ascent(order, shares, slopes)
             turn = shift @ gradients
-            bend = step * turn @ turn
+            bend = step * turn @ (shift @ descents)
             length = min(1.0, shift @ slopes / (passed * bend or 1.0))
             shares = shares + length * shift
-            before, u = u, simple.project(self.x - step * shares @ gradients)
+            before, u = u, simple.project(self.x - step * shares @ descents)
             passed = max(turn @ (before - u) / (length * bend or 1.0), passed / 4)
         return None
 

@@ -5,21 +5,21 @@ Res. 214 (2011): subproblem (1.4), and (1.6) for the inexact variant.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..errors import VecoptError
 from ..evidence.feasibility import is_feasible
 from ..problem import Point
 from ..subproblems import SolveFailed
-from ..subproblems.interior import InteriorStep
+from ..subproblems.interior import WELL_INSIDE, InteriorStep, Opening, Slacks
+from ..tolerances import TOL
 from .level_step import STEP, level_goal, solve_step
 from .run import Method, Run
 
 _GROWTH, _MOST_GROWTHS = 4.0, 12  # of the step: after these the distance hardly counts
 _SHORT = 0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5  # shares of a move to give up, the least first
-_WELL_INSIDE, _JUST_INSIDE = 1e-4, 1e-9  # of a limit: margins of a start, for wide and thin sets
 
 
 def iterates(run: Run) -> Iterator[Point]:
@@ -34,7 +34,7 @@ def iterates(run: Run) -> Iterator[Point]:
 
 def _subproblem(run: Run) -> InteriorStep:
     distance = run.options.get("distance", "log_quadratic")
-    return run.family.subproblem(InteriorStep, run.order, distance)
+    return run.family.subproblem(InteriorStep, run.order, distance, run.tight)
 
 
 def _kept_inside(run: Run, point: Point) -> Point:
@@ -49,27 +49,32 @@ def _kept_inside(run: Run, point: Point) -> Point:
 
 
 def _interior_start(run: Run) -> Point:
-    """The start if it is inside; else the nearest point that is, no worse if there is one."""
-    subproblem = _subproblem(run)
-    slacks = subproblem.slacks
-    if (slacks.at(run.x) > 0).all():
+    """The start if it is inside; else the nearest point that is, no worse if there is one.
+
+    Inequalities that always hold with equality count as equalities.
+    """
+    every, z = Slacks(run.problem), np.zeros(len(run.problem.names))
+    if (every.at(run.x) > TOL.relaxed * every.sizes).all():
         return run.point
-    goal = level_goal(run, np.zeros(len(run.problem.names)), run.x, run.scale.sizes.max() ** -2)
+    goal = level_goal(run, z, run.x, (run.scale.sizes * run.problem.factors).max() ** -2)
+    goal.need = STEP
+    opened = run.family.subproblem(Opening, run.order).solve(replace(goal, epsilon=None))
+    room = every.at(opened.x)
+    tight = room <= TOL.relaxed * every.sizes
+    run.tight = tuple(np.flatnonzero(tight).tolist())
+    subproblem = _subproblem(run)
+    if (subproblem.slacks.at(run.x) > 0).all():
+        return run.point
     try:
-        for margin, ceiling in ((_WELL_INSIDE, goal.epsilon), (_JUST_INSIDE, None)):
-            subproblem.margin = margin * np.maximum(1.0, abs(slacks.limits))
-            try:
-                point = subproblem.solve(replace(goal, epsilon=ceiling, need=STEP))
-            except SolveFailed:
-                continue
-            if (slacks.at(point.x) > 0).all():
-                return point
+        for share, ceiling in (WELL_INSIDE, goal.epsilon), (TOL.strict, None):
+            subproblem.margin = np.minimum(share * every.sizes, room)[~tight]
+            with suppress(SolveFailed):
+                point = subproblem.solve(replace(goal, epsilon=ceiling))
+                if (subproblem.slacks.at(point.x) > 0).all():
+                    return point
     finally:
         subproblem.margin = None
-    raise VecoptError(
-        "interior_proximal found no point strictly inside the inequalities and bounds. Write "
-        "those that always hold with equality as equalities, or use method='proximal_point'."
-    )
+    return run.problem.point(opened.x)
 
 
 METHOD = Method(

@@ -14,10 +14,11 @@ _SHORTER = 30.0  # a step that failed is tried again this much shorter
 _ROUGHEST = 1e-2  # beyond this Ipopt stops where it starts
 
 
-def level_goal(run: Run, z: Array, center: Array, pull: Array | float) -> Scalarization:
+def level_goal(run: Run, z: Array, center: Array, pull: float) -> Scalarization:
     """Minimise z . F + pull |x - center|^2 / 2 over Omega_n, as exactly as `inexact` asks."""
     epsilon = run.family.with_slack(run.level, run.order, run.scale)
-    goal = run.scalarization("step", weights=z, epsilon=epsilon, center=center, pull=pull)
+    pulls = pull * run.problem.metric
+    goal = run.scalarization("step", weights=z, epsilon=epsilon, center=center, pull=pulls)
     goal.warm, goal.need = run.warm, STEP
     error = run.number("inexact", 0.0)
     if error:

@@ -29,7 +29,7 @@ def extrapolations(run: Run, default: float | str) -> Iterator[Array]:
             beta, t = max(t - 1, 0.0) / following, following
         else:
             beta = run.number("inertia", float(default) if default != "fista" else 0.0)
-            squared = float(change @ change)
+            squared = run.squared(change)
             budget = budget or _BUDGET * squared
             proven, last = proven and last <= beta < PROVEN, beta
             if squared and not proven:

@@ -27,7 +27,7 @@ def iterates(run: Run) -> Iterator[Point]:
             alpha *= _ETA
         else:
             return
-        may_grow = is_telling((u.x - run.x) @ (u.x - run.x) / (2 * alpha), abs(u.values).max())
+        may_grow = is_telling(run.squared(u.x - run.x) / (2 * alpha), abs(u.values).max())
         yield u
 
 
@@ -35,7 +35,7 @@ def _is_under_model(run: Run, model: Linearisation, u: Point, alpha: float) -> b
     """f(u) - f(x) - J (u - x) <=_K zeta |u - x|^2 / (2 alpha)."""
     order, move = run.order, u.x - run.x
     remainder = u.values - run.point.values - model.change(u)
-    allowed = move @ move / (2 * alpha) + TOL.few_operations * abs(u.values).max()
+    allowed = run.squared(move) / (2 * alpha) + TOL.few_operations * abs(u.values).max()
     return order.excess(order.rows @ (remainder - allowed * order.interior_point())) <= 0
 
 

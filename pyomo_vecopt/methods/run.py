@@ -25,6 +25,7 @@ class Run:
         self.analysis = family.analysis
         self.n = 1  # the number of the step to come
         self.last_solved: Candidate | None = None
+        self.tight: tuple[int, ...] = ()  # the inequalities that always hold with equality
         self.restart_at(start)
 
     def restart_at(self, point: Point) -> None:
@@ -83,10 +84,14 @@ class Run:
         except ValueError as error:
             raise VecoptError(f"{name}({self.n}) gave {found!r}, but it must be {error}.") from None
 
+    def squared(self, move: Array) -> float:
+        """Its squared length, with each variable times its scaling_factor."""
+        return float(move @ (self.problem.metric * move))
+
     def natural_step(self, pick: Callable[[Array], float] = min) -> float:
         """A step with which the flattest objective moves the variables by about their own size."""
         unit = pick(self.order.row_units(self.scale.units))
-        return math.pow(self.scale.sizes.max(), 2) / unit
+        return math.pow((self.scale.sizes * self.problem.factors).max(), 2) / unit
 
 
 @dataclass(frozen=True)

@@ -39,13 +39,11 @@ class ForwardBackward:
         if self._search and self._may_fall and self._told:
             self._lipschitz /= 2
         for _ in range(MOST_BACKTRACKS):
-            point = self._backward(z, y - gradient / self._lipschitz)
-            move = point.x - at
-            model = level + gradient @ move + self._lipschitz / 2 * move @ move
-            if not self._search or z @ self._f.values(point.x) <= model + TOL.few_operations * abs(
-                level
-            ):
-                self._told = is_telling(self._lipschitz / 2 * move @ move, float(level))
+            point = self._backward(z, y - gradient / self._run.problem.metric / self._lipschitz)
+            bend = self._lipschitz / 2 * self._run.squared(point.x - at)
+            model = level + gradient @ (point.x - at) + bend + TOL.few_operations * abs(level)
+            if not self._search or z @ self._f.values(point.x) <= model:
+                self._told = is_telling(bend, float(level))
                 return point
             self._lipschitz *= 2
         raise SolveFailed(Solution(Status.FAILED, "no Lipschitz constant was found"))

@@ -148,12 +148,15 @@ class Problem:
         sizes, width = usual_sizes(self.node_sizes[self.variable_nodes]), self.upper - self.lower
         sizes = np.minimum(sizes, np.where(width > 0, width, math.inf))
         stated = np.array([1 / factors.get(id(v), math.nan) for v in self.variables])
+        self.factors = 1 / np.nan_to_num(stated, nan=1.0)
+        self.metric = self.factors**2  # the inner product of the published methods
         self.sizes = np.where(np.isnan(stated) | self.integer, sizes, stated)
         steep = _STEEPEST * np.exp2(np.round(felt[self.variable_nodes]))
         penalised = np.isnan(stated) & (self.lower == 0) & ~self.integer
         # What a barrier method is to measure them in: rounding at the bound must not show.
         self.least_sizes = np.where(penalised, np.fmin(self.sizes, steep), self.sizes)
         stated = np.array([1 / factors.get(id(self.stated[k]), math.nan) for k in self.origins])
+        self.row_factors = 1 / np.nan_to_num(stated, nan=1.0)
         terms = self.node_sizes[self.row_nodes]
         # Sizes do not spread through products and functions, so those terms are measured.
         unsure = (np.array([self.tape.degree[node] for node in self.row_nodes]) > 1) & (terms < 1)

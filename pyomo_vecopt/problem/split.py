@@ -4,8 +4,10 @@ import math
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..algebra.kinds import DIVISION, NAMED, NEGATION, PRODUCT, SUM, kind_of
-from ..algebra.quadratic import expand, hessian, spectral_norm
+from ..algebra.quadratic import expand, hessian_with_variables, spectral_norm
 from ..algebra.tape import Number, Operation, inputs
 from .kinks import LOOSE_SIDE
 from .problem import Problem
@@ -29,9 +31,14 @@ class Split:
         if any(tape.degree[node] > 2 for node in self._nodes):
             return None
         curved = [node for node in self._nodes if tape.degree[node] == 2]
-        return math.hypot(
-            *(spectral_norm(hessian(tape, expand(tape, {n: 1.0})[0])) for n in curved)
-        )
+        factors = dict(zip(self._problem.variable_nodes, self._problem.factors))
+
+        def norm(node: int) -> float:
+            matrix, variables = hessian_with_variables(tape, expand(tape, {node: 1.0})[0])
+            sizes = np.array([1 / factors[variable] for variable in variables])
+            return spectral_norm((matrix * sizes).T * sizes)
+
+        return math.hypot(*map(norm, curved))
 
     def _split(self, whole: Any) -> tuple[Any, Any]:
         reader = self._problem.reader

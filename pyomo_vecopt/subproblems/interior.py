@@ -7,11 +7,13 @@ from pyomo.core import Constraint, Param, Var, log, quicksum, sqrt
 
 from ..algebra.arrays import Array
 from ..problem import Problem
+from ..problem.smooth_form import SmoothForm
 from ..tolerances import TOL
-from .proximal import ProximalStep
+from .proximal import ProximalStep, Restoration
 from .scalarization import Scalarization
 
 _MU, _NU = 1.0, 2.0
+WELL_INSIDE = 1e-4  # of a limit: the margin of a start
 
 # Of a new slack s and an old one t, less the terms that do not depend on s
 DISTANCES = {
@@ -23,31 +25,68 @@ DISTANCES = {
 
 
 class Slacks:
-    """side * (limit - body) for each finite side of a bound or an inequality."""
+    """side * (limit - body), times its scaling_factor, for each finite side of a bound or an
+    inequality; but for those that are `tight`, by their place among all.
+    """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tight: tuple[int, ...] = ()) -> None:
         self._problem = problem
         count = len(problem.variables)
         lower = np.append(problem.lower, problem.row_lower)
         upper = np.append(problem.upper, problem.row_upper)
         degrees = np.array([1] * count + [problem.tape.degree[node] for node in problem.row_nodes])
         limits = np.array([lower, upper])
-        is_upper, self.owners = np.nonzero(np.isfinite(limits) & (lower < upper) & (degrees > 0))
+        found = np.nonzero(np.isfinite(limits) & (lower < upper) & (degrees > 0))
+        is_upper, self.owners = np.delete(found, list(tight), axis=1)
         self.sides, self.limits = 2.0 * is_upper - 1, limits[is_upper, self.owners]
+        self.factors = self.sides * np.append(problem.factors, problem.row_factors)[self.owners]
+        self.sizes = np.maximum(1.0, abs(self.factors * self.limits))
         self.curved = degrees[self.owners] > 1
         self.rows = self.owners - count  # negative for bounds
 
     def at(self, x: Array) -> Array:
-        return self.sides * (self.limits - np.append(x, self._problem.rows.values(x))[self.owners])
+        bodies = np.append(x, self._problem.rows.values(x))[self.owners]
+        return self.factors * (self.limits - bodies)
+
+    def expression(self, k: int, form: SmoothForm) -> Any:
+        problem, row = self._problem, int(self.rows[k])
+        if row < 0:
+            body = problem.variables[row]
+        else:
+            body = form.bodies.get((row, int(self.sides[k])), problem.constraints[row].body)
+        return float(self.factors[k]) * (float(self.limits[k]) - body)
 
     def gradient(self, x: Array, weights: Array) -> Array:
         """Of the weighted sum of the nonlinear slacks."""
         rows = self.rows[self.curved]
         by_row = np.bincount(
-            rows, -(self.sides * weights)[self.curved], len(self._problem.row_nodes)
+            rows, -(self.factors * weights)[self.curved], len(self._problem.row_nodes)
         )
         row, column, slope = self._problem.rows.slopes(x)
         return np.bincount(column, by_row[row] * np.nan_to_num(slope, posinf=0, neginf=0), len(x))
+
+
+class Opening(Restoration):
+    """A point near the center at which each inequality that can have some slack has it."""
+
+    name = "opening"
+
+    def distance(self, m: Any) -> Any:
+        slacks = Slacks(self.problem)
+        each = range(len(slacks.owners))
+        m.share = Var(each, bounds=(None, 1))  # of the slack that is wanted
+        m.opened = Constraint(
+            each,
+            rule=lambda _, k: (
+                WELL_INSIDE * float(slacks.sizes[k]) * m.share[k] <= slacks.expression(k, self.form)
+            ),
+        )
+        self.added = list(m.share.values())
+        # The reward is concave, so that no inequality is closed to open another.
+        return super().distance(m) + quicksum((share - 1) ** 2 for share in self.added)
+
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
+        return super().prepare(goal, gain) + [0.0] * len(self.added)
 
 
 class InteriorStep(ProximalStep):
@@ -61,13 +100,15 @@ class InteriorStep(ProximalStep):
     name = "interior proximal step"
     margin: Array | None = None
 
-    def __init__(self, shared: Any, subsolver: Any, order: Any, distance: str) -> None:
-        self.slacks = Slacks(shared.analysis.problem)
+    def __init__(
+        self, shared: Any, subsolver: Any, order: Any, distance: str, tight: tuple[int, ...]
+    ) -> None:
+        self.slacks = Slacks(shared.analysis.problem, tight)
         self._kind = distance
         super().__init__(shared, subsolver, order)
 
     def distance(self, m: Any) -> Any:
-        slacks, problem = self.slacks, self.problem
+        slacks = self.slacks
         each = range(len(slacks.owners))
         m.slack = Var(each, bounds=(0, None))
         m.old_slack = Param(each, mutable=True, initialize=1.0)
@@ -75,14 +116,7 @@ class InteriorStep(ProximalStep):
         self.added = list(m.slack.values())
 
         def definition(_: Any, k: int) -> Any:
-            row = int(slacks.rows[k])
-            if row < 0:
-                body = problem.variables[row]
-            else:
-                body = self.form.bodies.get(
-                    (row, int(slacks.sides[k])), problem.constraints[row].body
-                )
-            spare = m.slack[k] - float(slacks.sides[k]) * (float(slacks.limits[k]) - body)
+            spare = m.slack[k] - slacks.expression(k, self.form)
             return spare <= 0 if slacks.curved[k] else spare == 0
 
         m.slack_definition = Constraint(each, rule=definition)
@@ -101,10 +135,10 @@ class InteriorStep(ProximalStep):
         for variable, bound in zip(self.added, least.tolist()):
             variable.setlb(bound)
         self.store(m.old_slack, old)
-        pull, center = np.full(len(x), goal.pull * gain), x
-        m.strength.value = float(pull[0]) if self.margin is None else 0.0
+        pull, center, metric = np.full(len(x), goal.pull * gain), x, self.problem.metric
+        m.strength.value = float(pull[0] / metric[0]) if self.margin is None else 0.0
         if self.margin is None and slacks.curved.any():
-            center = x - slacks.gradient(x, 0.5 / np.sqrt(old))
+            center = x - slacks.gradient(x, 0.5 / np.sqrt(old)) / metric
         elif self.margin is None and self._kind != "barrier":
             pull[slacks.owners[slacks.rows < 0]] = 0.0
         self.store(m.center, center)

@@ -182,9 +182,9 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
     """With `confirm`, a verdict of infeasibility has to stand a second search."""
 
     def projection(start: Array) -> Array:
-        sizes = family.scaler.sizes(start)
+        sizes, factors = family.scaler.sizes(start), family.problem.factors
         if own_units:
-            return _projection(family, x, start, np.full(len(x), sizes.max()))
+            return _projection(family, x, start, (sizes * factors).max() / factors)
         return _projection(family, x, start, None if family.linear or family.branches else sizes)
 
     try:
