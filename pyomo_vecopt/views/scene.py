@@ -11,11 +11,12 @@ from ..algebra.arrays import Array
 from ..errors import VecoptError, listing, suggest
 from ..front.data import FrontData, Points
 from ..front.front import FrontValue
-from .labels import sense
+from .labels import NOTABLE_GAP, sense, shorten
 from .summary import summary
 
 OWN_LABEL = "this front"
 FAR = 3.0  # ranges: a start further out than this would squeeze the front into a corner
+LABEL_WIDTH = 40  # characters: a longer entry in a legend would cover the front
 # Told apart from the front's blue and the knee's orange, also by their markers.
 COLOURS = ["#1b9e77", "#9a4fb5", "#b8860b", "#d6458c", "#5f6b76", "#17a2b8"]
 
@@ -25,10 +26,21 @@ class Other:
     """Another front, with its objectives in the order of the one that it is shown against."""
 
     label: str
-    objectives: Array
-    runs: list[list[int]]
-    summary: str
+    front: FrontData
+    order: list[int]
     colour: str
+
+    @cached_property
+    def objectives(self) -> Array:
+        return self.front.objectives[:, self.order]
+
+    @property
+    def runs(self) -> list[list[int]]:
+        return joined_runs(self.front)
+
+    @property
+    def summary(self) -> str:
+        return summary(self.front)
 
 
 class Scene:
@@ -44,6 +56,20 @@ class Scene:
             for k, (name, other) in enumerate((against or {}).items())
         ]
 
+    @property
+    def title(self) -> str:
+        """Each front has a claim of its own."""
+        if not self.others:
+            return f"Pareto front: {summary(self.front)}"
+        claims = [(self.label, summary(self.front)), *((o.label, o.summary) for o in self.others)]
+        return "\n".join(f"{shorten(label, LABEL_WIDTH)}: {claim}" for label, claim in claims)
+
+    @cached_property
+    def gap_strokes(self) -> Array:
+        """For all fronts, pairs of a point and the best that its gap leaves possible."""
+        strokes = [_gap_strokes(other.front)[:, :, other.order] for other in self.others]
+        return np.concatenate([_gap_strokes(self.front), *strokes])
+
     @cached_property
     def fronts(self) -> Points:
         """The points of all fronts together."""
@@ -56,6 +82,12 @@ class Scene:
             return False
         scaled = self.fronts.scale(self.front.start)
         return bool(((scaled >= -FAR) & (scaled <= 1 + FAR)).all())
+
+
+def _gap_strokes(front: FrontData) -> Array:
+    rows = np.isfinite(front.gaps) & (front.gaps > NOTABLE_GAP)
+    points = front.objectives[rows]
+    return np.stack([points, points + front.gaps[rows, None] * (front.ideal - front.nadir)], axis=1)
 
 
 def joined_runs(front: FrontData) -> list[list[int]]:
@@ -78,8 +110,7 @@ def _other(front: FrontData, label: str, given: Any, colour: str) -> Other:
     other = given._data
     if difference := _difference(front, other):
         raise VecoptError(f"The front '{label}' cannot be compared with this one: {difference}")
-    order = [other.names.index(name) for name in front.names]
-    return Other(label, other.objectives[:, order], joined_runs(other), summary(other), colour)
+    return Other(label, other, [other.names.index(name) for name in front.names], colour)
 
 
 def _difference(front: FrontData, other: FrontData) -> str:

@@ -22,6 +22,27 @@ def has_gaps(front: FrontData) -> bool:
     return bool((front.unproved | (front.gaps > NOTABLE_GAP)).any())
 
 
+def open_ends(front: FrontData) -> Array:
+    """Points that are best in one objective, where a solve may have stopped early.
+
+    That one objective makes their gap 0, however much the others could still gain.
+    """
+    exact = getattr(front, "exact", None)
+    if exact is None:  # not recorded, but only integer fronts lack weights
+        exact = not has_gaps(front) and (front.complete or np.isfinite(front.weights).any())
+    if exact or len(front.names) < 2:
+        return np.zeros(len(front), dtype=bool)
+    return (front.scaled <= NOTABLE_GAP)[:, front.varies | ~front.varies.any()].any(axis=1)
+
+
+def gap_texts(front: FrontData) -> list[str]:
+    """Each point's gap in words, or nothing if all points are proved efficient."""
+    empty_claim = open_ends(front) & ~(front.gaps > NOTABLE_GAP)
+    if not (has_gaps(front) or empty_claim.any()):
+        return []
+    return [gap_text(gap) for gap in np.where(empty_claim, np.nan, front.gaps)]
+
+
 def summary(front: FrontData) -> str:
     """How many points there are and what is claimed for them."""
     parts = ["1 point" if len(front) == 1 else f"{len(front)} points"]
@@ -40,6 +61,8 @@ def _claim(front: FrontData) -> str:
     if front.unproved.any():
         return f"{front.unproved.sum()} {NOT_PROVED} efficient"
     if not has_gaps(front):
+        if ends := open_ends(front).sum():
+            return f"{ends} end{'s' * int(ends > 1)} {NOT_PROVED} efficient"
         return "only locally efficient" if front.local else "globally efficient"
     within = f"efficient within a gap of {gap_text(front.gaps.max())}"
     return f"only locally {within}" if front.local else within
@@ -63,8 +86,8 @@ def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
         [heading(shorten(name, NAME_WIDTH), sign, units), *numbers(column[list(rows)])]
         for name, sign, units, column in named
     ]
-    if has_gaps(front):
-        found.append(["gap", *(gap_text(front.gaps[i]) for i in rows)])
+    if gaps := gap_texts(front):
+        found.append(["gap", *(gaps[i] for i in rows)])
     return found
 
 

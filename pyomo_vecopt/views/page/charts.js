@@ -42,7 +42,7 @@ function svgElement(tag, attributes) {
 // The least and the greatest value in each column of the chart, as heights, so that no peak is lost.
 function outline(strand, valueOf) {
   const count = Math.min(strand.count, CHART_COLUMNS), first = (c) => Math.floor((c * strand.count) / count);
-  const height = (x) => (varies(strand) ? (strand.high - x) / (strand.high - strand.low) : 0.5).toFixed(3);
+  const height = (x) => (varies(strand) ? (strand.high - x) / (strand.high - strand.low) : sizeOf(strand) > strand.noise ? 0.5 : 1).toFixed(3);
   return upTo(count).map((c) => {
     const { low, high } = extent(upTo(first(c + 1) - first(c)).map((k) => valueOf(first(c) + k)));
     return low <= high ? { left: c / count, right: (c + 1) / count, low: height(low), high: height(high) } : null;
@@ -64,7 +64,8 @@ function chart(strand, name, lines = () => [[state.chosen, BLUE]]) {
   const title = heading({ name, units: strand.units });
   const svg = svgElement("svg", { viewBox: "0 -0.04 1 1.08", preserveAspectRatio: "none", role: "img", "aria-label": `Chart of ${title}` });
   const band = svgElement("path", { class: "band", d: bandPath(strand) }), reading = element("span.note");
-  const readRange = () => { reading.textContent = `${written(strand, strand.low)} to ${written(strand, strand.high)}`; };
+  const [low, high] = [strand.low, strand.high].map((x) => written(strand, x));
+  const readRange = () => { reading.textContent = varies(strand) ? `${low} to ${high}` : `always ${high}`; };
   svg.onpointerleave = readRange;
   svg.onpointermove = (event) => {
     const box = svg.getBoundingClientRect();

@@ -4,7 +4,12 @@ const STEPS = 254, MISSING = 255; // as in packing.py
 
 const front = JSON.parse(byId("data").textContent);
 const points = upTo(front.points.length);
-const state = { chosen: front.knee ?? 0, pins: [], limits: new Map(), passes: points.map(() => true), showsStart: front.startIsNear };
+const fronts = [front, ...front.others];
+const noun = "point";
+const state = {
+  chosen: front.knee ?? 0, pins: [], limits: new Map(), showsStart: front.startIsNear,
+  passes: points.map(() => true), knee: front.knee, stretches: [], // these follow from the limits
+};
 
 function extent(values) {
   return values.reduce(
@@ -34,6 +39,8 @@ class Strand {
     Object.assign(this, { block, before, after, labels, units, reported, exact, rounded });
     this.count = labels ? labels.length : 1;
     this.isLong = this.count > packed.few;
+    // Hours or dates make a chart. Names do not, since their order means nothing.
+    this.isSeries = this.isLong && new Set(labels.map((label) => label.replace(/[-+.e]*\d+/g, ""))).size === 1;
     this.prefix = block ? block + "." : "";
     this.localName = labels ? `${before}*${after}` : before;
     this.name = this.prefix + this.localName;
@@ -66,7 +73,7 @@ class Strand {
   column(k) {
     const low = this.lowOf(k), high = this.highOf(k);
     return {
-      name: this.prefix + this.memberName(k), localName: this.memberName(k), units: this.units, low, high,
+      name: this.prefix + this.memberName(k), localName: this.memberName(k), units: this.units, low, high, noise: this.noise,
       step: this.rounded ? (high - low) / STEPS : 0, at: (i) => this.value(k, i),
     };
   }
@@ -75,7 +82,23 @@ class Strand {
 }
 
 const strands = packed.strands.map((entry) => new Strand(entry));
-const pointName = (i) => `Point ${i}` + (i === front.knee ? " (knee)" : "");
+
+// What rounding leaves of a zero, such as 1e-15, is judged beside the rest of its component, and beside
+// the whole plan for a component that holds nothing else.
+function markNoise() {
+  const component = (strand) => strand.name.split("[")[0], sizes = new Map();
+  for (const strand of strands.filter(({ low }) => Number.isFinite(low))) {
+    sizes.set(component(strand), Math.max(sizes.get(component(strand)) ?? 0, sizeOf(strand)));
+  }
+  const least = ROUNDING * Math.min(1, extent([0, ...sizes.values(), ...objectives.map(sizeOf)]).high);
+  for (const strand of strands) strand.noise = clamp(ROUNDING * (sizes.get(component(strand)) ?? 0), least, TOLERANCE);
+}
+markNoise();
+
+const reportedColumns = strands.filter((strand) => strand.reported && !strand.isLong).flatMap((strand) => strand.columns());
+const limitable = [...objectives, ...reportedColumns.filter((column) => Number.isFinite(column.low))];
+const isObjective = (column) => "j" in column;
+const pointName = (i) => `Point ${i}` + (i !== state.knee ? "" : i === front.knee ? " (knee)" : " (knee within limits)");
 
 // The two points to compare: the pinned ones, or the one pinned and the one chosen.
 function comparedPair() {

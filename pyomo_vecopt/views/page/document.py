@@ -1,6 +1,7 @@
 """Puts the page together: its template, scripts and data."""
 
 import base64
+import hashlib
 import json
 import re
 from collections.abc import Mapping
@@ -14,14 +15,17 @@ from ...errors import import_extra
 from ...front.data import FrontData
 from ...front.files import FilePath, write_atomically
 from ...front.front import FrontValue
-from ..labels import NOTABLE_GAP, gap_text, sense
+from ..labels import sense
 from ..scene import Scene, joined_runs
 from ..strands import FEW
-from ..summary import has_gaps, marked_knee, summary
+from ..summary import gap_texts, marked_knee, open_ends, summary
 from .packing import pack
 
 MOST_BYTES = 24_000_000  # with its notes, the page stays under the 25 MB that mail servers take
-SCRIPTS = ("text", "data", "plots", "charts", "limits", "variables", "comparison", "point", "main")
+SCRIPTS = (
+    *("text", "reading", "data", "choosing", "plots", "charts", "limits", "advice", "plans"),
+    *("variables", "comparison", "point", "claims", "sharing", "main"),
+)
 
 
 def to_html(
@@ -60,40 +64,39 @@ def _as_script(data: Any) -> str:
 def _points(scene: Scene) -> dict[str, Any]:
     front = scene.front
     return {
-        "summary": summary(front),
-        "label": scene.label,
-        "local": front.local,
-        "failures": front.failures,
+        **_claims(front, scene.label, front.objectives),
+        "digest": hashlib.sha256(front.objectives.tobytes()).hexdigest()[:8],
         "knee": marked_knee(front),
         "objectives": [
             {"name": name, "sense": sense(sign), "units": units}
             for name, sign, units in zip(front.names, front.signs, front.units)
         ],
-        "points": front.objectives.tolist(),
-        "runs": joined_runs(front),
         "rates": [_rates(weights) for weights in front.weights],
-        "gaps": _gaps(front),
+        "gapStrokes": scene.gap_strokes.tolist(),
         "start": None if front.start is None else front.start.tolist(),
         "startIsNear": scene.start_is_near,
         "others": [
-            {
-                "label": other.label,
-                "summary": other.summary,
-                "colour": other.colour,
-                "points": other.objectives.tolist(),
-                "runs": other.runs,
-            }
+            {**_claims(other.front, other.label, other.objectives), "colour": other.colour}
             for other in scene.others
         ],
     }
 
 
-def _gaps(front: FrontData) -> list[dict[str, Any]] | None:
-    """`share` is what can be drawn."""
-    if not has_gaps(front):
-        return None
-    shares = np.where(np.isfinite(front.gaps) & (front.gaps > NOTABLE_GAP), front.gaps, 0)
-    return [{"text": gap_text(gap), "share": share} for gap, share in zip(front.gaps, shares)]
+def _claims(front: FrontData, label: str, objectives: Array) -> dict[str, Any]:
+    """What the page says of each front that it draws."""
+    return {
+        "label": label,
+        "points": objectives.tolist(),
+        "runs": joined_runs(front),
+        "summary": summary(front),
+        "complete": front.complete,
+        "local": front.local,
+        "endless": bool(len(front.rays)),
+        "hasErrorBound": front.error_bound is not None,
+        "failures": front.failures,
+        "gaps": gap_texts(front) or None,
+        "openEnds": np.flatnonzero(open_ends(front)).tolist(),
+    }
 
 
 def _rates(weights: Array) -> list[tuple[int, float, int]]:

@@ -6,21 +6,32 @@ function redraw() {
   drawing ||= requestAnimationFrame(() => { drawing = 0; drawPlots(); });
 }
 
+let isDragging = false; // browsers limit how often a page may change its address
+
 function update() {
+  document.querySelectorAll(".live").forEach((node) => node.refresh());
   describePoint();
   describeComparison();
+  if (!isDragging) writeAddress();
   redraw();
 }
 
 function choose(i) {
   if (i === state.chosen || !(i in points)) return;
   state.chosen = i;
-  document.querySelectorAll(".live").forEach((node) => node.refresh());
   update();
 }
 
-function applyLimits() {
+function describeWhatIsLeft() {
   describeLimits();
+  describeAdvice();
+  listPlans();
+}
+
+function applyLimits() {
+  followLimits();
+  if (!passing().length) state.chosen = nearestPoint();
+  describeWhatIsLeft();
   update();
 }
 
@@ -33,7 +44,7 @@ function togglePin() {
 
 const KEYS = {
   ArrowLeft: () => choose(neighbour(-1)), ArrowRight: () => choose(neighbour(1)),
-  k: () => choose(front.knee), p: togglePin, "/": () => byId("search").focus(),
+  k: () => choose(suggestedPoint()), p: togglePin, "/": () => byId("search").focus(),
 };
 
 function listen() {
@@ -44,24 +55,23 @@ function listen() {
   byId("unpin").onclick = () => { state.pins = []; update(); byId("pin").focus(); };
   byId("reset").onclick = () => { state.limits.clear(); applyLimits(); };
   byId("show-start").onchange = (event) => { state.showsStart = event.target.checked; redraw(); };
-  byId("view").onchange = redraw;
+  byId("view").onchange = () => { byId("plots").focus({ preventScroll: true }); update(); };
+  // Plotly swallows the press that would move the focus, so keys would go on editing the last limit.
+  byId("plots").addEventListener("pointerdown", () => byId("plots").focus({ preventScroll: true }), true);
+  byId("sliders").onpointerdown = (event) => { isDragging = event.target.type === "range"; };
+  document.onpointerup = document.onpointercancel = () => { if (isDragging) writeAddress(); isDragging = false; };
+  window.onhashchange = () => { readAddress(); describeWhatIsLeft(); update(); };
   byId("search").oninput = listVariables;
   document.onkeydown = (event) => {
     const action = KEYS[event.key] ?? KEYS[event.key.toLowerCase()];
-    if (!action || event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
+    const isTheirs = event.target.matches(event.key.startsWith("Arrow") ? "input, select" : "[type=text], [type=search], select");
+    if (!action || isTheirs || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
   };
 }
 
-byId("summary").textContent = front.summary;
-byId("local").hidden = !front.local || !points.length;
-byId("gaps").hidden = !front.gaps;
-if (front.failures.length) {
-  byId("failures").hidden = false;
-  byId("failures").querySelector("summary").textContent = `Failures (${front.failures.length})`;
-  byId("failures").querySelector("ul").append(...front.failures.map((failure) => element("li", failure)));
-}
+describeClaims();
 if (points.length) {
   document.querySelector("main").hidden = false;
   byId("knee").hidden = front.knee === null;
@@ -72,10 +82,13 @@ if (points.length) {
   addViews();
   addKey();
   addSliders();
+  readAddress();
   addObjectives();
   listVariables();
-  describeLimits();
+  describeWhatIsLeft();
   describePoint();
+  describeComparison();
   listen();
+  listenToSharing();
   drawPlots().then(() => { listenToPlots(); document.body.classList.add("ready"); });
 }

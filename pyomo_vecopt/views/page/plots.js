@@ -2,37 +2,46 @@
 
 const MANY_POINTS = 60; // beyond this, markers are smaller
 const CLICK_PIXELS = 5; // a press that moves further is a drag
+const REACH = 0.015; // of a range: markers this close cover each other
 const SYMBOLS = ["square", "diamond", "cross", "x"], SIGNS = ["■", "◆", "✚", "✖"]; // these exist in 3D too
 const plot = byId("plot"), parallel = byId("parallel");
 const views = [];
+const isTouched = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
 const hasParallel = objectives.length !== 2;
-const passing = () => points.filter((i) => state.passes[i]);
-const failing = () => points.filter((i) => !state.passes[i]);
 
-function hoverText(title, point, more = []) {
+function hoverLines(point, more = []) {
   const values = objectives.map((objective) => `${heading(objective, 40)}: ${written(objective, point[objective.j])}`);
-  return [`<b>${plotlyText(title)}</b>`, ...[...values, ...more].map(plotlyText)].join("<br>");
+  return [...values, ...more].map(plotlyText).join("<br>");
 }
 
-const hoverTexts = points.map((i) =>
-  hoverText(pointName(i), front.points[i], [...(front.gaps ? [`gap: ${front.gaps[i].text}`] : []), ...rates(i, 28)]));
+const hoverText = (title, lines) => `<b>${plotlyText(title)}</b><br>${lines}`;
+const gapLines = (one, i) => (one.gaps ? [`gap: ${one.gaps[i]}`] : []);
+const hoverTexts = points.map((i) => hoverLines(front.points[i], [...gapLines(front, i), ...rates(i, 28)]));
 for (const other of front.others) {
-  other.texts = other.points.map((point, i) => hoverText(`${shorten(other.label, 40)}, point ${i}`, point));
+  other.texts = other.points.map((point, i) => hoverText(`${shorten(other.label, 40)}, point ${i}`, hoverLines(point, gapLines(other, i))));
 }
 
 // A set of points to draw: their objectives, hover texts and, for this front's own, their numbers.
-const own = (list) => ({ rows: list.map((i) => front.points[i]), texts: list.map((i) => hoverTexts[i]), ids: list });
-const start = () => ({ rows: [front.start], texts: [hoverText("Start", front.start)] });
+const own = (list) => ({ rows: list.map((i) => front.points[i]), texts: list.map((i) => hoverText(pointName(i), hoverTexts[i])), ids: list });
+const start = () => ({ rows: [front.start], texts: [hoverText("Start", hoverLines(front.start))] });
 
 function ofOther(other, passes) {
   const list = upTo(other.points.length).filter((i) => objectivesPass(other.points[i]) === passes);
   return { rows: list.map((i) => other.points[i]), texts: list.map((i) => other.texts[i]) };
 }
 
-// From each point to the best that its gap leaves possible.
-function gapStrokes() {
-  const best = (i) => objectives.map((o) => o.at(i) + front.gaps[i].share * (o.high - o.low) * (o.sense === "min" ? -1 : 1));
-  return points.filter((i) => front.gaps[i].share).map((i) => [front.points[i], best(i)]);
+const stretchEnds = (stretch) => [stretch.from, stretch.to].map((share) => objectives.map((o) => along(o, stretch, share)));
+const kneePoints = () => (state.knee === null ? [] : [state.knee]);
+
+// The limits of the two objectives shown, as dashed lines.
+function limitLines(shown) {
+  return shown.flatMap((objective, k) => {
+    const [own, across] = k ? "yx" : "xy", { low, high } = scaleOf(objective);
+    return (state.limits.get(objective) ?? []).filter((x) => low <= x && x <= high).map((x) => ({
+      type: "line", [own + 0]: x, [own + 1]: x, [across + "ref"]: "paper", [across + 0]: 0, [across + 1]: 1,
+      layer: "below", line: { color: BLUE, width: 1, dash: "dot" },
+    }));
+  });
 }
 
 function axisOf(objective, is3d) {
@@ -74,17 +83,21 @@ function scatterView(shown) {
         marks("other", ofOther(other, true), { color: other.colour, symbol: SYMBOLS[k % SYMBOLS.length], size: size - 1 }),
       ]),
       ...front.runs.map((run) => line("piece", own(run).rows, "#a9c3dc")),
-      ...(front.gaps ? [line("gaps", gapStrokes().flatMap((stroke) => [...stroke, null]), RED, 2)] : []),
+      ...(state.stretches.length ? [{
+        ...line("stretch", state.stretches.flatMap((stretch) => [...stretchEnds(stretch), null]), GREEN, passing().length ? 3 : 7),
+        ...(passing().length ? {} : { mode: "lines+markers", marker: { size: 7 } }),
+      }] : []),
+      ...(front.gapStrokes.length ? [line("gaps", front.gapStrokes.flatMap((stroke) => [...stroke, null]), RED, 2)] : []),
       marks("failing", own(failing()), { color: PALE }),
       marks("points", own(passing()), { color: BLUE }),
       ...(state.showsStart ? [marks("start", start(), { color: INK, symbol: is3d ? "diamond" : "star", size: size + (is3d ? 2 : 7) })] : []),
-      ring("knee", front.knee === null ? [] : [front.knee], ORANGE, 9),
+      ring("knee", kneePoints(), ORANGE, 9),
       ring("pinned", state.pins, PIN, 13, "square-open"),
       ring("chosen", [state.chosen], INK, 17),
     ],
     layout: () => (is3d
       ? { scene: { ...axes(), aspectmode: "cube", camera: { eye: { x: 1.75 * side(0), y: 1.45 * side(1), z: 0.8 }, center: { x: 0, y: 0, z: -0.2 } } } }
-      : { ...axes(), annotations: startPointer(shown) }),
+      : { ...axes(), annotations: startPointer(shown), shapes: limitLines(shown) }),
   };
 }
 
@@ -127,7 +140,7 @@ function parallelView() {
       ...(state.showsStart ? [lines("start", start(), INK, 2, { line: { color: INK, dash: "dash" }, marker: { symbol: "star", size: 12, color: INK } })] : []),
       lines("chosen", own([state.chosen]), INK, 5),
       lines("pinned", own(state.pins), PIN, 3),
-      lines("knee", own(front.knee === null ? [] : [front.knee]), ORANGE, 2),
+      lines("knee", own(kneePoints()), ORANGE, 2),
     ],
     layout: () => ({
       xaxis: { tickvals: places, ticktext: objectives.map(tick), range: [-0.35, places.length - 0.65], showgrid: false, zeroline: false, automargin: true },
@@ -139,10 +152,9 @@ function parallelView() {
 }
 
 function drawView(node, view, revision, buttons) {
-  const isTouched = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
   const layout = {
     ...view.layout(), uirevision: `${revision} ${state.showsStart}`, hovermode: "closest", showlegend: false,
-    ...(view.is3d ? {} : { dragmode: isTouched ? false : hasParallel ? "select" : "zoom", selectdirection: "d" }),
+    dragmode: view.is3d ? "turntable" : isTouched ? false : hasParallel ? "select" : "zoom", selectdirection: "d",
     font: { family: "system-ui, sans-serif", size: 13, color: INK },
     hoverlabel: { align: "left", bgcolor: "#fff", bordercolor: "#8a929b", font: { color: INK } },
     margin: view.is3d ? { l: 0, r: 0, t: 0, b: 0 } : { l: 50, r: 10, t: 26, b: 44 },
@@ -156,6 +168,9 @@ const currentView = () => views[byId("view").selectedIndex];
 function drawPlots() {
   const view = currentView(), drawings = [];
   const buttons = view?.is3d ? ["resetCameraDefault3d"] : ["select2d", "zoom2d", "pan2d", "autoScale2d"];
+  byId("brush").textContent = isTouched || !hasParallel ? ""
+    : view?.is3d ? "Drag to turn the 3D view. Drag across the lines beside it to set limits. " : "Drag across either plot to set limits. ";
+  byId("key-stretch").hidden = !state.stretches.length;
   if (view) drawings.push(drawView(plot, view, byId("view").selectedIndex, buttons));
   if (hasParallel) drawings.push(drawView(parallel, parallelView(), "parallel", []));
   return Promise.all(drawings);
@@ -169,18 +184,31 @@ function addViews() {
   if (objectives.length === 3 && window.WebGLRenderingContext) add("3D", scatterView(objectives));
   byId("view").hidden = views.length < 2;
   plot.hidden = !views.length;
-  parallel.hidden = byId("brush").hidden = !hasParallel;
+  parallel.hidden = !hasParallel;
 }
+
+const keySign = (sign, colour) => withAttributes(element("b", sign + " "), { style: `color: ${colour}`, "aria-hidden": true });
 
 function addKey() {
   const entries = [
-    front.others.length && ["●", BLUE, front.label, front.summary],
-    ...front.others.map((other, k) => [SIGNS[k % SIGNS.length], other.colour, other.label, other.summary]),
+    front.others.length && ["●", BLUE, front.label],
+    ...front.others.map((other, k) => [SIGNS[k % SIGNS.length], other.colour, other.label]),
     ["◯", INK, "chosen"], front.knee !== null && ["○", ORANGE, "knee"], ["□", PIN, "pinned"],
-    front.start && ["★", INK, "start"], front.gaps && ["╱", RED, "gap"],
+    front.start && ["★", INK, "start"], front.gapStrokes.length && ["╱", RED, "gap"], ["━", GREEN, "within the limits"],
   ];
-  byId("key").append(...entries.filter(Boolean).map(([sign, colour, text, title = ""]) => withAttributes(
-    element("li", withAttributes(element("b", sign + " "), { style: `color: ${colour}`, "aria-hidden": true }), text), { title })));
+  byId("key").append(...entries.filter(Boolean).map(([sign, colour, text]) => element("li", keySign(sign, colour), text)));
+  byId("key").lastChild.id = "key-stretch";
+}
+
+// A click names only the topmost marker, which may be another front's or the start. So the place
+// decides, as pairs of objective and value. Clicking again goes through the points that share it.
+function chooseAt(place, clicked) {
+  const scales = place.map(([objective]) => scaleOf(objective));
+  const distance = (i) => Math.hypot(...place.map(([o, x], k) => (varies(scales[k]) ? (o.at(i) - x) / (scales[k].high - scales[k].low) : 0)));
+  const nearest = clicked ?? least(points, distance);
+  if (distance(nearest) > REACH) return;
+  const shared = points.filter((i) => distance(i) <= distance(nearest) + TOLERANCE), k = shared.indexOf(state.chosen);
+  choose(k < 0 ? nearest : shared[(k + 1) % shared.length]);
 }
 
 // A box dragged over a plot becomes limits, so the box itself is taken away.
@@ -195,13 +223,14 @@ function listenForBoxes(node, limitsOf) {
 // Plotly's 3D click misses quick clicks and fires during drags, so there the hovered point is used.
 function listenToScatter() {
   let hovered = null, press = null;
-  plot.on("plotly_click", (event) => currentView().is3d || choose(event.points[0].customdata));
-  plot.on("plotly_hover", (event) => { hovered = event.points[0].customdata; });
+  const chooseMarker = (marker) => marker && chooseAt(currentView().shown.map((o, k) => [o, marker["xyz"[k]]]), marker.customdata);
+  plot.on("plotly_click", (event) => currentView().is3d || chooseMarker(event.points[0]));
+  plot.on("plotly_hover", (event) => { hovered = event.points[0]; });
   plot.on("plotly_unhover", () => { hovered = null; });
   plot.addEventListener("pointerdown", (event) => { press = { x: event.x, y: event.y, hovered }; }, true);
   plot.addEventListener("pointerup", (event) => {
     const isClick = press && Math.hypot(event.x - press.x, event.y - press.y) < CLICK_PIXELS;
-    if (currentView().is3d && isClick) choose(press.hovered ?? hovered);
+    if (currentView().is3d && isClick) chooseMarker(press.hovered ?? hovered);
   }, true);
   listenForBoxes(plot, ({ x, y }) => currentView().shown.map((objective, k) => [objective, [x, y][k]]));
 }
@@ -209,7 +238,7 @@ function listenToScatter() {
 function listenToPlots() {
   if (views.length) listenToScatter();
   if (!hasParallel) return;
-  parallel.on("plotly_click", (event) => choose(event.points[0].customdata));
+  parallel.on("plotly_click", ({ points: [{ x, y, customdata }] }) => chooseAt([[objectives[x], parallelAxes()[x].valueAt(y)]], customdata));
   listenForBoxes(parallel, ({ x, y }) => {
     const axes = parallelAxes(), [left, right] = [Math.min(...x), Math.max(...x)];
     const crossed = objectives.filter(({ j }) => left <= j && j <= right);

@@ -17,9 +17,12 @@ function addObjectives() {
   byId("objectives").append(...objectives.map((o) => valueRow(o, heading(o), ...(front.start ? [gainCell(o)] : []))));
 }
 
-// The nearest point in this direction that is within the limits.
+const suggestedPoint = () => (passing().length ? state.knee ?? kneeOf(passing()) : nearestPoint());
+
+// The next point in this direction that is within the limits, if any is.
 function neighbour(direction) {
   let i = state.chosen + direction;
+  if (!state.passes.includes(true)) return i;
   while (i in points && !state.passes[i]) i += direction;
   return i;
 }
@@ -28,9 +31,12 @@ function describePoint() {
   const i = state.chosen;
   byId("point").textContent = pointName(i);
   byId("load").textContent = `front.load(${i})`;
-  byId("outside").hidden = state.passes[i];
+  byId("outside").hidden = state.passes[i] || (!passing().length && i === nearestPoint()); // the advice says it
+  byId("outside").textContent = `This ${noun} is outside the limits: ${misses(i)}.`;
   byId("gap").hidden = !front.gaps;
-  byId("gap").textContent = front.gaps ? `Gap: ${front.gaps[i].text}` : "";
+  byId("gap").textContent = front.gaps ? `Gap: ${front.gaps[i]}` : "";
+  byId("caveat").hidden = !(byId("caveat").textContent = endCaveat(i));
+  byId("knee").textContent = passing().length ? "Knee" : "Nearest";
   byId("rates").replaceChildren(...rates(i, 40).map((rate) => element("li", rate)));
   byId("pin").setAttribute("aria-pressed", state.pins.includes(i));
   byId("previous").setAttribute("aria-disabled", !(neighbour(-1) in points));

@@ -2,7 +2,7 @@
 // Elements and numbers. Names reach the page only as text nodes, or through plotlyText or sceneText.
 
 const BLUE = "#1f66a8", ORANGE = "#e4570f", INK = "#20262c", GRID = "#e6e8eb", PIN = "#b0237a";
-const RED = "#c0392b", PALE = "#cdd2d8";
+const RED = "#c0392b", PALE = "#cdd2d8", GREEN = "#4c9a12";
 const DIGITS = 4; // enough to tell the points of most fronts apart
 const RANGE_DIGITS = 2; // the fewest that are spent on a column's range
 const SUFFIX_DIGITS = 6; // with more, 1,000,075 reads better than 1.000075M
@@ -71,21 +71,16 @@ function human(x, digits = DIGITS) {
   return inFull(x / unit, digits) + suffix;
 }
 
-// What human writes, and what people type. NaN for anything else, such as the decimal comma in 1,5.
-function readNumber(text) {
-  const plain = text.replace(/\s|≈/g, "").replaceAll("−", "-").replace(/,(?=\d{3}(?!\d))/g, "").replace("×10", "e")
-    .replace(/[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]/g, (c) => (c === "⁻" ? "-" : "⁰¹²³⁴⁵⁶⁷⁸⁹".indexOf(c)));
-  const [, digits, suffix] = plain.match(/^(.*?)([kKMBT]?)$/);
-  return digits ? Number(digits) * (SUFFIXES[suffix.replace("K", "k")] ?? 1) : NaN;
-}
-
 const sizeOf = ({ low, high }) => Math.max(Math.abs(low), Math.abs(high));
-const varies = (column) => column.high - column.low > ROUNDING * sizeOf(column);
+const varies = (column) => column.high - column.low > Math.max(ROUNDING * sizeOf(column), column.noise ?? 0);
+const tidy = (x) => Number(x.toPrecision(15)); // 0.3 for 0.30000000000000004
+const counted = (count, thing) => `${inFull(count, 9)} ${thing}${count === 1 ? "" : "s"}`;
+const inWords = (list) => new Intl.ListFormat("en-GB").format(list);
 
 // A value or a difference in a column, with the digits that the column's range calls for.
 function written(column, x, isDifference = false) {
   const span = column.high - column.low;
-  if (Math.abs(x) < TOLERANCE * (isDifference ? span : column.size ?? sizeOf(column))) return "0";
+  if (Math.abs(x) < Math.max(TOLERANCE * (isDifference ? span : sizeOf(column)), column.noise ?? 0)) return "0";
   if (!varies(column) || !Number.isFinite(x)) return human(x);
   const digitsTo = (step) => Math.floor(Math.log10(Math.abs(x))) - Math.floor(Math.log10(step));
   if (column.step) return "≈" + (Math.abs(x) < column.step / 2 ? "0" : human(x, Math.max(1, digitsTo(column.step))));
@@ -95,6 +90,10 @@ function written(column, x, isDifference = false) {
 function signed(column, difference) {
   const text = written(column, difference, true);
   return difference > 0 && !/^≈?0$/.test(text) ? text.replace(/^≈?/, "$&+") : text;
+}
+
+function button(kind, text, onclick) {
+  return Object.assign(element(kind, text), { onclick });
 }
 
 // The first `step` of a list, and a button that adds more.

@@ -15,14 +15,15 @@ function matches(words) {
   });
 }
 
-const isChart = ({ strand, members }) => strand.isLong && !members;
+const isChart = ({ strand, members }) => strand.isSeries && !members;
 
 function group(match, isNamedInFull) {
   const { strand, members } = match;
   const rows = () => memberRows(strand, members ?? upTo(strand.count), isNamedInFull);
-  if (!isChart(match)) return element(strand.labels ? "div.group" : "div", rows());
-  const list = folded("details", element("summary.note", `${inFull(strand.count, 9)} values`), rows);
-  return element("div.group", chart(strand, isNamedInFull ? strand.name : strand.localName), list);
+  if (members || !strand.isLong) return element(strand.labels ? "div.group" : "div", rows());
+  const name = isNamedInFull ? strand.name : strand.localName, count = counted(strand.count, "value");
+  if (!isChart(match)) return element("div.group", folded("details", element("summary", name, element("span.note", ` ${count}`)), rows, strand.reported));
+  return element("div.group", chart(strand, name), folded("details", element("summary.note", count), rows));
 }
 
 const groups = (found, isNamedInFull) => paged(found, GROUPS_AT_ONCE, (match) => group(match, isNamedInFull));
@@ -36,7 +37,7 @@ function blocks(found) {
   let rows = 0;
   return paged([...byBlock], BLOCKS_AT_ONCE, ([block, inside]) => {
     const isOpen = rows < OPEN_ROWS;
-    for (const match of inside) rows += isChart(match) ? CHART_ROWS : match.members?.length ?? match.strand.count;
+    for (const match of inside) rows += match.members?.length ?? (match.strand.isLong ? CHART_ROWS : match.strand.count);
     return block ? folded("details.block", element("summary", block), () => groups(inside, false), isOpen) : groups(inside, false);
   });
 }

@@ -1,0 +1,34 @@
+// What is proved of each front, and what those words mean.
+
+function claimOf(one, k) {
+  const sign = k ? [SIGNS[(k - 1) % SIGNS.length], one.colour] : ["●", BLUE];
+  return element("div", keySign(...sign), element("b", one.label), `: ${one.summary}`);
+}
+
+function describeClaims() {
+  const isCompared = fronts.length > 1, drawn = fronts.filter((one) => one.points.length);
+  byId("summary").append(...(isCompared ? fronts.map(claimOf) : [front.summary]));
+  byId("summary").classList.toggle("compared", isCompared);
+  const explained = {
+    incomplete: fronts.some((one) => !one.complete),
+    local: drawn.some((one) => one.local),
+    endless: drawn.some((one) => one.endless),
+    efficient: drawn.length > 0,
+    "error-bound": drawn.some((one) => one.hasErrorBound),
+    gaps: drawn.some((one) => one.gaps),
+  };
+  for (const [id, applies] of Object.entries(explained)) byId(id).hidden = !applies;
+  const failures = fronts.flatMap((one) => one.failures.map((failure) => (isCompared ? `${one.label}: ${failure}` : failure)));
+  byId("failures").hidden = !failures.length;
+  byId("failures").querySelector("summary").textContent = `What went wrong (${failures.length})`;
+  byId("failures").querySelector("ul").append(...failures.map((failure) => element("li", failure)));
+}
+
+// An end's gap is held down by the one objective in which it is best.
+function endCaveat(i) {
+  if (!front.openEnds.includes(i)) return "";
+  const isBest = (o) => varies(o) && written(o, o.at(i)) === written(o, o.sense === "min" ? o.low : o.high);
+  const [best, rest] = [true, false].map((kind) => inWords(objectives.filter((o) => isBest(o) === kind).map(({ name }) => name)));
+  return best && rest ? `This is the best plan found in ${best}. Its ${rest} is not proved: a plan as good in ${best} may be far better there.`
+    : "Another plan may be as good in one objective and far better in another.";
+}
