@@ -34,8 +34,8 @@ function stretchInWords(stretch) {
     const texts = new Set([stretch.from, stretch.to].map((share) => written(o, along(o, stretch, share))));
     return `${o.name} ${amountOf(o, [...texts].join(" to "))}`;
   });
-  return `The front is continuous between points ${stretch.i} and ${stretch.i + 1}, and the green stretch meets the limits: `
-    + `about ${inWords(ends)}, read off the straight line.`;
+  return `The front is continuous between points ${stretch.i} and ${stretch.i + 1}, and the thick stretch there meets the limits. `
+    + `Read off the straight line, it has about ${inWords(ends)}.`;
 }
 
 function describeAdvice() {

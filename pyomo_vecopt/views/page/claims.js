@@ -18,7 +18,7 @@ function describeClaims() {
     gaps: drawn.some((one) => one.gaps),
   };
   for (const [id, applies] of Object.entries(explained)) byId(id).hidden = !applies;
-  const failures = fronts.flatMap((one) => one.failures.map((failure) => (isCompared ? `${one.label}: ${failure}` : failure)));
+  const failures = fronts.flatMap((one) => one.failures.map((failure) => (one === front ? failure : `${one.label}: ${failure}`)));
   byId("failures").hidden = !failures.length;
   byId("failures").querySelector("summary").textContent = `What went wrong (${failures.length})`;
   byId("failures").querySelector("ul").append(...failures.map((failure) => element("li", failure)));
@@ -29,6 +29,6 @@ function endCaveat(i) {
   if (!front.openEnds.includes(i)) return "";
   const isBest = (o) => varies(o) && written(o, o.at(i)) === written(o, o.sense === "min" ? o.low : o.high);
   const [best, rest] = [true, false].map((kind) => inWords(objectives.filter((o) => isBest(o) === kind).map(({ name }) => name)));
-  return best && rest ? `This is the best plan found in ${best}. Its ${rest} is not proved: a plan as good in ${best} may be far better there.`
+  return best && rest ? `This is the best plan found in ${best}, but one as good in ${best} may be far better in ${rest}. That was not ruled out.`
     : "Another plan may be as good in one objective and far better in another.";
 }

@@ -106,9 +106,17 @@ function comparedPair() {
   return pair.length === 2 ? pair : null;
 }
 
+// What a unit of each objective costs or saves in the first, at point i.
 function rates(i, width) {
-  const name = (j) => shorten(objectives[j].name, width);
-  const amount = (text, j) => [text, objectives[j].units, "of", name(j)].filter(Boolean).join(" ");
-  if (!front.rates[i].length) return ["No trade-off rates at this point"];
-  return front.rates[i].map(([j, worth, base]) => `${amount("1", j)} is worth ${amount(human(worth), base)}`);
+  const amount = (text, { name, units }, way) => [text, units, way, "of", shorten(name, width)].filter(Boolean).join(" ");
+  const lines = front.rates.flatMap((sides, k) => {
+    const [of, per] = [objectives[0], objectives[k + 1]];
+    const [better, worse] = sides[i].map((rate) => rate !== null && amount(human(rate), of));
+    if (better && better === worse && !front.hasSteps) return [`${amount("1", per)} is worth ${better}`];
+    const [gain, loss] = per.sense === "min" ? ["less", "more"] : ["more", "less"];
+    const average = front.hasSteps ? ", on average over the step" : "";
+    return [better && `${amount("1", per, gain)} costs ${better}${average}`,
+      worse && `${amount("1", per, loss)} ${of.sense === "min" ? "saves" : "gains"} ${worse}${average}`].filter(Boolean);
+  });
+  return lines.length || !front.rates.length ? lines : ["No trade-off rates at this point"];
 }

@@ -5,16 +5,17 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import resources
 from typing import Any
 
 import numpy as np
 
-from ...algebra.arrays import Array
 from ...errors import import_extra
 from ...front.data import FrontData
 from ...front.files import FilePath, write_atomically
 from ...front.front import FrontValue
+from ...front.marginal import has_steps, marginal
 from ..labels import sense
 from ..scene import Scene, joined_runs
 from ..strands import FEW
@@ -23,8 +24,8 @@ from .packing import pack
 
 MOST_BYTES = 24_000_000  # with its notes, the page stays under the 25 MB that mail servers take
 SCRIPTS = (
-    *("text", "reading", "data", "choosing", "plots", "charts", "limits", "advice", "plans"),
-    *("variables", "comparison", "point", "claims", "sharing", "main"),
+    *("text", "reading", "data", "choosing", "plots", "prices", "charts", "limits", "advice"),
+    *("plans", "variables", "comparison", "point", "claims", "sharing", "main"),
 )
 
 
@@ -64,33 +65,34 @@ def _as_script(data: Any) -> str:
 def _points(scene: Scene) -> dict[str, Any]:
     front = scene.front
     return {
-        **_claims(front, scene.label, front.objectives),
+        **_drawn(front, scene.label, list(range(len(front.names)))),
         "digest": hashlib.sha256(front.objectives.tobytes()).hexdigest()[:8],
         "knee": marked_knee(front),
         "objectives": [
             {"name": name, "sense": sense(sign), "units": units}
             for name, sign, units in zip(front.names, front.signs, front.units)
         ],
-        "rates": [_rates(weights) for weights in front.weights],
         "gapStrokes": scene.gap_strokes.tolist(),
         "start": None if front.start is None else front.start.tolist(),
         "startIsNear": scene.start_is_near,
         "others": [
-            {**_claims(other.front, other.label, other.objectives), "colour": other.colour}
+            {**_drawn(other.front, other.label, other.order), "colour": other.colour}
             for other in scene.others
         ],
     }
 
 
-def _claims(front: FrontData, label: str, objectives: Array) -> dict[str, Any]:
+def _drawn(front: FrontData, label: str, order: list[int]) -> dict[str, Any]:
     """What the page says of each front that it draws."""
     return {
         "label": label,
-        "points": objectives.tolist(),
+        "points": front.objectives[:, order].tolist(),
+        "rates": [] if front.ranges else [_rates(front, order[0], per) for per in order[1:]],
         "runs": joined_runs(front),
         "summary": summary(front),
         "complete": front.complete,
         "local": front.local,
+        "hasSteps": has_steps(front),
         "endless": bool(len(front.rays)),
         "hasErrorBound": front.error_bound is not None,
         "failures": front.failures,
@@ -99,10 +101,12 @@ def _claims(front: FrontData, label: str, objectives: Array) -> dict[str, Any]:
     }
 
 
-def _rates(weights: Array) -> list[tuple[int, float, int]]:
-    """What one unit of each objective is worth in the first one that has weight."""
-    if not np.isfinite(weights).all() or not weights.any():
-        return []
-    base = int(np.flatnonzero(weights)[0])
-    rates = [weight / weights[base].item() for weight in weights.tolist()]
-    return [(j, rate, base) for j, rate in enumerate(rates) if j != base and np.isfinite(rate)]
+def _rates(front: FrontData, of: int, per: int) -> list[Any]:
+    if len(front.names) > 2:  # with all vertices, exact rates take two linear programs a point
+        front = replace(front, error_bound=None)
+    return _or_null(marginal(front, of, per))
+
+
+def _or_null(values: Any) -> list[Any]:
+    """JSON has no NaN or infinity."""
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()

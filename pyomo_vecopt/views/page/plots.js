@@ -46,7 +46,7 @@ function limitLines(shown) {
 
 function axisOf(objective, is3d) {
   return {
-    title: { text: is3d ? sceneText(heading(objective, 24)) : plotlyText(heading(objective, 44)), standoff: 10 },
+    title: { text: is3d ? sceneText(heading(objective, 24)) : plotlyText(heading(objective, 44)), standoff: 10, ...(is3d ? { font: { size: 13 } } : {}) },
     gridcolor: GRID, zeroline: false, automargin: true, showspikes: false, separatethousands: true,
     exponentformat: sizeOf(objective) < 1 ? "power" : "B", ...(is3d ? { nticks: 5, tickfont: { size: 11 } } : {}),
   };
@@ -63,7 +63,7 @@ function startPointer(shown) {
 
 function scatterView(shown) {
   const is3d = shown.length === 3, type = is3d ? "scatter3d" : "scatter";
-  const size = is3d ? 5 : points.length > MANY_POINTS ? 6 : 8;
+  const size = is3d ? 4 : points.length > MANY_POINTS ? 6 : 8;
   const at = (rows) => Object.fromEntries(shown.map((o, k) => ["xyz"[k], rows.map((row) => row?.[o.j] ?? null)]));
   const marks = (name, { rows, texts, ids }, marker) => (
     { type, name, mode: "markers", ...at(rows), hovertext: texts, customdata: ids, hoverinfo: "text", marker: { size, ...marker } });
@@ -73,6 +73,11 @@ function scatterView(shown) {
     hoverinfo: is3d ? "text" : "skip", // in 3D a ring hides the point inside it from the mouse
   });
   const side = (k) => (shown[k].sense === shown[2].sense ? 1 : -1);
+  // The camera's angle fits the height, so in a narrow plot it stands further back to keep the titles in.
+  const eye = () => {
+    const back = Math.max(1, (1.25 * plot.clientHeight) / plot.clientWidth);
+    return { x: 1.85 * back * side(0), y: 1.55 * back * side(1), z: 0.85 * back };
+  };
   const axes = () => Object.fromEntries(shown.map((objective, k) => ["xyz"[k] + "axis", axisOf(objective, is3d)]));
   return {
     shown, is3d,
@@ -84,7 +89,7 @@ function scatterView(shown) {
       ]),
       ...front.runs.map((run) => line("piece", own(run).rows, "#a9c3dc")),
       ...(state.stretches.length ? [{
-        ...line("stretch", state.stretches.flatMap((stretch) => [...stretchEnds(stretch), null]), GREEN, passing().length ? 3 : 7),
+        ...line("stretch", state.stretches.flatMap((stretch) => [...stretchEnds(stretch), null]), BLUE, passing().length ? 3 : 7),
         ...(passing().length ? {} : { mode: "lines+markers", marker: { size: 7 } }),
       }] : []),
       ...(front.gapStrokes.length ? [line("gaps", front.gapStrokes.flatMap((stroke) => [...stroke, null]), RED, 2)] : []),
@@ -96,7 +101,7 @@ function scatterView(shown) {
       ring("chosen", [state.chosen], INK, 17),
     ],
     layout: () => (is3d
-      ? { scene: { ...axes(), aspectmode: "cube", camera: { eye: { x: 1.75 * side(0), y: 1.45 * side(1), z: 0.8 }, center: { x: 0, y: 0, z: -0.2 } } } }
+      ? { scene: { ...axes(), aspectmode: "cube", camera: { eye: eye(), center: { x: 0, y: 0, z: -0.15 } } } }
       : { ...axes(), annotations: startPointer(shown), shapes: limitLines(shown) }),
   };
 }
@@ -154,7 +159,7 @@ function parallelView() {
 function drawView(node, view, revision, buttons) {
   const layout = {
     ...view.layout(), uirevision: `${revision} ${state.showsStart}`, hovermode: "closest", showlegend: false,
-    dragmode: view.is3d ? "turntable" : isTouched ? false : hasParallel ? "select" : "zoom", selectdirection: "d",
+    dragmode: view.is3d ? "turntable" : isTouched ? false : hasParallel && !view.isPrice ? "select" : "zoom", selectdirection: "d",
     font: { family: "system-ui, sans-serif", size: 13, color: INK },
     hoverlabel: { align: "left", bgcolor: "#fff", bordercolor: "#8a929b", font: { color: INK } },
     margin: view.is3d ? { l: 0, r: 0, t: 0, b: 0 } : { l: 50, r: 10, t: 26, b: 44 },
@@ -163,25 +168,32 @@ function drawView(node, view, revision, buttons) {
   return Plotly.react(node, view.traces(), layout, config);
 }
 
+const hasWebGL = () => Boolean(element("canvas").getContext("webgl"));
 const currentView = () => views[byId("view").selectedIndex];
 
 function drawPlots() {
   const view = currentView(), drawings = [];
-  const buttons = view?.is3d ? ["resetCameraDefault3d"] : ["select2d", "zoom2d", "pan2d", "autoScale2d"];
+  const buttons = view?.is3d ? ["resetCameraDefault3d"] : [...(view?.isPrice ? [] : ["select2d"]), "zoom2d", "pan2d", "autoScale2d"];
   byId("brush").textContent = isTouched || !hasParallel ? ""
-    : view?.is3d ? "Drag to turn the 3D view. Drag across the lines beside it to set limits. " : "Drag across either plot to set limits. ";
-  byId("key-stretch").hidden = !state.stretches.length;
+    : `${view?.is3d ? "Drag to turn the 3D view. " : ""}Drag across ${view?.shown.length === 2 ? "either plot" : "the parallel lines"} to set limits. `;
+  byId("key-stretch").hidden = !state.stretches.length || view.isPrice;
+  byId("show-prices").textContent = view?.isPrice ? "Show the front" : "Show the price curve";
   if (view) drawings.push(drawView(plot, view, byId("view").selectedIndex, buttons));
   if (hasParallel) drawings.push(drawView(parallel, parallelView(), "parallel", []));
   return Promise.all(drawings);
 }
 
+function addView(name, view) {
+  views.push(view);
+  byId("view").append(element("option", name));
+}
+
 function addViews() {
-  const add = (name, view) => { views.push(view); byId("view").append(element("option", name)); };
   objectives.forEach((x, j) => objectives.slice(j + 1).forEach((y) => {
-    add(`${shorten(y.name, 24)} against ${shorten(x.name, 24)}`, scatterView([x, y]));
+    addView(`${shorten(y.name, 24)} against ${shorten(x.name, 24)}`, scatterView([x, y]));
   }));
-  if (objectives.length === 3 && window.WebGLRenderingContext) add("3D", scatterView(objectives));
+  if (objectives.length === 3 && hasWebGL()) addView("3D", scatterView(objectives));
+  addPriceViews();
   byId("view").hidden = views.length < 2;
   plot.hidden = !views.length;
   parallel.hidden = !hasParallel;
@@ -194,7 +206,7 @@ function addKey() {
     front.others.length && ["●", BLUE, front.label],
     ...front.others.map((other, k) => [SIGNS[k % SIGNS.length], other.colour, other.label]),
     ["◯", INK, "chosen"], front.knee !== null && ["○", ORANGE, "knee"], ["□", PIN, "pinned"],
-    front.start && ["★", INK, "start"], front.gapStrokes.length && ["╱", RED, "gap"], ["━", GREEN, "within the limits"],
+    front.start && ["★", INK, "start"], front.gapStrokes.length && ["╱", RED, "gap"], ["━", BLUE, "within the limits"],
   ];
   byId("key").append(...entries.filter(Boolean).map(([sign, colour, text]) => element("li", keySign(sign, colour), text)));
   byId("key").lastChild.id = "key-stretch";

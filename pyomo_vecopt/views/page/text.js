@@ -2,7 +2,7 @@
 // Elements and numbers. Names reach the page only as text nodes, or through plotlyText or sceneText.
 
 const BLUE = "#1f66a8", ORANGE = "#e4570f", INK = "#20262c", GRID = "#e6e8eb", PIN = "#b0237a";
-const RED = "#c0392b", PALE = "#cdd2d8", GREEN = "#4c9a12";
+const RED = "#c0392b", PALE = "#cdd2d8";
 const DIGITS = 4; // enough to tell the points of most fronts apart
 const RANGE_DIGITS = 2; // the fewest that are spent on a column's range
 const SUFFIX_DIGITS = 6; // with more, 1,000,075 reads better than 1.000075M
