@@ -26,8 +26,10 @@ def as_html(self: FrontValue) -> str:
         for row in rows
     ]
     table = _table(columns) if rows else ""
+    if front.ranges:
+        table = _table(summary.range_columns(front)) + table
     picture = _picture(lambda: plot_scene(Scene(front), None, on_screen=False)) if rows else ""
-    return _display(f"Front: {summary.summary(front)}", table, summary.notes(front, rows), picture)
+    return _display(summary.headline(front), table, summary.notes(front, rows), picture)
 
 
 def results_as_html(

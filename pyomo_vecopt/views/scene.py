@@ -57,10 +57,14 @@ class Scene:
         ]
 
     @property
+    def kind(self) -> str:
+        return "Alternatives" if self.front.ranges else "Pareto front"
+
+    @property
     def title(self) -> str:
         """Each front has a claim of its own."""
         if not self.others:
-            return f"Pareto front: {summary(self.front)}"
+            return f"{self.kind}: {summary(self.front)}"
         claims = [(self.label, summary(self.front)), *((o.label, o.summary) for o in self.others)]
         return "\n".join(f"{shorten(label, LABEL_WIDTH)}: {claim}" for label, claim in claims)
 

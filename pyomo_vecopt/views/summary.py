@@ -1,6 +1,7 @@
 """A front in a few lines: what is claimed for it, and some of its points."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..algebra.arrays import Array
 from ..errors import listing
 from ..front.data import ROUNDING, FrontData, Series
 from ..front.front import FrontValue
-from .labels import NOT_PROVED, NOTABLE_GAP, gap_text, heading, numbers, shorten
+from .labels import NOT_PROVED, NOTABLE_GAP, gap_text, heading, numbers, shorten, verdict
 
 # These keep the table within a screen.
 SHOWN_ROWS = 9
@@ -30,7 +31,7 @@ def open_ends(front: FrontData) -> Array:
     exact = getattr(front, "exact", None)
     if exact is None:  # not recorded, but only integer fronts lack weights
         exact = not has_gaps(front) and (front.complete or np.isfinite(front.weights).any())
-    if exact or len(front.names) < 2:
+    if exact or front.ranges or len(front.names) < 2:
         return np.zeros(len(front), dtype=bool)
     return (front.scaled <= NOTABLE_GAP)[:, front.varies | ~front.varies.any()].any(axis=1)
 
@@ -45,19 +46,34 @@ def gap_texts(front: FrontData) -> list[str]:
 
 def summary(front: FrontData) -> str:
     """How many points there are and what is claimed for them."""
-    parts = ["1 point" if len(front) == 1 else f"{len(front)} points"]
+    parts = [f"{len(front)} {_noun(front)}{'s' * (len(front) != 1)}"]
     if not front.complete:
         parts.append("incomplete")
     if len(front):
         parts.append(_claim(front))
     if front.estimated:
         parts.append(f"{front.estimated} estimated")
-    if front.error_bound is not None:
+    if front.error_bound is not None and not front.ranges:
         parts.append(f"error bound {front.error_bound:.2g}")
     return ", ".join(parts)
 
 
+def headline(front: FrontData) -> str:
+    return f"{'Alternatives' if front.ranges else 'Front'}: {summary(front)}"
+
+
+def _noun(front: FrontData) -> str:
+    return "design" if front.ranges else "point"
+
+
 def _claim(front: FrontData) -> str:
+    if front.ranges:
+        if front.local:
+            return "ranges only local"
+        if not front.complete or front.error_bound is None:
+            return f"ranges {NOT_PROVED}"
+        is_exact = front.error_bound <= NOTABLE_GAP
+        return "ranges proved" + f" to within {gap_text(front.error_bound)}" * (not is_exact)
     if front.unproved.any():
         return f"{front.unproved.sum()} {NOT_PROVED} efficient"
     if not has_gaps(front):
@@ -73,7 +89,7 @@ def sample(front: FrontData) -> list[int]:
     if front.knee is None:
         return []
     rows = np.linspace(0, len(front) - 1, min(len(front), SHOWN_ROWS)).round().astype(int)
-    return sorted({*rows.tolist(), front.knee})
+    return sorted({*rows.tolist(), 0 if front.ranges else front.knee})
 
 
 def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
@@ -82,13 +98,22 @@ def columns(front: FrontData, rows: Sequence[int]) -> list[list[str]]:
     for series in _shown_report(front):
         values = _without_noise(series.values)
         named += [(name, None, series.units, c) for name, c in zip(series.members, values.T)]
-    found = [["point", *map(str, rows)]] + [
+    found = [[_noun(front), *map(str, rows)]] + [
         [heading(shorten(name, NAME_WIDTH), sign, units), *numbers(column[list(rows)])]
         for name, sign, units, column in named
     ]
     if gaps := gap_texts(front):
         found.append(["gap", *(gaps[i] for i in rows)])
     return found
+
+
+def range_columns(front: FrontData) -> list[list[str]]:
+    """The first ranges of alternatives, as `columns` gives points."""
+    rows = [
+        [shorten(name, 2 * NAME_WIDTH), *numbers(np.array(ends)), verdict(*ends)]
+        for name, ends in islice(front.ranges.items(), 2 * SHOWN_ROWS)
+    ]
+    return [list(cells) for cells in zip(["range of", "least", "greatest", ""], *rows)]
 
 
 def _without_noise(values: Array) -> Array:
@@ -109,7 +134,11 @@ def _shown_report(front: FrontData) -> list[Series]:
 
 def notes(front: FrontData, rows: Sequence[int]) -> list[str]:
     """What the table of these rows leaves out, and what failed."""
-    lines = [f"({len(rows)} of {len(front)} points shown)"] if len(rows) < len(front) else []
+    counts = {
+        _noun(front): (len(rows), len(front)),
+        "range": (len(range_columns(front)[0]) - 1, len(front.ranges)),
+    }
+    lines = [f"({n} of {total} {noun}s shown)" for noun, (n, total) in counts.items() if n < total]
     shown = _shown_report(front)
     if rows and (others := [series.name for series in front.report if series not in shown]):
         lines.append(f"(also reported: {listing(others)})")
@@ -120,16 +149,22 @@ def notes(front: FrontData, rows: Sequence[int]) -> list[str]:
 
 
 def marked_knee(front: FrontData) -> int | None:
-    """Two points have nothing between them to call a knee."""
-    return front.knee if len(front) > 2 else None
+    """Two points have nothing between them to call a knee, and alternatives are no front."""
+    return front.knee if len(front) > 2 and not front.ranges else None
+
+
+def _aligned(columns: list[list[str]]) -> list[str]:
+    padded = [[cell.rjust(max(map(len, one))) for cell in one] for one in columns]
+    return ["  ".join(cells).rstrip() for cells in zip(*padded)]
 
 
 def table(front: FrontData, rows: Sequence[int]) -> list[str]:
-    aligned = [[cell.rjust(max(map(len, one))) for cell in one] for one in columns(front, rows)]
     marks = ["", *("  <- knee" * (row == marked_knee(front)) for row in rows)]
-    return ["  ".join(cells) + mark for cells, mark in zip(zip(*aligned), marks)] if rows else []
+    lines = _aligned(columns(front, rows)) if rows else []
+    return [line + mark for line, mark in zip(lines, marks)]
 
 
 def as_text(self: FrontValue) -> str:
     front, rows = self._data, sample(self._data)
-    return "\n".join([f"Front: {summary(front)}", *table(front, rows), *notes(front, rows)])
+    ranges = [*_aligned(range_columns(front)), ""] if front.ranges else []
+    return "\n".join([headline(front), *ranges, *table(front, rows), *notes(front, rows)])

@@ -1,5 +1,7 @@
 """The HTML page, in a real browser."""
 
+import csv
+import io
 import shutil
 
 import numpy as np
@@ -11,10 +13,14 @@ from fronts import (
     corners_and_centre,
     make_front,
     parabola_front,
+    read_csv,
     recorded_front,
     study_front,
+    study_model,
 )
+from programs import missing
 
+import pyomo_vecopt as vo
 from pyomo_vecopt.views.page import document
 
 
@@ -23,7 +29,7 @@ def browser():
     playwright = pytest.importorskip("playwright.sync_api")
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
-        pytest.skip("needs chromium on PATH")
+        missing("chromium on PATH")
     flags = [
         "--disable-background-networking",
         "--disable-component-update",
@@ -47,6 +53,7 @@ def show(browser, tmp_path):
 
     def show(front, **options):
         front.to_html(path, **options)
+        page.goto("about:blank")  # or a second front would only change the address
         page.goto(path.as_uri())
         page.wait_for_selector("body.ready" if len(front) else "#summary")
         return page
@@ -54,7 +61,7 @@ def show(browser, tmp_path):
     yield show
     page.close()
     assert errors == []
-    assert requests == [path.as_uri()]
+    assert {url.partition("#")[0] for url in requests} == {path.as_uri()}
 
 
 def hover(page, marker):
@@ -209,6 +216,7 @@ def test_three_objectives_have_a_3d_view(show):
     page = show(make_front([[0, 1, 0.5], [0.5, 0.5, 0.5], [1, 0, 0], [0, 0, 1]], "fgh"))
     page.select_option("#view", label="3D")
     assert trace(page, "points", "z") == [[0.5, 0.5, 0, 1]]
+    assert page.inner_text("#brush").startswith("Drag to turn the 3D view.")
 
 
 def test_a_single_point_without_weights(show):
@@ -218,6 +226,188 @@ def test_a_single_point_without_weights(show):
 
 def test_an_empty_front(show):
     assert show(make_front([], complete=False)).inner_text("#summary") == "0 points, incomplete"
+
+
+def test_limits_between_two_points_give_the_nearest_the_stretch_and_a_call_that_works(show):
+    m = study_model()
+    m.size.setlb(0)
+    m.demand = pyo.Constraint(expr=m.size["wind"] + m.size["gas"] == 100)
+    page = show(study_front(["size"]))
+    limit(page, "co2 at most", "200 t")
+    limit(page, "cost at most", "€472k")
+    assert "The nearest is point 3: cost is 3,000 too high." in page.inner_text("#nearest")
+    assert page.inner_text("#point") == "Point 3"
+    assert "between points 2 and 3" in page.inner_text("#stretch")
+    [[first, last, _]] = trace(page, "stretch")  # co2 falls from 250 to 62.5 along the line
+    assert [first, last] == pytest.approx([450_000 + 25_000 * 50 / 187.5, 472_000])
+    pyo.assert_optimal_termination(eval(page.inner_text("#call"), {"pyo": pyo, "m": m}))
+    assert pyo.value(m.co2) <= 200.001 and pyo.value(m.cost) <= 472_000.1
+
+    limit(page, "size[wind] at least", "65")  # the solver takes limits on objectives only
+    assert 'limits={"cost": (465000, 472000)}' in page.inner_text("#call")
+    limit(page, "cost at most", "430k")
+    assert trace(page, "stretch") == [] and "leaves out" in page.inner_text("#advice")
+
+    page.click("#reset")
+    limit(page, "co2 at most", "160")
+    limit(page, "co2 at least", "160")
+    eval(page.inner_text("#call"), {"vo": vo, "m": m})
+    assert m.size["gas"].value == pytest.approx(40, abs=1e-3)
+
+
+def test_the_knee_is_that_of_pick_and_the_plans_sort(show):
+    rng = np.random.default_rng(0)
+    points = np.c_[np.sort(rng.random(14)) ** 2, np.sort(rng.random(14))]
+    front = make_front(points, signs=[1, -1])
+    page, picked = show(front), set()
+    for low, high in (0.1, 0.9), (0.3, 0.6), (0.0, 0.3), (0.45, 0.7):
+        page.evaluate(f"location.hash = 'min.f={low}&max.f={high}&point=13'")
+        page.wait_for_selector("#point:text-is('Point 13')")
+        page.keyboard.press("k")
+        picked.add(best := front.pick(limits={"f": (low, high)}))
+        assert page.inner_text("#point") == f"Point {best} (knee)"
+    assert len(picked) > 2 and trace(page, "stretch") == []  # no pieces are known
+    for _ in range(2):
+        page.get_by_role("button", name="g (max)").click()
+    within = np.flatnonzero((points[:, 0] >= low) & (points[:, 0] <= high))[::-1].tolist()
+    assert [int(name.split()[0]) for [name] in table(page, "plans", 1)] == within
+    page.locator("#plans tbody tr").first.click()
+    assert page.inner_text("#load") == f"front.load({within[0]})"
+
+
+def test_a_choice_travels_as_a_link_and_its_values_as_text(show, tmp_path):
+    names = ["=1+1", '"@a",\tb', "é&b=#c"]
+    values = np.random.default_rng(0).random((5, 3))
+    front = make_front(GAPPED.objectives, (names[2], "-g"), variables=names, values=values)
+    page = show(front)
+    limit(page, f"{names[2]} at least", "0.5")
+    for key in ("k", "p", "ArrowRight"):
+        page.keyboard.press(key)
+    page.reload()
+    page.wait_for_selector("body.ready")
+    assert page.inner_text("#compared") == "Point 2 against point 3"
+    assert page.inner_text("#count") == "4 of 5 points within the limits"
+
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as(tmp_path / "plan.csv")
+    rows = read_csv(tmp_path / "plan.csv")
+    assert [row[0] for row in rows] == ["name", names[2], "'-g", "'=1+1", *names[1:]]
+    assert [float(row[1]) for row in rows[1:]] == [5, 1, *values[3]]
+    page.context.grant_permissions(["clipboard-read"])
+    page.click("#copy-values")
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert list(csv.reader(io.StringIO(copied), delimiter="\t")) == rows
+
+    page.evaluate("location.hash = 'point=1&max.-g=3&min.-g=4&max.<b>=1&front=0'")
+    page.wait_for_selector("#link-fault:text('made for another front')")
+    assert page.inner_text("#link-fault").endswith("point=1, min.-g=4, max.<b>=1.")
+    assert page.inner_text("#count") == "3 of 5 points within the limits"
+
+
+def test_each_front_has_its_own_claim_and_an_end_claims_no_more_than_is_proved(show):
+    rough = study_front(gaps=[0, 0, 0.28, 0, 0], complete=False, failures=["Out of time."])
+    page = show(study_front(error_bound=0.01), against={"rough": rough})
+    assert page.locator("#summary div").all_inner_texts() == [
+        "● this front: 5 points, globally efficient, error bound 0.01",
+        "■ rough: 5 points, incomplete, efficient within a gap of 28%",
+    ]
+    assert trace(page, "gaps") == [[450_000, 422_000, None]]
+    for words in "may lack plans", "can exceed mip_gap", "The error bound is":
+        assert words in page.inner_text("header")
+    assert page.locator("#failures li").all_text_contents() == ["rough: Out of time."]
+
+    page = show(rough)
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text("#gap") == "Gap: 0%" and page.is_hidden("#caveat")
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text("#gap") == "Gap: not proved"
+    assert "far better in cost" in page.inner_text("#caveat")
+
+
+def test_what_people_type_and_click(show):
+    points = [[400_000, 900], [484_712, 400.04], [600_000, 0]]
+    front = make_front(points, ("cost", "co2"))
+    page = show(front, against={"twin": front})
+    box = page.get_by_label("co2 at most, as a number")
+    box.fill("1000")
+    hover(page, 0)  # the twin's marker, under the front's own
+    click(page)
+    page.wait_for_selector("#point:text-is('Point 0')")
+    page.keyboard.press("k")
+    assert page.inner_text("#point") == "Point 1 (knee)" and box.input_value() == "1,000"
+
+    assert limit(page, "cost at most", "484.7k").input_value() == "484.72k"
+    assert page.inner_text("#count") == "2 of 3 points within the limits"
+    limit(page, "cost at most", "cheap")
+    assert "The limit is still 484.72k." in page.inner_text("#sliders")
+    assert limit(page, "cost at most", "best+5%").input_value() == "420k"
+
+    typed = {
+        **dict.fromkeys(["480k €", "$480,000", "480 000", "EUR 0.48M", "480kEUR", "4.8e5"], 48e4),
+        **dict.fromkeys(["400 kg", "400MW", "400t", "400 tCO2", "0.4k t"], 400),
+        **{"-€1.2 million": -1.2e6, "−3": -3},
+        **dict.fromkeys(["1,5", "4O0", "1.200.000", "k", "400-500", "50%", "1e999"]),
+    }
+    read = "(text) => readLimit(text, { units: '' }).number ?? null"
+    assert page.evaluate(f"texts => texts.map({read})", list(typed)) == list(typed.values())
+    read = "texts => texts.map((text) => readLimit(text, { units: 'T' }).number ?? null)"
+    assert page.evaluate(read, ["4 T", "4k T", "4 kg"]) == [4, 4000, None]
+
+
+def test_a_small_members_change_shows_and_noise_does_not(show):
+    m = pyo.ConcreteModel()
+    m.flow, m.unmet = pyo.Var(["water", "salt"]), pyo.Var(range(24))
+    m.hourly, m.pore = pyo.Var(range(24)), pyo.Var()
+    m.f = pyo.Objective([0, 1], rule=lambda m, k: m.pore)
+    noise = 1e-15 * np.random.default_rng(0).random((2, 24))
+    hourly = np.c_[np.full((2, 23), 1e7), [1, 2]]
+    x = np.c_[[1e9, 1e9], [0.73, 1], noise, hourly, [4e-12, 7e-12]]
+    variables = [*m.flow.values(), *m.unmet.values(), *m.hourly.values(), m.pore]
+    page = show(recorded_front(m, variables, x))
+    for key in ("p", "ArrowRight"):
+        page.keyboard.press(key)
+    rows = table(page, "differences", 4)
+    assert ["flow[salt]", "0.73", "1", "+0.27"] in rows and ["hourly[23]", "1", "2", "+1"] in rows
+    assert ["pore", "4×10⁻¹²", "7×10⁻¹²", "+3×10⁻¹²"] in rows
+    assert "unmet" not in page.inner_text("#differences")
+    assert "always 0" in page.locator("figure", has_text="unmet").inner_text()
+
+
+def test_the_price_curve_has_both_sides_of_each_step(show):
+    points = [[10, 9], [12, 5], [21, 2]]
+    page = show(make_front(points, ("cost", "co2"), weights=np.full((3, 2), np.nan)))
+    assert page.locator("#rates li").all_inner_texts() == [
+        "1 less of co2 costs 3 of cost, on average over the step",
+        "1 more of co2 saves 0.5 of cost, on average over the step",
+    ]
+    page.click("#show-prices")
+    assert trace(page, "price") == [[9, 5, 5, 2]]
+    assert trace(page, "price", "y") == [[0.5, 0.5, 3, 3]]
+    hover(page, 3)
+    click(page)
+    page.wait_for_selector("#point:text-is('Point 2')")
+    page.select_option("#view", label="price of cost in co2")
+    assert trace(page, "price", "y") == [pytest.approx([1 / 3, 1 / 3, 2, 2])]
+
+
+def test_alternatives_show_as_ranges(show):
+    ranges = {"size[wind]": (0, 120), "size[gas]": (0, np.inf), "size[hydro]": (7, 7)}
+    designs = study_front(["size"], ranges=ranges, limits={"cost": (-np.inf, 5e5)}, error_bound=0)
+    page = show(designs)
+    assert page.inner_text("#summary") == "5 designs, ranges proved"
+    assert "cost at most 500k" in page.inner_text("header")
+    assert table(page, "ranges", 5) == [
+        ["size[wind]", "0", "", "120", "may be built"],
+        ["size[gas]", "0", "", "no end", "may be built"],
+        ["size[hydro]", "7", "", "7", "must be built"],
+    ]
+    page.get_by_title("Design 1: 25").click()
+    assert page.inner_text("#point") == "Design 1"
+    assert not {"efficient", "knee"} & set(page.inner_text("body").lower().split())
+    lines = [" ".join(line.split()) for line in str(designs).splitlines()]
+    assert lines[0] == "Alternatives: 5 designs, ranges proved"
+    assert lines[2] == "size[wind] 0 120 may be built" and "must be" in designs._repr_html_()
 
 
 def large_front(hours):

@@ -12,7 +12,7 @@ function misses(i) {
 
 // The solver takes limits on objectives only. Along a stretch, one of those can stand for all others.
 function limitsToSolveFor(stretch) {
-  const limits = [...state.limits];
+  const limits = front.hasRanges ? [] : [...state.limits]; // the solver's answer would be no alternative
   if (!stretch || limits.every(([column]) => isObjective(column))) return limits.filter(([column]) => isObjective(column));
   const { low, high } = extent([stretch.from, stretch.to].map((share) => along(objectives[0], stretch, share)));
   return [[objectives[0], [low, high].map((x) => Number(x.toPrecision(10)))]];

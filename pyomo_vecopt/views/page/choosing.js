@@ -29,14 +29,14 @@ function kneeOf(list) {
   return scales.length === 2 && total(bulging) < 1 - BULGE ? bulging : least(list, (i) => Math.max(0, ...scaled(i)));
 }
 
-// The point whose worst miss is least, as a share of that value's range. A limit that all miss alike tells none apart.
-function nearestPoint() {
-  const limited = [...state.limits.keys()].filter(varies);
-  return least(points, (i) => {
-    const misses = limited.map((column) => Math.abs(excess(column, column.at(i))) / (column.high - column.low));
-    return Math.max(0, ...misses) + TOLERANCE * misses.reduce((sum, miss) => sum + miss, 0);
-  });
+// A point's worst miss, as a share of that value's range. A limit that all miss alike tells none apart.
+function missOf(i) {
+  const misses = [...state.limits.keys()].filter(varies).map((column) => Math.abs(excess(column, column.at(i))) / (column.high - column.low));
+  const worst = Math.max(0, ...misses) + TOLERANCE * misses.reduce((sum, miss) => sum + miss, 0);
+  return Number.isNaN(worst) ? Number.MAX_VALUE : worst;
 }
+
+const nearestPoint = () => least(points, missOf);
 
 const along = (column, { i }, share) => column.at(i) + share * (column.at(i + 1) - column.at(i));
 

@@ -5,12 +5,21 @@ function claimOf(one, k) {
   return element("div", keySign(...sign), element("b", one.label), `: ${one.summary}`);
 }
 
+function limitInWords([name, ...ends]) {
+  return ends.map(Number).flatMap((x, side) => (Number.isFinite(x) ? [`${name} at ${side ? "most" : "least"} ${human(x, SUFFIX_DIGITS)}`] : []));
+}
+
 function describeClaims() {
-  const isCompared = fronts.length > 1, drawn = fronts.filter((one) => one.points.length);
+  const isCompared = fronts.length > 1, drawn = fronts.filter((one) => one.points.length && !one.hasRanges);
+  document.title = document.querySelector("h1").textContent = front.kind;
+  byId("within").textContent = front.limits.length ? `Found within these limits: ${inWords(front.limits.flatMap(limitInWords))}.` : "";
   byId("summary").append(...(isCompared ? fronts.map(claimOf) : [front.summary]));
   byId("summary").classList.toggle("compared", isCompared);
   const explained = {
-    incomplete: fronts.some((one) => !one.complete),
+    incomplete: fronts.some((one) => !one.complete && !one.hasRanges),
+    unfinished: front.hasRanges && !front.complete,
+    alternatives: front.hasRanges,
+    "local-ranges": front.hasRanges && front.local,
     local: drawn.some((one) => one.local),
     endless: drawn.some((one) => one.endless),
     efficient: drawn.length > 0,

@@ -48,7 +48,7 @@ function differenceTable(title, entries, a, b) {
 }
 
 function comparisonHeadings(title, a, b) {
-  const named = (i, colour) => withAttributes(element("span", `point ${i}`), { style: `color: ${colour}` });
+  const named = (i, colour) => withAttributes(element("span", `${noun} ${i}`), { style: `color: ${colour}` });
   return [title, named(a, PIN), named(b, BLUE), "change"];
 }
 
@@ -56,10 +56,10 @@ let compared = "";
 function describeComparison() {
   const pair = comparedPair();
   byId("comparison").hidden = !state.pins.length;
-  byId("compared").textContent = pair ? `Point ${pair[0]} against point ${pair[1]}` : `Point ${state.pins[0]} is pinned`;
+  byId("compared").textContent = pair ? `${Noun} ${pair[0]} against ${noun} ${pair[1]}` : `${Noun} ${state.pins[0]} is pinned`;
   if (compared === String(pair)) return; // what the reader has unfolded stays
   compared = String(pair);
-  if (!pair) return byId("differences").replaceChildren(element("p.note", "Choose another point to compare it with, and pin that to keep the pair."));
+  if (!pair) return byId("differences").replaceChildren(element("p.note", `Choose another ${noun} to compare it with, and pin that to keep the pair.`));
   const [reported, variables] = [1, 0].map((kind) => differences(strands.filter((strand) => strand.reported === kind), ...pair));
   byId("differences").replaceChildren(
     element("p.note", "Largest changes first, each against the largest value that it takes."),

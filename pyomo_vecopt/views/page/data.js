@@ -5,7 +5,7 @@ const STEPS = 254, MISSING = 255; // as in packing.py
 const front = JSON.parse(byId("data").textContent);
 const points = upTo(front.points.length);
 const fronts = [front, ...front.others];
-const noun = "point";
+const noun = front.hasRanges ? "design" : "point", Noun = front.hasRanges ? "Design" : "Point";
 const state = {
   chosen: front.knee ?? 0, pins: [], limits: new Map(), showsStart: front.startIsNear,
   passes: points.map(() => true), knee: front.knee, stretches: [], // these follow from the limits
@@ -98,7 +98,7 @@ markNoise();
 const reportedColumns = strands.filter((strand) => strand.reported && !strand.isLong).flatMap((strand) => strand.columns());
 const limitable = [...objectives, ...reportedColumns.filter((column) => Number.isFinite(column.low))];
 const isObjective = (column) => "j" in column;
-const pointName = (i) => `Point ${i}` + (i !== state.knee ? "" : i === front.knee ? " (knee)" : " (knee within limits)");
+const pointName = (i) => `${Noun} ${i}` + (i === state.knee ? " (knee)" : "");
 
 // The two points to compare: the pinned ones, or the one pinned and the one chosen.
 function comparedPair() {

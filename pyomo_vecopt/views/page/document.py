@@ -16,7 +16,7 @@ from ...front.data import FrontData
 from ...front.files import FilePath, write_atomically
 from ...front.front import FrontValue
 from ...front.marginal import has_steps, marginal
-from ..labels import sense
+from ..labels import sense, verdict
 from ..scene import Scene, joined_runs
 from ..strands import FEW
 from ..summary import gap_texts, marked_knee, open_ends, summary
@@ -24,8 +24,8 @@ from .packing import pack
 
 MOST_BYTES = 24_000_000  # with its notes, the page stays under the 25 MB that mail servers take
 SCRIPTS = (
-    *("text", "reading", "data", "choosing", "plots", "prices", "charts", "limits", "advice"),
-    *("plans", "variables", "comparison", "point", "claims", "sharing", "main"),
+    *("text", "reading", "data", "choosing", "plots", "prices", "charts", "ranges", "limits"),
+    *("advice", "plans", "variables", "comparison", "point", "claims", "sharing", "main"),
 )
 
 
@@ -66,6 +66,9 @@ def _points(scene: Scene) -> dict[str, Any]:
     front = scene.front
     return {
         **_drawn(front, scene.label, list(range(len(front.names)))),
+        "kind": scene.kind,
+        "limits": [[name, *map(json.dumps, ends)] for name, ends in front.limits.items()],
+        "ranges": _ranges(front),
         "digest": hashlib.sha256(front.objectives.tobytes()).hexdigest()[:8],
         "knee": marked_knee(front),
         "objectives": [
@@ -92,6 +95,7 @@ def _drawn(front: FrontData, label: str, order: list[int]) -> dict[str, Any]:
         "summary": summary(front),
         "complete": front.complete,
         "local": front.local,
+        "hasRanges": bool(front.ranges),
         "hasSteps": has_steps(front),
         "endless": bool(len(front.rays)),
         "hasErrorBound": front.error_bound is not None,
@@ -99,6 +103,23 @@ def _drawn(front: FrontData, label: str, order: list[int]) -> dict[str, Any]:
         "gaps": gap_texts(front) or None,
         "openEnds": np.flatnonzero(open_ends(front)).tolist(),
     }
+
+
+def _ranges(front: FrontData) -> list[dict[str, Any]]:
+    """The ends are text, which can also say Infinity and NaN."""
+    homes = {name: (one, k) for one in front.report for k, name in enumerate(one.members)}
+    return [
+        {
+            "name": name,
+            "component": series.name,
+            "units": series.units,
+            "ends": list(map(json.dumps, ends)),
+            "verdict": verdict(*ends),
+            "values": _or_null(series.values[:, k]),
+        }
+        for name, ends in front.ranges.items()
+        for series, k in [homes[name]]
+    ]
 
 
 def _rates(front: FrontData, of: int, per: int) -> list[Any]:

@@ -1,12 +1,25 @@
 // What the reader can do, and the start of the page.
 
 let drawing = 0;
+let isPressingPlot = false; // a redraw between press and release would lose the click
+let isDragging = false; // browsers limit how often a page may change its address
+
 // At most once a frame, so that a slider stays smooth.
 function redraw() {
-  drawing ||= requestAnimationFrame(() => { drawing = 0; drawPlots(); });
+  if (!isPressingPlot) drawing ||= requestAnimationFrame(() => { drawing = 0; drawPlots(); });
 }
 
-let isDragging = false; // browsers limit how often a page may change its address
+// Plotly swallows the press that would move the focus, so keys would go on editing the last limit.
+function pressPlot() {
+  isPressingPlot = document.activeElement.type === "text";
+  byId("plots").focus({ preventScroll: true });
+}
+
+function release() {
+  const waited = isPressingPlot || isDragging;
+  isPressingPlot = isDragging = false;
+  if (waited) update();
+}
 
 function update() {
   document.querySelectorAll(".live").forEach((node) => node.refresh());
@@ -56,10 +69,9 @@ function listen() {
   byId("reset").onclick = () => { state.limits.clear(); applyLimits(); };
   byId("show-start").onchange = (event) => { state.showsStart = event.target.checked; redraw(); };
   byId("view").onchange = () => { byId("plots").focus({ preventScroll: true }); update(); };
-  // Plotly swallows the press that would move the focus, so keys would go on editing the last limit.
-  byId("plots").addEventListener("pointerdown", () => byId("plots").focus({ preventScroll: true }), true);
+  byId("plots").addEventListener("pointerdown", pressPlot, true);
   byId("sliders").onpointerdown = (event) => { isDragging = event.target.type === "range"; };
-  document.onpointerup = document.onpointercancel = () => { if (isDragging) writeAddress(); isDragging = false; };
+  document.onpointerup = document.onpointercancel = release;
   window.onhashchange = () => { readAddress(); describeWhatIsLeft(); update(); };
   byId("search").oninput = listVariables;
   document.onkeydown = (event) => {
@@ -74,12 +86,14 @@ function listen() {
 describeClaims();
 if (points.length) {
   document.querySelector("main").hidden = false;
-  byId("knee").hidden = front.knee === null;
+  byId("knee").hidden = byId("knee-key").hidden = front.knee === null;
+  document.querySelectorAll(".noun").forEach((node) => { node.textContent = noun; });
   byId("start-switch").hidden = !front.start;
   byId("show-start").checked = state.showsStart;
   byId("left-out").hidden = !packed.notes.length;
   byId("left-out").textContent = packed.notes.join(" ");
   addViews();
+  if (ranges.length) addRanges();
   addKey();
   addSliders();
   readAddress();

@@ -1,6 +1,7 @@
 // The plans within the limits, as a table that sorts.
 
 const PLANS_AT_ONCE = 100;
+const NEAREST_PLANS = 3;
 const REPORTED_COLUMNS = 8; // and any other that has a limit
 const numberColumn = { name: noun, at: (i) => i, text: String };
 const gapColumn = { name: "gap", at: (i) => parseFloat(front.gaps[i]), text: (i) => front.gaps[i] };
@@ -28,10 +29,12 @@ function listPlans() {
   const columns = planColumns();
   if (!columns.includes(sorting.column)) Object.assign(sorting, { column: numberColumn, direction: 1 });
   const { column: { at }, direction } = sorting;
-  const sorted = passing().sort((a, b) => Number.isNaN(at(a)) - Number.isNaN(at(b)) || direction * (at(a) - at(b)) || a - b);
+  const isEmpty = !passing().length;
+  const listed = isEmpty ? points.map((i) => [missOf(i), i]).sort(([a], [b]) => a - b).slice(0, NEAREST_PLANS).map(([, i]) => i) : passing();
+  const sorted = listed.sort((a, b) => Number.isNaN(at(a)) - Number.isNaN(at(b)) || direction * (at(a) - at(b)) || a - b);
   const headings = columns.map((column) => button("button.link", heading(column, 32), () => sortBy(column)));
   const table = pagedTable(sorted, PLANS_AT_ONCE, (i) => planRow(i, columns), headings);
   headings[columns.indexOf(sorting.column)].parentNode.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
-  byId("remaining").hidden = !sorted.length;
+  byId("listed").textContent = isEmpty ? "The nearest plans, all outside the limits" : "Plans within the limits";
   byId("plans").replaceChildren(table);
 }

@@ -7,7 +7,8 @@ const SYMBOLS = ["square", "diamond", "cross", "x"], SIGNS = ["■", "◆", "✚
 const plot = byId("plot"), parallel = byId("parallel");
 const views = [];
 const isTouched = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
-const hasParallel = objectives.length !== 2;
+const hasPlots = !front.hasRanges || fronts.length > 1; // alternatives have their ranges, and a plot only beside a front
+const hasParallel = hasPlots && objectives.length !== 2;
 
 function hoverLines(point, more = []) {
   const values = objectives.map((objective) => `${heading(objective, 40)}: ${written(objective, point[objective.j])}`);
@@ -75,7 +76,7 @@ function scatterView(shown) {
   const side = (k) => (shown[k].sense === shown[2].sense ? 1 : -1);
   // The camera's angle fits the height, so in a narrow plot it stands further back to keep the titles in.
   const eye = () => {
-    const back = Math.max(1, (1.25 * plot.clientHeight) / plot.clientWidth);
+    const back = Math.max(1, (1.15 * plot.clientHeight) / plot.clientWidth);
     return { x: 1.85 * back * side(0), y: 1.55 * back * side(1), z: 0.85 * back };
   };
   const axes = () => Object.fromEntries(shown.map((objective, k) => ["xyz"[k] + "axis", axisOf(objective, is3d)]));
@@ -189,6 +190,8 @@ function addView(name, view) {
 }
 
 function addViews() {
+  byId("plots").hidden = !hasPlots;
+  if (!hasPlots) return;
   objectives.forEach((x, j) => objectives.slice(j + 1).forEach((y) => {
     addView(`${shorten(y.name, 24)} against ${shorten(x.name, 24)}`, scatterView([x, y]));
   }));

@@ -17,8 +17,8 @@ function curveOf(one, paid, bought) {
 function priceView(paid, bought) {
   const sides = sidesOf(front, paid, bought), curves = fronts.map((one) => curveOf(one, paid, bought));
   const units = paid.units && bought.units && `${paid.units} per ${bought.units}`;
-  const all = curves.flat().map(([, rate]) => rate).sort((a, b) => a - b);
-  const isWide = all[0] > 0 && all.at(-1) > WIDEST * all[all.length >> 1];
+  const all = curves.flat().map(([, rate]) => rate).filter((rate) => rate > 0).sort((a, b) => a - b);
+  const isWide = all.at(-1) > WIDEST * all[all.length >> 1];
   const reading = (x, rate) => plotlyText(`${heading(bought, 40)}: ${written(bought, x)}`) + `<br>${human(rate)} ${plotlyText(units)}`;
   const curve = (one, k) => ({
     type: "scatter", name: k ? "other price" : "price", x: curves[k].map(([x]) => x), y: curves[k].map(([, rate]) => rate),
@@ -56,7 +56,7 @@ function priceView(paid, bought) {
 
 function addPriceViews() {
   const first = views.length;
-  const pairs = [...objectives.slice(1).map((bought) => [objectives[0], bought]), ...(hasParallel ? [] : [[objectives[1], objectives[0]]])];
+  const pairs = [...objectives.slice(1).map((bought) => [objectives[0], bought]), ...(objectives.length !== 2 ? [] : [[objectives[1], objectives[0]]])];
   for (const [paid, bought] of pairs.filter((pair) => curveOf(front, ...pair).length)) {
     addView(`price of ${shorten(bought.name, 24)} in ${shorten(paid.name, 24)}`, priceView(paid, bought));
   }
