@@ -58,9 +58,9 @@ def test_from_limits_to_a_plan_that_is_handed_on(firefox, tmp_path):
     assert "The nearest is point 3: cost is 3,000 too high." in find("#nearest").text
     assert '{"co2": (None, 200), "cost": (None, 472000)}' in find("#call").text
 
-    until(lambda: firefox.execute_script("return document.querySelector('.shapelayer path')"))
+    point = find("#plot .trace:has(.point:nth-child(5)) .point")  # the first of the five, all grey
     mouse = firefox.actions.sequence("pointer", "mouse", {"pointerType": "mouse"})
-    mouse.pointer_move(0, 0, origin=find("#plot .scatterlayer .point")).pause(300).click().perform()
+    mouse.pointer_move(0, 0, origin=point).pause(300).click().perform()
     until(lambda: find("#point").text == "Point 0")
     firefox.actions.sequence("key", "keyboard").send_keys(f"pk{Keys.ARROW_RIGHT}").perform()
     assert box("cost at most").get_property("value") == "472k"

@@ -12,7 +12,7 @@ function redraw() {
 // Plotly swallows the press that would move the focus, so keys would go on editing the last limit.
 function pressPlot() {
   isPressingPlot = document.activeElement.type === "text";
-  byId("plots").focus({ preventScroll: true });
+  byId("plots").focus({ preventScroll: true, focusVisible: false });
 }
 
 function release() {
@@ -68,7 +68,7 @@ function listen() {
   byId("unpin").onclick = () => { state.pins = []; update(); byId("pin").focus(); };
   byId("reset").onclick = () => { state.limits.clear(); applyLimits(); };
   byId("show-start").onchange = (event) => { state.showsStart = event.target.checked; redraw(); };
-  byId("view").onchange = () => { byId("plots").focus({ preventScroll: true }); update(); };
+  byId("view").onchange = () => { byId("plots").focus({ preventScroll: true, focusVisible: false }); update(); };
   byId("plots").addEventListener("pointerdown", pressPlot, true);
   byId("sliders").onpointerdown = (event) => { isDragging = event.target.type === "range"; };
   document.onpointerup = document.onpointercancel = release;
