@@ -1,5 +1,6 @@
 """What a picture or a page puts on one set of axes: a front, its start, and other fronts."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,7 +67,8 @@ class Scene:
         if not self.others:
             return f"{self.kind}: {summary(self.front)}"
         claims = [(self.label, summary(self.front)), *((o.label, o.summary) for o in self.others)]
-        return "\n".join(f"{shorten(label, LABEL_WIDTH)}: {claim}" for label, claim in claims)
+        lines = [f"{shorten(label, LABEL_WIDTH)}: {claim}" for label, claim in claims]
+        return "\n".join(textwrap.fill(line, width=72) for line in lines)
 
     @cached_property
     def gap_strokes(self) -> Array:

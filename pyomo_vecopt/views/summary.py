@@ -33,7 +33,7 @@ def open_ends(front: FrontData) -> Array:
         exact = not has_gaps(front) and (front.complete or np.isfinite(front.weights).any())
     if exact or front.ranges or len(front.names) < 2:
         return np.zeros(len(front), dtype=bool)
-    return (front.scaled <= NOTABLE_GAP)[:, front.varies | ~front.varies.any()].any(axis=1)
+    return front.scaled[:, front.varies | ~front.varies.any()].min(axis=1, initial=1) <= NOTABLE_GAP
 
 
 def gap_texts(front: FrontData) -> list[str]:
