@@ -13,6 +13,7 @@ from .terms import backward, maximum, minimum, norm1, norm2, norm_inf
 if TYPE_CHECKING:
     from .cones import BishopPhelpsCone, Orthant, PolyhedralCone, TradeoffCone
     from .formats import read_model
+    from .search.alternatives import alternatives
     from .search.pareto import pareto_front
     from .views.front import Front
 
@@ -24,6 +25,7 @@ __all__ = [
     "PolyhedralCone",
     "TradeoffCone",
     "VecoptError",
+    "alternatives",
     "backward",
     "embedded_ipopt",
     "maximum",
@@ -38,6 +40,7 @@ __all__ = [
 # The pyomo command imports this package on every run, so what is heavy loads on first use.
 _LAZY = {
     "Front": ".views.front",
+    "alternatives": ".search.alternatives",
     "pareto_front": ".search.pareto",
     "read_model": ".formats",
     **dict.fromkeys(("BishopPhelpsCone", "Orthant", "PolyhedralCone", "TradeoffCone"), ".cones"),

@@ -1,4 +1,4 @@
-"""The commands' flags, and the options of `solve`, `pareto_front` and `pick` that they give."""
+"""The commands' flags, and the options of the functions behind them."""
 
 import argparse
 from collections.abc import Sequence
@@ -77,9 +77,12 @@ def _parser() -> tuple[argparse.ArgumentParser, dict[str, Any]]:
         prog="vecprox", description="Solve Pyomo models with several objectives.", epilog=EXIT_CODES
     )
     parser.add_argument("--version", action="version", version=f"pyomo-vecopt {VERSION}")
-    commands = parser.add_subparsers(required=True, dest="command", metavar="{solve,front,show}")
+    names = "{solve,front,alternatives,show}"
+    commands = parser.add_subparsers(required=True, dest="command", metavar=names)
     _solve_flags(_model_command(commands, "solve", "find one efficient point"))
     _front_flags(_model_command(commands, "front", "find the whole trade-off"))
+    purpose = "find what else could be built within limits"
+    _alternatives_flags(_model_command(commands, "alternatives", purpose))
     purpose = "make the table, picture and page of a saved front"
     _show_flags(_command(commands, "show", purpose, "FRONT.json [OTHER.json ...]").add_argument)
     return parser, commands.choices
@@ -108,10 +111,22 @@ def _front_flags(add: Any) -> None:
     add("--levels", action="append", type=notation.levels, metavar="NAME=V,V,...", help=purpose)
     add("--max-error", type=float, metavar="E", help="convex models: stop at this error bound")
     add("--known", type=Path, metavar="FILE", help="keep this saved front's points, and add others")
-    add("--report", **_MANY, metavar="NAME", help="Vars and Expressions that lead every view")
-    add("--out", type=Path, metavar="DIR", help="write front.json, .csv, .png and .html here")
-    _limits_flag(add, "keep an objective in this range")
     _method_flags(add, "run this published method from spread starts")
+    _search_flags(add, "front")
+
+
+def _alternatives_flags(add: Any) -> None:
+    purpose = "Vars and Expressions that are to differ, or sums such as 'power[*,sum]'"
+    add("--vary", **_MANY, required=True, metavar="NAME", help=purpose)
+    add("--count", type=int, metavar="N", help="how many designs (default: 10)")
+    _search_flags(add, "alternatives")
+
+
+def _search_flags(add: Any, stem: str) -> None:
+    add("--report", **_MANY, metavar="NAME", help="Vars and Expressions that lead every view")
+    add("--out", type=Path, metavar="DIR", help=f"write {stem}.json, .csv, .png and .html here")
+    _limits_flag(add, "keep an objective in this range")
+    add("--restarts", type=int, metavar="N", help="further starts, on nonconvex models")
     add("--seed", type=int, metavar="N", help="seeds the restarts on nonconvex models")
     add("--workers", type=int, metavar="N", help="solve in this many processes")
     add("--checkpoint", type=Path, metavar="FILE", help="record each solve here, and resume")

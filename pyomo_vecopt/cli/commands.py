@@ -1,4 +1,4 @@
-"""What `vecprox solve`, `vecprox front` and `vecprox show` do."""
+"""What the commands of `vecprox` do."""
 
 import argparse
 import io
@@ -16,6 +16,7 @@ from ..formats import is_model_file, read_model
 from ..formats.ranking import overridden
 from ..front import files
 from ..front.variables import variable_names, variables_of
+from ..search.alternatives import alternatives
 from ..search.pareto import pareto_front
 from ..views import summary, tables
 from ..views.front import Front
@@ -37,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the console cannot show
     try:
-        code = {"solve": _solve, "front": _front, "show": _show}[arguments.command](arguments)
+        code = {"solve": _solve, "show": _show}.get(arguments.command, _search)(arguments)
         sys.stdout.flush()
         return code
     except KeyboardInterrupt:
@@ -104,22 +105,23 @@ def _print_values(title: str, values: list[tuple[str, float]], *notes: str) -> N
         print(title, *lines, *notes, sep="\n")
 
 
-def _front(arguments: argparse.Namespace) -> int:
-    options = options_of(arguments)
+def _search(arguments: argparse.Namespace) -> int:
+    options, stem = options_of(arguments), arguments.command
     if "known" in options:
         options["known"] = Front.open(options["known"])
     model = _model(arguments, options)
     if arguments.out is not None:
-        folder.prepare(arguments.out, arguments.checkpoint)
-    front = pareto_front(model, **options)
-    written = (
-        [] if arguments.out is None or not len(front) else folder.write_front(front, arguments.out)
-    )
+        folder.prepare(arguments.out, arguments.checkpoint, stem)
+    search: Any = pareto_front if stem == "front" else alternatives
+    front, written = search(model, **{"limits": None, **options}), []
+    if arguments.out is not None and len(front):
+        written = folder.write_front(front, arguments.out, stem)
     print(front)
     for path in written:
         print(f"Wrote {path}")
     if not front.complete:
-        tell("the front is incomplete: a solve failed, or the search was cut short")
+        subject = "the front is" if stem == "front" else "the alternatives are"
+        tell(f"{subject} incomplete: a solve failed, or the search was cut short")
     return DONE if front.complete else UNFINISHED
 
 

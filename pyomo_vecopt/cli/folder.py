@@ -22,10 +22,10 @@ def make(folder: Path) -> None:
         ) from error
 
 
-def prepare(folder: Path, checkpoint: Path | None) -> None:
+def prepare(folder: Path, checkpoint: Path | None, stem: str) -> None:
     """Find out before a long search, not after it, that its result cannot be kept."""
     make(folder)
-    for saved in (folder / "front.json", folder / "partial.json"):
+    for saved in (folder / f"{stem}.json", folder / "partial.json"):
         if checkpoint is not None and checkpoint.resolve() == saved.resolve():
             raise VecoptError(f"--out may write '{saved}'. Give the checkpoint another name.")
         files.check_writable(saved)
@@ -34,8 +34,8 @@ def prepare(folder: Path, checkpoint: Path | None) -> None:
             storage.check_replaceable(saved)
 
 
-def write_front(front: Front, folder: Path) -> list[Path]:
-    saved = folder / "front.json"
+def write_front(front: Front, folder: Path, stem: str) -> list[Path]:
+    saved = folder / f"{stem}.json"
     if not front.complete and saved.exists():
         earlier = Front.open(saved)
         if earlier.complete or len(earlier) > len(front):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .names import index_order, split_index
+from .names import index_order, split_index, stem_of
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,10 @@ class Layout:
 
 
 def member_names(name: str, index: list[str] | None) -> list[str]:
-    return [name] if index is None else [f"{name}[{label}]" for label in index]
+    if index is None:
+        return [name]
+    stem = stem_of(name)
+    return [f"{stem}[{label}]" for label in index]
 
 
 def components_from_names(variables: Sequence[str]) -> list[Component]:

@@ -25,7 +25,7 @@ from ..errors import VecoptError, suggest
 from .data import FrontData, Series
 from .inventory import held_value
 from .layout import Component, member_names
-from .names import split_index
+from .names import groups_of, split_index, stem_of
 from .variables import Namer, binary_of
 
 _REPORT = "An Expression is kept only if pareto_front is given it in report=[...]."
@@ -40,7 +40,7 @@ class Catalogue:
         if isinstance(given, IndexedComponent_slice):
             given = Reference(given)
         if isinstance(given, str):
-            return self._whole(given) or self._member(given) or self._refuse(given)
+            return self._whole(given) or self._member(given) or self._sums(given)
         if not is_component(given):
             what = "an expression with no name" if hasattr(given, "is_expression_type") else None
             raise VecoptError(
@@ -78,6 +78,15 @@ class Catalogue:
         if isinstance(entry, Series):
             return Series(name, None, entry.values[:, [k]], entry.units)
         return self._front.series(replace(entry, name=name, index=None, columns=[entry.columns[k]]))
+
+    def _sums(self, name: str) -> Series:
+        """Members with no value at all are left out of their sum."""
+        whole = self._whole(split_index(name)[0])
+        if whole is None or not (groups := groups_of(name, whole.index)):
+            return self._refuse(name)
+        values = np.where(np.isnan(whole.values).all(axis=0), 0.0, whole.values)
+        sums = np.column_stack([values[:, group].sum(axis=1) for group in groups.values()])
+        return Series(name, None if stem_of(name) == name else list(groups), sums, whole.units)
 
     def _of_component(self, given: Any) -> Series:
         members, index = members_of(given), labels_of(given)

@@ -1,9 +1,8 @@
-"""The `report` option: the user's own Vars and Expressions, and their values at a point."""
+"""The `report` option: the values of the user's own Vars and Expressions at a point."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any
 
 from pyomo.core import value
@@ -11,27 +10,14 @@ from pyomo.core.expr import identify_variables
 
 from ..algebra.arrays import Array
 from ..algebra.external import native_cube_root
-from ..algebra.hierarchy import (
-    block_above,
-    components,
-    is_component,
-    is_expression,
-    is_objective,
-    is_variable,
-    labels_of,
-    members_of,
-    owner_of,
-    whole_model,
-)
+from ..algebra.hierarchy import is_component, is_variable
 from ..compat import BlockData
-from ..errors import VecoptError, suggest
+from ..errors import VecoptError
 from .inventory import column_of, columns_by_id, held_value
-from .layout import Component, member_names
-from .names import split_index
+from .layout import Component
+from .selection import Selected, Selection
 from .units import units_of
-from .variables import Namer, as_value_of
-
-_DECLARE = "Declare it on the model, as in m.total = Expression(expr=...), and report that."
+from .variables import as_value_of
 
 
 class Report:
@@ -39,17 +25,13 @@ class Report:
         self, model: BlockData, objectives: Sequence[Any], variables: Sequence[Any], given: Any
     ) -> None:
         """A point's x begins with the values of `variables`."""
-        self._model, self._namer = model, Namer(model)
         self._known = columns_by_id(variables)
         self._members: list[Any] = []
         self._inputs: dict[int, tuple[Any, int]] = {}  # what the expressions need of x
         self.components: list[Component] = []
-        items = {id(item): item for item in map(self._resolve, _listed(given))}
         shown = set(map(id, objectives))
-        for item in items.values():
-            whole = owner_of(item)
-            repeats = whole is not item and id(whole) in items
-            if not repeats and not shown.issuperset(map(id, members_of(item))):
+        for item in Selection(model, "report").of(given, self._has_a_value):
+            if not shown.issuperset(map(id, item.members)):
                 self._add(item)
         self._columns = [column_of(member, self._known) for member in self._members]
 
@@ -62,9 +44,12 @@ class Report:
                 for member, column in zip(self._members, self._columns)
             ]
 
-    def _add(self, item: Any) -> None:
-        name, members, first = self._namer.name(item), members_of(item), len(self._members)
-        if not is_variable(item):
+    def _has_a_value(self, variable: Any) -> bool:
+        return column_of(variable, self._known) is not None or held_value(variable) is not None
+
+    def _add(self, item: Selected) -> None:
+        (name, index, members), first = item, len(self._members)
+        if not all(is_component(member) and is_variable(member) for member in members):
             unknowns = [self._take_inputs(member) for member in members]
             if all(unknown is not None for unknown in unknowns):
                 raise VecoptError(
@@ -73,7 +58,7 @@ class Report:
                 )
         self._members += members
         columns = list(range(first, len(self._members)))
-        self.components.append(Component(name, labels_of(item), columns, units_of(members)))
+        self.components.append(Component(name, index, columns, units_of(members)))
 
     def _take_inputs(self, expression: Any) -> Any:
         """Note the solver's variables in it. Returns another variable that lacks a value."""
@@ -85,71 +70,6 @@ class Report:
             elif held_value(variable) is None:
                 unknown = variable
         return unknown
-
-    def _resolve(self, given: Any) -> Any:
-        item = self._by_name(given) if isinstance(given, str) else given
-        if not is_component(item):
-            what = "an expression with no name" if hasattr(item, "is_expression_type") else None
-            raise VecoptError(
-                f"report holds {what or repr(item)}, not a Var, an Expression or the name of one. "
-                + _DECLARE
-            )
-        if not _can_be_reported(item):
-            raise VecoptError(
-                f"'{item.name}' in report is a {item.ctype.__name__}, not a Var or an Expression. "
-                "Report those that it holds or uses, or declare an Expression for it."
-            )
-        if block_above(item) is None:
-            raise VecoptError(f"report holds a component that is on no model. {_DECLARE}")
-        if whole_model(item) is not whole_model(self._model):
-            raise VecoptError(
-                f"'{item.name}' in report belongs to another model. Pass this model's own, or "
-                "its name."
-            )
-        if hasattr(owner_of(item), "__len__") and not len(owner_of(item)):
-            raise VecoptError(f"'{item.name}' in report is empty. Fill it, or leave it out.")
-        return item
-
-    def _by_name(self, name: str) -> Any:
-        if name in self._named:
-            return self._named[name]
-        stem, index = split_index(name)
-        known = [key for key, component in self._named.items() if _can_be_reported(component)]
-        if stem in self._named and index is not None:
-            known = member_names(stem, labels_of(self._named[stem]))
-            if name in known:
-                return members_of(self._named[stem])[known.index(name)]
-        raise VecoptError(
-            f"report names '{name}', which is no Var or Expression of the model. "
-            + suggest(name, known)
-        )
-
-    @cached_property
-    def _named(self) -> dict[str, Any]:
-        """By full name, and by the name that the front will use."""
-        whole = whole_model(self._model)
-        return {
-            namer.name(component): component
-            for namer in (Namer(whole), self._namer)
-            for component in components(whole)
-        }
-
-
-def _listed(given: Any, verb: str = "is") -> list[Any]:
-    if isinstance(given, str) or is_component(given):
-        return [given]
-    if isinstance(given, Mapping):
-        raise VecoptError(
-            f"report {verb} a dict, but it must be a list of Vars, Expressions or their names. "
-            "Each is shown under its name in the model."
-        )
-    if isinstance(given, Iterable):
-        return [item for part in given for item in _listed(part, "holds")]
-    return [] if given is None else [given]
-
-
-def _can_be_reported(component: Any) -> bool:
-    return is_variable(component) or is_expression(component) or is_objective(component)
 
 
 def _evaluate(member: Any) -> float:

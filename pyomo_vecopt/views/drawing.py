@@ -14,6 +14,9 @@ DOTS_PER_INCH = 150
 SUFFIXES = {1e12: "T", 1e9: "B", 1e6: "M", 1e3: "k"}
 SUFFIX_FROM = 1e5  # smaller numbers are short enough in full
 SUFFIX_SPAN = 1e-3  # of the size: on a narrower axis, a suffix would only add a decimal point
+ROW_HEIGHT = 0.16  # inches, for a row with a label in 8 points
+MOST_ROWS = 200  # that a picture labels one by one
+WIDEST = 100.0  # numbers that lie further apart than this factor do not show on one linear axis
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name such as $x$ is not mathematics
 
 
@@ -80,6 +83,20 @@ def legend(owner: Any, handles: list[Any], **options: Any) -> None:
         made = owner.legend(handles, [""] * len(handles), frameon=False, **options)
         for text, handle in zip(made.get_texts(), handles):
             text.set(text=handle.get_label(), **AS_TEXT)
+
+
+def thin_out_ticks(figure: Any) -> None:
+    """Drop each label of a horizontal axis that would run into the one before."""
+    figure.draw_without_rendering()
+    for axes in [one for parent in figure.axes for one in (parent, *parent.child_axes)]:
+        low, high = sorted(axes.get_xlim())
+        labels = [one for one in axes.get_xticklabels() if low <= one.get_position()[0] <= high]
+        kept = labels[:1]
+        for label in labels[1:]:
+            if not label.get_window_extent().padded(4).overlaps(kept[-1].get_window_extent()):
+                kept.append(label)
+        if len(kept) < len(labels):
+            axes.xaxis.set_ticks([one.get_position()[0] for one in kept])
 
 
 def shorten_ticks(axis: Any) -> None:

@@ -13,6 +13,7 @@ from ..front.front import FrontValue
 from . import drawing
 from .drawing import AS_TEXT, BLUE, GREY, INK, ORANGE, axis_label, new_figure
 from .labels import NOTABLE_GAP, numbers, shorten
+from .range_plots import plot_ranges
 from .scene import Scene, joined_runs
 from .summary import marked_knee, summary
 
@@ -31,13 +32,18 @@ def plot(
 ) -> Any:
     """Draw the front and return the matplotlib figure: saved to `path`, or else in pyplot.
 
-    `against` is a dict from label to Front, drawn on the same axes.
+    `against` is a dict from label to Front, drawn on the same axes. Without it, alternatives are
+    drawn as their ranges.
     """
     return plot_scene(Scene(self._data, against), path)
 
 
 def plot_scene(scene: Scene, path: FilePath | None, on_screen: bool = True) -> Any:
     count, on_screen = len(scene.front.names), on_screen and path is None
+    if scene.front.ranges and len(scene.front) and not scene.others:
+        figure = plot_ranges(scene.front, f"Alternatives: {summary(scene.front)}", on_screen)
+        drawing.save_figure(figure, path)
+        return figure
     if not len(scene.fronts):
         figure = new_figure(on_screen, 6.4, 2)
         axes = figure.add_subplot()
@@ -54,7 +60,8 @@ def plot_scene(scene: Scene, path: FilePath | None, on_screen: bool = True) -> A
         figure = new_figure(on_screen, min(max(6.4, 1.5 * count), 40), 4.8)
         axes = figure.add_subplot()
         drawing.legend(figure, _parallel(axes, scene), loc="outside lower right", ncols=2)
-    axes.set_title(f"Pareto front: {summary(scene.front)}", fontsize=10.5, wrap=True)
+    kind = "Alternatives" if scene.front.ranges else "Pareto front"
+    axes.set_title(f"{kind}: {summary(scene.front)}", fontsize=10.5, wrap=True)
     drawing.save_figure(figure, path)
     return figure
 

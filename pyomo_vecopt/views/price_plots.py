@@ -17,8 +17,6 @@ from .labels import shorten
 from .plots import LABEL_WIDTH, marker_size
 from .scene import Scene
 
-WIDEST = 100.0  # times the median rate: a larger one would flatten the rest of a linear axis
-
 
 def price_curve(front: FrontData, of: int, per: int) -> Array:
     """Rows of (per, rate), two for each point: the side of a worse `per`, then of a better one."""
@@ -55,7 +53,7 @@ def plot_marginal(
         style = {"ls": "-" if len(one.names) == 2 else "", "ms": 0.7 * marker_size(len(one))}
         label = shorten(label, LABEL_WIDTH)
         handles += axes.plot(*curve.T, marker="o", color=colour, label=label, gid="price", **style)
-    if rates.max() > WIDEST * np.median(rates) > 0:
+    if rates.max() > drawing.WIDEST * np.median(rates) > 0:
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.median(rates))))
     else:
         drawing.shorten_ticks(axes.yaxis)

@@ -51,7 +51,8 @@ def strands(components: Iterable[Series]) -> list[Strand]:
 
 
 def whole(series: Series) -> Strand:
-    before, after = (series.name, "") if series.index is None else (f"{series.name}[", "]")
+    stem = names.stem_of(series.name)
+    before, after = (series.name, "") if series.index is None else (f"{stem}[", "]")
     return Strand(before, after, series.index, series.values, series.units)
 
 

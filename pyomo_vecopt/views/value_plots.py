@@ -1,6 +1,7 @@
 """Pictures of one component along a front: lines, stacked areas or a heat map."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..errors import VecoptError
 from ..front.data import FrontData, Series
 from ..front.files import FilePath
 from ..front.front import FrontValue
+from ..tolerances import TOL
 from . import drawing
 from .drawing import AS_TEXT, axis_label
 from .labels import numbers, shorten
@@ -22,7 +24,7 @@ MOST_PANELS = 6  # more heat maps would not fit on a page
 MOST_BANDS = 400  # about a heat map's height in pixels; more members are averaged
 SAME_TOTAL = 1e-4  # members whose sum varies less than this, relatively, share out one whole
 POINT_TICKS = 5  # their labels are long
-MEMBER_TICKS = 24
+MEMBER_TICKS = 24  # along an index that is too long for a label on each row
 
 
 def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) -> Any:
@@ -30,6 +32,8 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
     `path`, or else in pyplot.
 
     A few members are lines, or stacked areas if they share out a fixed total. Many are a heat map.
+    Those that never change are left out and counted. A name such as "capacity[sum,*]" adds
+    members up over the parts of the index that say sum.
     """
     front, series = self._data, self._catalogue.find(component)
     if not len(front):
@@ -40,16 +44,48 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
             "constraint or objective uses it. Choose another component."
         )
     order = np.argsort(front.objectives[:, 0], kind="stable")
-    if series.values.shape[1] <= MOST_LINES:
-        figure = drawing.new_figure(path is None, 7, 4.6)
+    series, note = _changing(series)
+    count = series.values.shape[1]
+    width = 6.6 + 0.07 * min(max(map(len, series.index or [""])), LABEL_WIDTH)
+    if count <= MOST_LINES:
+        figure = drawing.new_figure(path is None, width, 4.6)
         _few(figure, front, series, order)
+    elif count <= drawing.MOST_ROWS:
+        figure = drawing.new_figure(path is None, width, max(4.6, 1.8 + drawing.ROW_HEIGHT * count))
+        _heat_maps(figure, front, [whole(series)], order, count)
     else:
         panels = strands([series])
         panels = panels if len(panels) <= MOST_PANELS else [whole(series)]
-        figure = drawing.new_figure(path is None, 7, 3 + 1.6 * len(panels))
-        _heat_maps(figure, front, panels, order)
+        figure = drawing.new_figure(path is None, width, 3 + 1.6 * len(panels))
+        _heat_maps(figure, front, panels, order, MEMBER_TICKS)
+    if note:
+        figure.supxlabel(note, fontsize=9, color=drawing.GREY)
+    drawing.thin_out_ticks(figure)
     drawing.save_figure(figure, path)
     return figure
+
+
+def _changing(series: Series) -> tuple[Series, str]:
+    """Its members that change, and a count of the others. A long series keeps its whole index."""
+    values = series.values
+    sizes, low, high = (
+        np.fmax.reduce(abs(values)),
+        np.fmin.reduce(values),
+        np.fmax.reduce(values),
+    )
+    noise = TOL.on_front * sizes + TOL.level * np.nanmax(sizes)
+    changes, zero = high - low > noise, sizes <= noise
+    if series.index is None or not 0 < changes.sum() <= drawing.MOST_ROWS:
+        return series, ""
+    kinds = {
+        "always zero": zero & ~changes,
+        "constant": ~zero & (high - low <= noise),
+        "with no value": np.isnan(sizes),
+    }
+    counts = ", ".join(f"{some.sum():,} {kind}" for kind, some in kinds.items() if some.any())
+    note = f"{(~changes).sum():,} of {len(changes):,} members left out: {counts}" * bool(counts)
+    index = [label for label, kept in zip(series.index, changes) if kept]
+    return replace(series, index=index, values=values[:, changes]), note
 
 
 def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
@@ -64,7 +100,7 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
         handles = []
         for k, (label, column) in enumerate(zip(labels, values.T)):
             style = {"color": f"C{k}", "ms": 0.8 * marker_size(len(front))}
-            if len(front.names) == 2:  # no plan lies on the dots, which only guide the eye
+            if len(front.names) == 2 and not front.ranges:  # no plan lies on the dots, which only guide the eye
                 axes.plot(x[order], column[order], ":", lw=0.8, **style)
             for run in runs:
                 axes.plot(x[run], column[run], lw=1.6, gid="piece", **style)
@@ -76,7 +112,7 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
     drawing.tidy(axes)
     drawing.shorten_ticks(axes.xaxis)
     drawing.shorten_ticks(axes.yaxis)
-    if len(front.names) == 2:
+    if len(front.names) == 2 and not front.ranges:
         rows = _spread_along(x)
         _second_objective(axes, front, x[rows], rows)
 
@@ -95,7 +131,7 @@ def _spread_along(x: Array) -> list[int]:
     return list(dict.fromkeys(i for i, place in zip(rows, places) if abs(x[i] - place) <= near))
 
 
-def _heat_maps(figure: Any, front: FrontData, panels: list[Strand], order: Indices) -> None:
+def _heat_maps(figure: Any, front: FrontData, panels: list[Strand], order: Indices, most_labels: int) -> None:
     """A column for each point, and a band for each member."""
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, strand in zip(column, panels):
@@ -103,10 +139,10 @@ def _heat_maps(figure: Any, front: FrontData, panels: list[Strand], order: Indic
         bands, size = _averaged(strand.values[order].T)
         extent = (-0.5, len(front) - 0.5, len(bands) * size - 0.5, -0.5)
         picture = axes.imshow(bands, aspect="auto", interpolation="nearest", extent=extent)
-        bar = figure.colorbar(picture, ax=axes, aspect=30 / len(panels), pad=0.02)
+        bar = figure.colorbar(picture, ax=axes, aspect=6 * figure.get_figheight() / len(panels), pad=0.02)
         bar.set_label(", ".join(filter(None, [strand.units, f"means of {size}" * (size > 1)])))
         drawing.shorten_ticks(bar.ax.yaxis)
-        step = math.ceil(len(labels) / MEMBER_TICKS * len(panels))
+        step = math.ceil(len(labels) / most_labels * len(panels))
         ticks = [shorten(label, LABEL_WIDTH) for label in labels[::step]]
         axes.set_yticks(range(0, len(labels), step), ticks, fontsize=8, **AS_TEXT)
         axes.set_ylim(len(labels) - 0.5, -0.5)

@@ -18,7 +18,8 @@ def test_a_few_members_are_stacked_areas_or_lines(tmp_path):
     figure = study_front(["share"]).plot_values("share", tmp_path / "a.png")
     assert len(figure.axes[0].collections) == 3  # shares of one whole are stacked
     figure = study_front(pieces=[0, 0, 1, 2, 2]).plot_values("size", tmp_path / "a.png")
-    assert legend(figure) == ["wind", "gas", "hydro"]  # coal has no value
+    assert legend(figure) == ["wind", "gas"]
+    assert figure.get_supxlabel() == "2 of 4 members left out: 1 constant, 1 with no value"
     lines = {kind: [] for kind in ("points", "piece", None)}
     for line in figure.axes[0].lines:
         lines[line.get_gid()].append(line.get_xydata().tolist())
@@ -29,7 +30,8 @@ def test_a_few_members_are_stacked_areas_or_lines(tmp_path):
 def test_a_long_index_is_a_heat_map_in_its_own_order(tmp_path):
     front = study_front()
     axes = front.plot_values("store.level", tmp_path / "a.png").axes[0]
-    np.testing.assert_equal(axes.images[0].get_array().data, front.values("store.level").T)
+    np.testing.assert_equal(axes.images[0].get_array().data, front.values("store.level").T[1:])
+    assert [label.get_text() for label in axes.get_yticklabels()] == list(map(str, range(1, 24)))
 
 
 def test_each_short_index_gets_a_panel_and_a_very_long_one_is_averaged(tmp_path):

@@ -1,0 +1,232 @@
+"""The ranges of the members within the limits, and designs that differ most in them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...algebra.arrays import Array
+from ...cones import Order
+from ...engines import Effort
+from ...evidence.feasibility import is_feasible, is_under
+from ...execution.runner import Runner
+from ...problem import Point
+from ...subproblems import Candidate, Family
+from ...tolerances import TOL
+from .dispersion import SAME, distances, far_apart
+from .probes import ENDLESS, Members, Probe, scattered
+
+_SIDES = "least", "greatest"
+_BLENDS = 20  # for each design wanted
+
+
+class Exploration:
+    """`ends` has a row for each member: its least value, and minus its greatest. NaN until found."""
+
+    def __init__(
+        self,
+        family: Family,
+        members: Members,
+        names: Sequence[str],
+        caps: Array,
+        options: Mapping[str, Any],
+    ) -> None:
+        problem = family.problem
+        self._family, self._problem, self._members, self._names = family, problem, members, names
+        self._order, self._caps = family.analysis.order_at(problem.given), caps
+        self._evaluator = problem.evaluator(members.expressions(problem))
+        self._seed, self._count = options["seed"], options["count"]
+        self._rng = np.random.default_rng(self._seed)
+        self._bounds = np.array([problem.ranges.of(node) for node in members.nodes]) * [1, -1]
+        self.ends = np.full(self._bounds.shape, np.nan)
+        self._gaps = np.zeros(self._bounds.shape)
+        self._best = np.full(self._bounds.shape, np.inf)  # among the designs so far,
+        self._holders = np.zeros(self._bounds.shape, dtype=int)  # and which has it
+        self.designs: list[Point] = []
+        self._values: list[Array] = []
+        self.failures: list[str] = []
+        self.local = not self._is_global()
+        self._restarts = options.get("restarts", family.strategy.restarts) * self.local
+        self.further_starts = 0
+
+    def _is_global(self) -> bool:
+        family, capped = self._family, np.isfinite(self._caps)
+        if not self._members.linear:
+            return family.branches
+        rows = self._order.rows[capped]
+        limited = Order(rows, np.ones(len(rows)), self._order.generators)
+        return family.linear or family.branches or family.analysis.is_convex(limited)
+
+    def begin(self, first: Point, runner: Runner) -> None:
+        self._runner, self._first, self._frame = runner, first, self._family.scale_at(first)
+        goal = Probe(first.x, order=self._order, scale=self._frame)
+        self._epsilon = self._family.with_room(self._caps, first.x, goal)
+        member, column, slope = self._evaluator.slopes(first.x)
+        terms = np.nan_to_num(abs(slope), posinf=0.0) * self._frame.sizes[column]
+        sizes = np.zeros(len(self._names))
+        np.maximum.at(sizes, member, terms)
+        self._sizes = np.where(sizes > 0, sizes, 1.0)
+        self._take(first)
+
+    def find_ranges(self, batch: int, show: Callable[[int], None]) -> None:
+        """Minimise and maximise each member (Neumann and Brown, 2021).
+
+        A side needs no solve once any design reaches its bound (Gleixner and others, 2017).
+        Maxima come first, since each drives other members to 0.
+        """
+        left = [(j, side) for side in (1, 0) for j in range(len(self._names))]
+        while left := [end for end in left if math.isnan(self.ends[end])]:
+            self._solve_ends(left[:batch])
+            left = left[batch:]
+            show(self.ends.size - len(left))
+        # Where solves are local, one end's design may beat another's, and so lead further.
+        margin = TOL.global_gain * self._sizes[:, None]
+        beaten = np.argwhere((self._best < self.ends - margin) & self.local)
+        self._run([self._towards(*end, start=self._holder(*end)) for end in beaten.tolist()])
+
+    def _solve_ends(self, ends: list[tuple[int, int]]) -> None:
+        groups = [[self._towards(*end), *self._restarted(*end)] for end in ends]
+        results = iter(self._run([probe for group in groups for probe in group]))
+        for (j, side), group in zip(ends, groups):
+            own = [next(results) for _ in group]
+            solved = [result for result in own if not result.failure and not result.stopped]
+            if own[0].failure == ENDLESS:
+                self.ends[j, side] = -math.inf
+            elif solved and math.isnan(self.ends[j, side]):
+                reached = [self._evaluator.values(result.x)[j] for result in solved]
+                self.ends[j, side] = min((1 - 2 * side) * value for value in reached)
+                self._gaps[j, side] = solved[0].units[0] * self._sizes[j]
+            elif math.isnan(self.ends[j, side]):
+                cause = own[0].failure or "the subsolver's own limit stopped it"
+                self.failures.append(
+                    f"The {_SIDES[side]} value of '{self._names[j]}' was not found ({cause})."
+                )
+
+    def _towards(self, j: int, side: int, start: Array | None = None) -> Probe:
+        costs = np.zeros(len(self._names))
+        costs[j] = (1 - 2 * side) / self._sizes[j]
+        probe = self._probe(costs, f"{_SIDES[side]} {self._names[j]}")
+        if start is not None:
+            return replace(probe, start=start, near=start)
+        # A simplex method goes on from its last basis, and any other from the best design.
+        is_simplex = self._family.linear and not self._family.branches
+        return probe if is_simplex else replace(probe, near=self._holder(j, side))
+
+    def _holder(self, j: int, side: int) -> Array:
+        return self.designs[self._holders[j, side]].x
+
+    def _restarted(self, j: int, side: int) -> list[Probe]:
+        rng = np.random.default_rng([self._seed, j, side])
+        starts = scattered(self._problem, self._first.x, rng, self._restarts)
+        self.further_starts += len(starts)
+        return [self._towards(j, side, y).needing(effort=Effort.LOW) for y in starts]  # type: ignore[misc]
+
+    def _probe(self, costs: Array, purpose: str) -> Probe:
+        weights = np.append(np.zeros(len(self._caps)), costs)
+        where = {"members": self._members, "near": self.designs[-1].x, "frame": self._frame}
+        return Probe(self._first.x, weights, self._epsilon, purpose=purpose, **where)  # type: ignore[arg-type]
+
+    def _run(self, probes: Sequence[Probe]) -> list[Candidate]:
+        results: list = []
+        try:
+            self._runner.run(probes, results)
+        finally:
+            for result in results:
+                if result is not None and not result.failure:
+                    self._take(result)
+        return results
+
+    def _take(self, design: Point) -> None:
+        values = self._evaluator.values(design.x)
+        if not np.isfinite(values).all():
+            return
+        both = values[:, None] * [1, -1]
+        self._holders[both < self._best] = len(self.designs)
+        self._best = np.minimum(self._best, both)
+        at_bound = self._best <= self._bounds + TOL.strict * self._sizes[:, None]
+        self.ends[at_bound], self._gaps[at_bound] = self._bounds[at_bound], 0.0
+        self.designs.append(design)
+        self._values.append(values)
+
+    @property
+    def _widths(self) -> Array:
+        """Of the ranges so far. Infinite for a member that only differs by the solver's error."""
+        widths = -self._best.sum(axis=1)
+        return np.where(widths > self._noise, widths, np.inf)
+
+    @property
+    def _noise(self) -> Array:
+        exact = self._family.linear and self._members.linear
+        return (TOL.on_front if exact else TOL.global_gain) * self._sizes
+
+    def ranges(self) -> Array:
+        """Each end is reached by a design that was checked. What is left of 0 is 0."""
+        ends = np.minimum(self.ends, self._best)
+        return np.where(abs(ends) <= self._noise[:, None] / 10, 0.0, ends) * [1, -1] + 0.0
+
+    def largest_gap(self) -> float:
+        """The share of a range, or else of its member's size, by which branching left it open."""
+        widths = np.where(np.isfinite(self._widths), self._widths, self._sizes)
+        return float((self._gaps.sum(axis=1) / widths).max())
+
+    def find_designs(self) -> None:
+        """Random directions (Berntsen and Trutnevyte, 2017), and then for each chosen design the
+        direction away from the others, in which its distance from them grows (Price and Keppo,
+        2017). Integer designs that are still too few are sought until that stops helping.
+        """
+        if np.isinf(self._widths).all() and not np.isinf(self.ends).any():
+            return
+        self._follow(self._rng.standard_normal((self._count, len(self._names))))
+        scaled = self._scaled()
+        chosen = scaled[far_apart(scaled, self._count)[0]]
+        if len(chosen) > 1:
+            self._follow(np.array([_towards_others(point, chosen) for point in chosen]))
+        self._blend()
+        found, misses = len(self.chosen()), 0
+        while self._problem.integer.any() and found < self._count and misses < 3:
+            self._follow(self._rng.standard_normal((self._count, len(self._names))))
+            before, found = found, len(self.chosen())
+            misses += found == before
+
+    def _follow(self, directions: Array) -> None:
+        """A direction that fails costs only a design, as no claim rests on it."""
+        costs = directions / self._widths
+        costs[np.where(costs > 0, *~np.isfinite(self.ends.T))] = 0.0  # no member may run off
+        costs = np.unique(costs[costs.any(axis=1)], axis=0)
+        probes = [self._probe(row / abs(row * self._sizes).max(), "design") for row in costs]
+        self._run([probe.needing(effort=Effort.FAIR, proof=False) for probe in probes])
+
+    def _blend(self) -> None:
+        """With few members, the designs that differ most include some between the extreme ones."""
+        scaled = self._scaled()
+        chosen, least = far_apart(scaled, self._count)
+        least *= len(chosen) == self._count
+        ends, table = list(self.designs), scaled[chosen]
+        for _ in range(_BLENDS * self._count * (len(chosen) > 1)):
+            rows = self._rng.choice(chosen, min(len(chosen), self._rng.integers(2, 4)), False)
+            shares = self._rng.dirichlet(np.ones(len(rows)))
+            if distances(table, shares @ scaled[rows]).min() > max(least / 2, SAME):
+                x = self._problem.within_bounds(shares @ [ends[k].x for k in rows])
+                if self._holds(blend := self._problem.point(x)):
+                    self._take(blend)
+
+    def _holds(self, point: Point) -> bool:
+        units = self._order.row_units(self._frame.units)
+        under = point.is_defined and is_under(point.values, self._epsilon, self._order, units)
+        return under and is_feasible(self._problem, point.x, 10 * TOL.strict)
+
+    def _scaled(self) -> Array:
+        return (np.array(self._values) - self._best[:, 0]) / self._widths
+
+    def chosen(self) -> list[Point]:
+        """In the order of their objectives."""
+        rows = far_apart(self._scaled(), self._count)[0] if self.designs else []
+        return sorted((self.designs[k] for k in rows), key=lambda design: tuple(design.values))
+
+
+def _towards_others(point: Array, chosen: Array) -> Array:
+    """The slope of a repulsion that the nearest of the other designs dominate."""
+    apart = distances(chosen, point)
+    return (chosen - point)[apart > 0].T @ apart[apart > 0] ** -4.0

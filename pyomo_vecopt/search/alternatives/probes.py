@@ -1,0 +1,124 @@
+"""The one subproblem of a search for alternatives: minimise a linear form in the varied members."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Param, quicksum
+
+from ...algebra.arrays import Array
+from ...cones import Order
+from ...engines import Duals, Status
+from ...engines.choice import Subsolver
+from ...execution.transport import _expression
+from ...problem import Problem
+from ...problem.draws import box_around
+from ...subproblems import Candidate, Family, Scalarization, SolveFailed, WarmStart
+from ...subproblems.subproblem import Shared, Subproblem
+
+ENDLESS = "it has no limit"
+
+
+class Members:
+    """Expressions in a problem's variables. They travel to workers as nodes of its tape."""
+
+    def __init__(self, problem: Problem, expressions: Sequence[Any]) -> None:
+        self._own: Sequence[Any] | None = expressions
+        with problem.reader.freezing():
+            self.nodes = [problem.reader.read(expr) for expr in expressions]
+        used, column = problem.tape.reachable(self.nodes), _columns(problem)
+        self._columns = {node: column[node] for node in used if node in column}
+        self._algebra = {node: problem.tape.nodes[node] for node in used if node not in column}
+        self.linear = all(problem.tape.degree[node] <= 1 for node in self.nodes)
+        self._token = uuid.uuid4().int
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_own": None}
+
+    def __hash__(self) -> int:
+        return hash(self._token)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Members) and other._token == self._token
+
+    def expressions(self, problem: Problem) -> Sequence[Any]:
+        if self._own is not None:
+            return self._own
+        built = {node: problem.variables[j] for node, j in self._columns.items()}
+        for index, node in self._algebra.items():
+            built[index] = _expression(node, built)
+        return [built[node] for node in self.nodes]
+
+
+def _columns(problem: Problem) -> dict[int, int]:
+    return {node: j for j, node in enumerate(problem.variable_nodes)}
+
+
+class Extreme(Subproblem):
+    """The objective gains costs . members."""
+
+    name = "alternative"
+    costs: Array
+
+    def __init__(self, shared: Shared, solver: Subsolver, order: Order, members: Members) -> None:
+        self._members = members
+        super().__init__(shared, solver, order)
+
+    def distance(self, m: Any) -> Any:
+        members = self._members.expressions(self.problem)
+        m.cost = Param(range(len(members)), mutable=True, initialize=0.0)
+        return quicksum(cost * member for cost, member in zip(m.cost.values(), members))
+
+    def prepare(self, goal: Scalarization, gain: float) -> list[float]:
+        self.store(self.model.cost, gain * self.costs)
+        return []
+
+
+class CurvedExtreme(Extreme):
+    linear = False
+
+
+@dataclass(eq=False)
+class Probe(Scalarization):
+    """`weights` are those of the objectives and then of the members, in units of 1.
+
+    `start` tells it from others in a checkpoint. The solve begins at `near`, which may differ
+    from run to run.
+    """
+
+    members: Any = None
+    near: Array | None = None
+    frame: Any = None  # the Scale to solve in
+
+    def solved_in(self, family: Family) -> Candidate:
+        assert self.weights is not None
+        order, count = family.analysis.order_at(self.start), len(family.problem.names)
+        kind = Extreme if self.members.linear else CurvedExtreme
+        subproblem = family.subproblem(kind, order, self.members)
+        weights, subproblem.costs = self.weights[:count], self.weights[count:]
+        start = self.start if self.near is None else self.near
+        goal = Scalarization(start, None if subproblem.costs.any() else weights, self.epsilon)
+        goal = replace(goal, order=order, scale=self.frame, unit=1.0, purpose=self.purpose)
+        goal.need = self.need
+        if family.linear and self.members.linear:  # the solver is to keep its basis
+            program = subproblem.program
+            duals = Duals(np.zeros(len(program.constraints)), np.zeros(len(program.variables)))
+            goal.warm = WarmStart(np.ones(count), duals)
+        try:
+            found = subproblem.solve(goal)
+        except SolveFailed as failure:
+            refused = failure.solution.status is Status.INFEASIBLE
+            if self.near is not None and subproblem.endless_descent(goal, start) is not None:
+                return Candidate.failed(ENDLESS, infeasible=True)  # which a checkpoint keeps
+            return Candidate.failed(str(failure), refused and self.near is None)
+        # A record has no place for a gap but among the units.
+        units = np.array([found.duality_gap * family.branches])
+        return Candidate(found.x, found.values, stopped=found.stopped, units=units)
+
+
+def scattered(problem: Problem, x: Array, rng: np.random.Generator, count: int) -> list[Array]:
+    """Further starts for a local solver."""
+    box = box_around(problem, x, 2 * np.maximum(1.0, abs(x))) if count else ()
+    return [problem.within_bounds(rng.uniform(*box)) for _ in range(count)]
