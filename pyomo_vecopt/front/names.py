@@ -64,7 +64,9 @@ def groups_of(name: str, labels: list[str] | None) -> dict[str, list[int]]:
     for wanted, column in zip(pattern, zip(*rows)):
         if wanted not in (EACH, SUM, *column):
             known = [EACH, SUM, *dict.fromkeys(column)]
-            raise VecoptError(f"No member of '{stem}' has '{wanted}' there. {suggest(wanted, known)}")
+            raise VecoptError(
+                f"No member of '{stem}' has '{wanted}' there. {suggest(wanted, known)}"
+            )
     groups: dict[str, list[int]] = {}
     for k, row in enumerate(rows):
         if all(wanted in (EACH, SUM, field) for wanted, field in zip(pattern, row)):

@@ -31,8 +31,8 @@ def plot_ranges(front: FrontData, title: str, on_screen: bool) -> Any:
     for y, k in enumerate(rows):
         kind = verdict(*ends[k])
         handles[kind] = _bar(axes, y, ends[k] / scales[k], designs[:, k] / scales[k], edge, kind)
-    x, y = (designs / scales)[:, rows].ravel(), np.tile(np.arange(len(rows)), len(designs))
-    dots = axes.plot(x, y, "o", color=INK, ms=2.8, label="designs", gid="points", zorder=3)
+    x, heights = (designs / scales)[:, rows].ravel(), np.tile(np.arange(len(rows)), len(designs))
+    dots = axes.plot(x, heights, "o", color=INK, ms=2.8, label="designs", gid="points", zorder=3)
     labels = [shorten(names[k], 48) for k in rows]
     axes.set_yticks(range(len(rows)), labels, fontsize=8, **AS_TEXT)
     axes.set_ylim(len(rows) - 0.4, -0.6)
@@ -44,7 +44,9 @@ def plot_ranges(front: FrontData, title: str, on_screen: bool) -> Any:
     units = {catalogue.find(names[k]).units for k in rows}
     shared = units.pop() if len(units) == 1 else ""
     label = "share of each member's greatest size" if is_relative else shared
-    left_out = f"\n{len(names) - len(rows):,} smaller members are left out" * (len(names) > len(rows))
+    left_out = f"\n{len(names) - len(rows):,} smaller members are left out" * (
+        len(names) > len(rows)
+    )
     axes.set_xlabel(label + left_out, **AS_TEXT)
     figure.suptitle(f"{title}\n{_limits(front)}", fontsize=10.5, wrap=True, **AS_TEXT)
     keys = [handles[kind] for kind in _COLOURS if kind in handles]

@@ -44,7 +44,7 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
             "constraint or objective uses it. Choose another component."
         )
     order = np.argsort(front.objectives[:, 0], kind="stable")
-    series, note = _changing(series)
+    series, note = _changing(series, keeps_constants=_is_stacked(front, series.values))
     count = series.values.shape[1]
     width = 6.6 + 0.07 * min(max(map(len, series.index or [""])), LABEL_WIDTH)
     if count <= MOST_LINES:
@@ -65,7 +65,7 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
     return figure
 
 
-def _changing(series: Series) -> tuple[Series, str]:
+def _changing(series: Series, keeps_constants: bool) -> tuple[Series, str]:
     """Its members that change, and a count of the others. A long series keeps its whole index."""
     values = series.values
     sizes, low, high = (
@@ -74,12 +74,13 @@ def _changing(series: Series) -> tuple[Series, str]:
         np.fmax.reduce(values),
     )
     noise = TOL.on_front * sizes + TOL.level * np.nanmax(sizes)
-    changes, zero = high - low > noise, sizes <= noise
+    zero = sizes <= noise
+    changes = (high - low > noise) | keeps_constants & (sizes > noise)  # a whole needs its parts
     if series.index is None or not 0 < changes.sum() <= drawing.MOST_ROWS:
         return series, ""
     kinds = {
         "always zero": zero & ~changes,
-        "constant": ~zero & (high - low <= noise),
+        "constant": (sizes > noise) & ~changes,
         "with no value": np.isnan(sizes),
     }
     counts = ", ".join(f"{some.sum():,} {kind}" for kind, some in kinds.items() if some.any())
@@ -93,14 +94,16 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
     known = np.flatnonzero(~np.isnan(series.values).all(axis=0))
     values = series.values[:, known]
     labels = [shorten((series.index or [""])[k], LABEL_WIDTH) for k in known]
-    if [len(run) for run in runs] == [len(front)] and _shares_a_total(values):
+    if _is_stacked(front, values):
         handles = axes.stackplot(x[order], values[order].T, labels=labels, alpha=0.9)[::-1]
         axes.margins(0)
     else:
         handles = []
         for k, (label, column) in enumerate(zip(labels, values.T)):
             style = {"color": f"C{k}", "ms": 0.8 * marker_size(len(front))}
-            if len(front.names) == 2 and not front.ranges:  # no plan lies on the dots, which only guide the eye
+            if (
+                len(front.names) == 2 and not front.ranges
+            ):  # no plan lies on the dots, which only guide the eye
                 axes.plot(x[order], column[order], ":", lw=0.8, **style)
             for run in runs:
                 axes.plot(x[run], column[run], lw=1.6, gid="piece", **style)
@@ -117,7 +120,10 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
         _second_objective(axes, front, x[rows], rows)
 
 
-def _shares_a_total(values: Array) -> bool:
+def _is_stacked(front: FrontData, values: Array) -> bool:
+    """Whether a few members share out a fixed total, along one piece of a curve."""
+    if values.shape[1] > MOST_LINES or list(map(len, joined_runs(front))) != [len(front)]:
+        return False
     totals = values.sum(axis=1)
     margin = SAME_TOTAL * totals.max()
     return bool(values.shape[1] > 1 and values.min() >= -margin and np.ptp(totals) < margin)
@@ -131,7 +137,9 @@ def _spread_along(x: Array) -> list[int]:
     return list(dict.fromkeys(i for i, place in zip(rows, places) if abs(x[i] - place) <= near))
 
 
-def _heat_maps(figure: Any, front: FrontData, panels: list[Strand], order: Indices, most_labels: int) -> None:
+def _heat_maps(
+    figure: Any, front: FrontData, panels: list[Strand], order: Indices, most_labels: int
+) -> None:
     """A column for each point, and a band for each member."""
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, strand in zip(column, panels):
@@ -139,7 +147,9 @@ def _heat_maps(figure: Any, front: FrontData, panels: list[Strand], order: Indic
         bands, size = _averaged(strand.values[order].T)
         extent = (-0.5, len(front) - 0.5, len(bands) * size - 0.5, -0.5)
         picture = axes.imshow(bands, aspect="auto", interpolation="nearest", extent=extent)
-        bar = figure.colorbar(picture, ax=axes, aspect=6 * figure.get_figheight() / len(panels), pad=0.02)
+        bar = figure.colorbar(
+            picture, ax=axes, aspect=6 * figure.get_figheight() / len(panels), pad=0.02
+        )
         bar.set_label(", ".join(filter(None, [strand.units, f"means of {size}" * (size > 1)])))
         drawing.shorten_ticks(bar.ax.yaxis)
         step = math.ceil(len(labels) / most_labels * len(panels))

@@ -42,7 +42,7 @@ def test_limits_on_both_sides_and_on_an_objective_that_is_left_out():
     limits = {"cost": (2300, 2600), "co2": (None, "worst-10%")}
     found = vo.alternatives(m, "made[gas]", limits, objectives=[m.cost])
     assert found.names == ["cost"]
-    assert found.ranges["made[gas]"] == approx((10, 20))  # 0.6 g + w >= 10 and g + 3 w <= 20
+    assert found.ranges["made[gas]"] == approx((12.5, 20))  # 0.6 g + w >= 10 and g + 3 w <= 20
 
 
 def test_expressions_sums_and_members_that_are_fixed_unused_or_endless():
@@ -103,7 +103,9 @@ def test_workers_and_a_checkpoint(tmp_path):
         first = vo.alternatives(town(), "made", limits, executor=executor, checkpoint=path)
     before, again = WORK.solves, vo.alternatives(town(), "made", limits, checkpoint=path)
     assert WORK.solves - before <= 10
-    assert ends(first) == approx(TOWN) and again.ranges == first.ranges == vo.Front.open(path).ranges
+    assert (
+        ends(first) == approx(TOWN) and again.ranges == first.ranges == vo.Front.open(path).ranges
+    )
     with pytest.raises(vo.VecoptError, match="another run.*'vary'"):
         vo.alternatives(town(), "made[gas]", limits, checkpoint=path)
 

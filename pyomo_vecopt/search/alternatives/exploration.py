@@ -13,7 +13,7 @@ from ...engines import Effort
 from ...evidence.feasibility import is_feasible, is_under
 from ...execution.runner import Runner
 from ...problem import Point
-from ...subproblems import Candidate, Family
+from ...subproblems import Candidate, Family, Scalarization
 from ...tolerances import TOL
 from .dispersion import SAME, distances, far_apart
 from .probes import ENDLESS, Members, Probe, scattered
@@ -23,7 +23,7 @@ _BLENDS = 20  # for each design wanted
 
 
 class Exploration:
-    """`ends` has a row for each member: its least value, and minus its greatest. NaN until found."""
+    """`ends` has a row for each member: its least value and minus its greatest, or NaN."""
 
     def __init__(
         self,
@@ -84,7 +84,7 @@ class Exploration:
         # Where solves are local, one end's design may beat another's, and so lead further.
         margin = TOL.global_gain * self._sizes[:, None]
         beaten = np.argwhere((self._best < self.ends - margin) & self.local)
-        self._run([self._towards(*end, start=self._holder(*end)) for end in beaten.tolist()])
+        self._run([self._towards(j, side, self._holder(j, side)) for j, side in beaten.tolist()])
 
     def _solve_ends(self, ends: list[tuple[int, int]]) -> None:
         groups = [[self._towards(*end), *self._restarted(*end)] for end in ends]
@@ -117,18 +117,20 @@ class Exploration:
     def _holder(self, j: int, side: int) -> Array:
         return self.designs[self._holders[j, side]].x
 
-    def _restarted(self, j: int, side: int) -> list[Probe]:
+    def _restarted(self, j: int, side: int) -> list[Scalarization]:
+        if not self._restarts:
+            return []
         rng = np.random.default_rng([self._seed, j, side])
         starts = scattered(self._problem, self._first.x, rng, self._restarts)
         self.further_starts += len(starts)
-        return [self._towards(j, side, y).needing(effort=Effort.LOW) for y in starts]  # type: ignore[misc]
+        return [self._towards(j, side, y).needing(effort=Effort.LOW) for y in starts]
 
     def _probe(self, costs: Array, purpose: str) -> Probe:
         weights = np.append(np.zeros(len(self._caps)), costs)
         where = {"members": self._members, "near": self.designs[-1].x, "frame": self._frame}
         return Probe(self._first.x, weights, self._epsilon, purpose=purpose, **where)  # type: ignore[arg-type]
 
-    def _run(self, probes: Sequence[Probe]) -> list[Candidate]:
+    def _run(self, probes: Sequence[Scalarization]) -> list[Candidate]:
         results: list = []
         try:
             self._runner.run(probes, results)
@@ -205,7 +207,7 @@ class Exploration:
         least *= len(chosen) == self._count
         ends, table = list(self.designs), scaled[chosen]
         for _ in range(_BLENDS * self._count * (len(chosen) > 1)):
-            rows = self._rng.choice(chosen, min(len(chosen), self._rng.integers(2, 4)), False)
+            rows = self._rng.permutation(chosen)[: self._rng.integers(2, 4)]
             shares = self._rng.dirichlet(np.ones(len(rows)))
             if distances(table, shares @ scaled[rows]).min() > max(least / 2, SAME):
                 x = self._problem.within_bounds(shares @ [ends[k].x for k in rows])

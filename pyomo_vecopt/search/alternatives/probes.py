@@ -120,5 +120,5 @@ class Probe(Scalarization):
 
 def scattered(problem: Problem, x: Array, rng: np.random.Generator, count: int) -> list[Array]:
     """Further starts for a local solver."""
-    box = box_around(problem, x, 2 * np.maximum(1.0, abs(x))) if count else ()
-    return [problem.within_bounds(rng.uniform(*box)) for _ in range(count)]
+    low, high = box_around(problem, x, 2 * np.maximum(1.0, abs(x)))
+    return [problem.within_bounds(low + (high - low) * rng.random(len(x))) for _ in range(count)]

@@ -22,7 +22,7 @@ from ...solving.conflicts import explain
 from ...solving.solver import family_for
 from ...subproblems import Candidate, Family, SolveFailed
 from ...subproblems.start import current_point, first_guess, restore
-from ..pareto import extremes
+from ..pareto import _extremes as extremes
 from .probes import Members, Probe, scattered
 from .request import Request
 
@@ -131,8 +131,12 @@ class Region:
             fenced = Problem(problem.model, problem.objectives, some)
             return family_for(Analysis(fenced, Orthant()), self._options, self._deadline, None)
 
-        found = explain(limits, family_under) or "No design was found within the limits. Widen them."
-        return re.sub(", or give the values as a reference.*", ", or make it relative to 'best'.", found)
+        found = (
+            explain(limits, family_under) or "No design was found within the limits. Widen them."
+        )
+        return re.sub(
+            ", or give the values as a reference.*", ", or make it relative to 'best'.", found
+        )
 
 
 def _free_variables(member: Any) -> list[Any]:
