@@ -22,6 +22,7 @@ def plot_ranges(front: FrontData, title: str, on_screen: bool) -> Any:
     designs = np.hstack([catalogue.find(name).values for name in names])
     sizes = np.fmax.reduce(abs(np.vstack([np.where(np.isinf(ends), 0, ends).T, designs])), axis=0)
     rows = np.sort(np.argsort(-np.nan_to_num(sizes), kind="stable")[: drawing.MOST_ROWS])
+    rows = np.array(sorted(rows, key=lambda k: list(_COLOURS).index(verdict(*ends[k]))))
     is_relative = np.nanmax(sizes) > drawing.WIDEST * sizes[sizes > 0].min(initial=math.inf)
     scales = np.where(is_relative & (sizes > 0), sizes, 1.0)
     edge = 1.08 * (np.nanmax(sizes / scales) or 1.0)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array, Indices
-from ..errors import VecoptError
+from ..errors import VecoptError, import_extra
+from ..front import names
 from ..front.data import FrontData, Series
 from ..front.files import FilePath
 from ..front.front import FrontValue
@@ -45,19 +46,19 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
         )
     order = np.argsort(front.objectives[:, 0], kind="stable")
     series, note = _changing(series, keeps_constants=_is_stacked(front, series.values))
-    count = series.values.shape[1]
+    series, count = _relabelled(series), series.values.shape[1]
     width = 6.6 + 0.07 * min(max(map(len, series.index or [""])), LABEL_WIDTH)
     if count <= MOST_LINES:
         figure = drawing.new_figure(path is None, width, 4.6)
         _few(figure, front, series, order)
     elif count <= drawing.MOST_ROWS:
         figure = drawing.new_figure(path is None, width, max(4.6, 1.8 + drawing.ROW_HEIGHT * count))
-        _heat_maps(figure, front, [whole(series)], order, count)
+        _heat_maps(figure, front, series.name, [whole(series)], order, count)
     else:
         panels = strands([series])
         panels = panels if len(panels) <= MOST_PANELS else [whole(series)]
         figure = drawing.new_figure(path is None, width, 3 + 1.6 * len(panels))
-        _heat_maps(figure, front, panels, order, MEMBER_TICKS)
+        _heat_maps(figure, front, series.name, panels, order, MEMBER_TICKS)
     if note:
         figure.supxlabel(note, fontsize=9, color=drawing.GREY)
     drawing.thin_out_ticks(figure)
@@ -87,6 +88,22 @@ def _changing(series: Series, keeps_constants: bool) -> tuple[Series, str]:
     note = f"{(~changes).sum():,} of {len(changes):,} members left out: {counts}" * bool(counts)
     index = [label for label, kept in zip(series.index, changes) if kept]
     return replace(series, index=index, values=values[:, changes]), note
+
+
+def _relabelled(series: Series) -> Series:
+    """A sum's labels keep only what tells them apart. Sets of tuples often have no order."""
+    pattern = names.fields(names.split_index(series.name)[1] or "")
+    parts = [names.fields(label) for label in series.index or []]
+    if names.stem_of(series.name) != series.name:
+        parts = [
+            [part for part, p in zip(row, pattern) if p.strip() == names.EACH] for row in parts
+        ]
+    labels, order = [",".join(row) for row in parts], list(range(len(parts)))
+    if len(parts) <= drawing.MOST_ROWS and all(len(row) > 1 for row in parts):
+        order.sort(key=lambda k: names.index_order(labels[k]))
+    if not order:
+        return series
+    return replace(series, index=[labels[k] for k in order], values=series.values[:, order])
 
 
 def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
@@ -138,7 +155,7 @@ def _spread_along(x: Array) -> list[int]:
 
 
 def _heat_maps(
-    figure: Any, front: FrontData, panels: list[Strand], order: Indices, most_labels: int
+    figure: Any, front: FrontData, name: str, panels: list[Strand], order: Indices, most_labels: int
 ) -> None:
     """A column for each point, and a band for each member."""
     column = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
@@ -146,22 +163,35 @@ def _heat_maps(
         labels = strand.labels or []
         bands, size = _averaged(strand.values[order].T)
         extent = (-0.5, len(front) - 0.5, len(bands) * size - 0.5, -0.5)
-        picture = axes.imshow(bands, aspect="auto", interpolation="nearest", extent=extent)
+        style = {"aspect": "auto", "interpolation": "nearest", "norm": _norm(bands, most_labels)}
+        picture = axes.imshow(bands, extent=extent, **style)
         bar = figure.colorbar(
             picture, ax=axes, aspect=6 * figure.get_figheight() / len(panels), pad=0.02
         )
         bar.set_label(", ".join(filter(None, [strand.units, f"means of {size}" * (size > 1)])))
-        drawing.shorten_ticks(bar.ax.yaxis)
+        if style["norm"] is None:
+            drawing.shorten_ticks(bar.ax.yaxis)
         step = math.ceil(len(labels) / most_labels * len(panels))
         ticks = [shorten(label, LABEL_WIDTH) for label in labels[::step]]
         axes.set_yticks(range(0, len(labels), step), ticks, fontsize=8, **AS_TEXT)
         axes.set_ylim(len(labels) - 0.5, -0.5)
-        axes.set_ylabel(axis_label(strand.name, None, "", 22), **AS_TEXT)
+        axes.set_ylabel(
+            axis_label(name if len(panels) == 1 else strand.name, None, "", 22), **AS_TEXT
+        )
     places = np.unique(np.linspace(0, len(front) - 1, POINT_TICKS).round().astype(int))
     column[-1].set_xticks(places, numbers(front.objectives[order[places], 0]))
     column[-1].set_xlabel(f"points by {_objective_label(front, 0)}", **AS_TEXT)
     if len(front.names) == 2:
         _second_objective(column[0], front, places, order[places])
+
+
+def _norm(bands: Array, most_labels: int) -> Any:
+    """Logarithmic colours, where the small ones among labelled rows would all look like 0."""
+    sizes = np.nan_to_num(abs(bands)).max(axis=1)
+    least = max(sizes.min(), sizes.max() / drawing.WIDEST**2)
+    if len(bands) > most_labels or not sizes.max() > drawing.WIDEST * least:
+        return None
+    return import_extra("matplotlib.colors", "plot").SymLogNorm(10 ** np.ceil(np.log10(least)))
 
 
 def _averaged(rows: Array) -> tuple[Array, int]:

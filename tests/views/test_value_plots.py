@@ -62,3 +62,35 @@ def test_a_scalar_on_one_point_or_on_a_surface(tmp_path, points, count):
 def test_plot_values_refuses(tmp_path, front, name, message):
     with pytest.raises(VecoptError, match=message):
         front.plot_values(name, tmp_path / "a.png")
+
+
+def capacities():
+    """60 plants in two years: a third never built, and a third as they stand."""
+    m = pyo.ConcreteModel()
+    m.size = pyo.Var([f"plant {k}" for k in range(60)], [2030, 2040])
+    m.f = pyo.Objective([0, 1], rule=lambda m, k: m.size["plant 0", 2030])
+    sizes = np.where(np.arange(120) // 2 % 3 == 2, np.arange(10)[:, None], np.arange(120) // 2 % 3)
+    objectives = 2.1507e10 + 3.3e4 * np.c_[np.arange(10), -np.arange(10)]
+    return recorded_front(m, list(m.size.values()), sizes, "size[*,sum]", objectives=objectives)
+
+
+@pytest.mark.parametrize("name, rows", [("size", 40), ("size[*,sum]", 20), ("size[*, 2040]", 20)])
+def test_each_row_that_changes_has_its_label_and_no_labels_overlap(tmp_path, name, rows):
+    figure = capacities().plot_values(name, tmp_path / "a.png")
+    assert figure.get_supxlabel().endswith(f"left out: {rows} always zero, {rows} constant")
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    assert len(axes.get_yticklabels()) == rows
+    for labels in axes.get_xticklabels(), axes.get_yticklabels():
+        boxes = [label.get_window_extent() for label in labels]
+        assert not any(a.overlaps(b) for a, b in zip(boxes, boxes[1:]))
+
+
+def test_sums_over_parts_of_an_index_are_reported_or_taken_afterwards():
+    front = capacities()
+    assert front.to_pandas(variables=False)["size[plant 2,sum]"].tolist() == list(range(0, 20, 2))
+    assert front.values("size[sum,*]")[3].tolist() == [80, 80]
+    assert front.values("size[sum,sum]")[3] == 160
+    for name, message in ("size[*]", "each part of the index"), ("size[*,2035]", "'2035'"):
+        with pytest.raises(VecoptError, match=message):
+            front.values(name)
