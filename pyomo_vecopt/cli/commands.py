@@ -6,6 +6,7 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -112,8 +113,8 @@ def _search(arguments: argparse.Namespace) -> int:
     model = _model(arguments, options)
     if arguments.out is not None:
         folder.prepare(arguments.out, arguments.checkpoint, stem)
-    search: Any = pareto_front if stem == "front" else alternatives
-    front, written = search(model, **{"limits": None, **options}), []
+    search: Any = pareto_front if stem == "front" else partial(alternatives, limits=None)
+    front, written = search(model, **options), []
     if arguments.out is not None and len(front):
         written = folder.write_front(front, arguments.out, stem)
     print(front)
