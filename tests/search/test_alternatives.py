@@ -148,3 +148,15 @@ def test_the_command_line(tmp_path, capsys):
 def test_refusals(vary, limits, options, message):
     with pytest.raises(vo.VecoptError, match=message):
         vo.alternatives(town(), vary, limits, **options)
+
+
+def test_a_wide_bound_does_not_blur_a_small_range():
+    m = make([0, 0], lambda x: [x[0] + x[1]], (0, 1e12), lambda x: [x[0] >= 1e-3 * x[1] + 0.002])
+    assert vo.alternatives(m, m.x, {"f[0]": (None, 1)}).ranges["x[0]"] == approx((0.002, 1))
+
+
+def test_an_endless_range_has_designs_along_it():
+    m = make([0, 0], lambda x: [x[0]], (0, None), lambda x: [x[1] >= x[0]])
+    m.x.domain = pyo.NonNegativeIntegers
+    found = vo.alternatives(m, m.x[1], {"f[0]": (None, 0.5)}, count=3)
+    assert found.ranges["x[1]"] == (0, math.inf) and len(found) == 3

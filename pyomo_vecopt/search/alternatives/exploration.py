@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,12 @@ import numpy as np
 from ...algebra.arrays import Array
 from ...cones import Order
 from ...engines import Effort
-from ...evidence.feasibility import is_feasible, is_under
 from ...execution.runner import Runner
 from ...problem import Point
 from ...subproblems import Candidate, Family, Scalarization
 from ...tolerances import TOL
 from .dispersion import SAME, distances, far_apart
-from .probes import ENDLESS, Members, Probe, scattered
+from .probes import Members, Probe, scattered
 
 _SIDES = "least", "greatest"
 _BLENDS = 20  # for each design wanted
@@ -54,10 +54,10 @@ class Exploration:
     def _is_global(self) -> bool:
         family, capped = self._family, np.isfinite(self._caps)
         if not self._members.linear:
-            return family.branches
+            return family.branches and family.subsolver.is_global
         rows = self._order.rows[capped]
         limited = Order(rows, np.ones(len(rows)), self._order.generators)
-        return family.linear or family.branches or family.analysis.is_convex(limited)
+        return family.is_global(limited)
 
     def begin(self, first: Point, runner: Runner) -> None:
         self._runner, self._first, self._frame = runner, first, self._family.scale_at(first)
@@ -84,25 +84,35 @@ class Exploration:
         # Where solves are local, one end's design may beat another's, and so lead further.
         margin = TOL.global_gain * self._sizes[:, None]
         beaten = np.argwhere((self._best < self.ends - margin) & self.local)
-        self._run([self._towards(j, side, self._holder(j, side)) for j, side in beaten.tolist()])
+        self._run(
+            [self._towards(j, side, self._holder(j, side)) for j, side in beaten.tolist()], []
+        )
 
     def _solve_ends(self, ends: list[tuple[int, int]]) -> None:
         groups = [[self._towards(*end), *self._restarted(*end)] for end in ends]
-        results = iter(self._run([probe for group in groups for probe in group]))
-        for (j, side), group in zip(ends, groups):
-            own = [next(results) for _ in group]
-            solved = [result for result in own if not result.failure and not result.stopped]
-            if own[0].failure == ENDLESS:
-                self.ends[j, side] = -math.inf
-            elif solved and math.isnan(self.ends[j, side]):
-                reached = [self._evaluator.values(result.x)[j] for result in solved]
-                self.ends[j, side] = min((1 - 2 * side) * value for value in reached)
-                self._gaps[j, side] = solved[0].units[0] * self._sizes[j]
-            elif math.isnan(self.ends[j, side]):
-                cause = own[0].failure or "the subsolver's own limit stopped it"
-                self.failures.append(
-                    f"The {_SIDES[side]} value of '{self._names[j]}' was not found ({cause})."
-                )
+        results: list[Candidate | None] = []
+        try:
+            self._run([probe for group in groups for probe in group], results)
+        finally:
+            each = iter(results)
+            for end, group in zip(ends, groups):
+                own = [result for result in islice(each, len(group)) if result is not None]
+                if own and math.isnan(self.ends[end]):
+                    self._settle(*end, own)
+
+    def _settle(self, j: int, side: int, results: list[Candidate]) -> None:
+        solved = [result for result in results if not result.failure and not result.stopped]
+        if not solved:
+            cause = results[0].failure or "a limit stopped its solve"
+            self.failures.append(
+                f"The {_SIDES[side]} value of '{self._names[j]}' was not found ({cause})."
+            )
+        elif any(np.isinf(result.units[0]) for result in solved):
+            self.ends[j, side] = -math.inf
+        else:
+            reached = [self._evaluator.values(result.x)[j] for result in solved]
+            self.ends[j, side] = min((1 - 2 * side) * value for value in reached)
+            self._gaps[j, side] = solved[0].units[0] * self._sizes[j]
 
     def _towards(self, j: int, side: int, start: Array | None = None) -> Probe:
         costs = np.zeros(len(self._names))
@@ -130,15 +140,13 @@ class Exploration:
         where = {"members": self._members, "near": self.designs[-1].x, "frame": self._frame}
         return Probe(self._first.x, weights, self._epsilon, purpose=purpose, **where)  # type: ignore[arg-type]
 
-    def _run(self, probes: Sequence[Scalarization]) -> list[Candidate]:
-        results: list = []
+    def _run(self, probes: Sequence[Scalarization], results: list[Candidate | None]) -> None:
         try:
             self._runner.run(probes, results)
         finally:
             for result in results:
                 if result is not None and not result.failure:
                     self._take(result)
-        return results
 
     def _take(self, design: Point) -> None:
         values = self._evaluator.values(design.x)
@@ -147,7 +155,7 @@ class Exploration:
         both = values[:, None] * [1, -1]
         self._holders[both < self._best] = len(self.designs)
         self._best = np.minimum(self._best, both)
-        at_bound = self._best <= self._bounds + TOL.strict * self._sizes[:, None]
+        at_bound = self._best <= self._bounds + self._noise[:, None] / 10
         self.ends[at_bound], self._gaps[at_bound] = self._bounds[at_bound], 0.0
         self.designs.append(design)
         self._values.append(values)
@@ -160,8 +168,10 @@ class Exploration:
 
     @property
     def _noise(self) -> Array:
+        """Of each member. Its size is only a guess, so above 1 its values have to bear it out."""
         exact = self._family.linear and self._members.linear
-        return (TOL.on_front if exact else TOL.global_gain) * self._sizes
+        sizes = np.maximum(abs(self._best).max(axis=1), np.minimum(self._sizes, 1.0))
+        return (TOL.level if exact else TOL.gain) * sizes
 
     def ranges(self) -> Array:
         """Each end is reached by a design that was checked. What is left of 0 is 0."""
@@ -178,7 +188,7 @@ class Exploration:
         direction away from the others, in which its distance from them grows (Price and Keppo,
         2017). Integer designs that are still too few are sought until that stops helping.
         """
-        if np.isinf(self._widths).all() and not np.isinf(self.ends).any():
+        if np.isinf(self._widths).all():
             return
         self._follow(self._rng.standard_normal((self._count, len(self._names))))
         scaled = self._scaled()
@@ -198,26 +208,21 @@ class Exploration:
         costs[np.where(costs > 0, *~np.isfinite(self.ends.T))] = 0.0  # no member may run off
         costs = np.unique(costs[costs.any(axis=1)], axis=0)
         probes = [self._probe(row / abs(row * self._sizes).max(), "design") for row in costs]
-        self._run([probe.needing(effort=Effort.FAIR, proof=False) for probe in probes])
+        self._run([probe.needing(effort=Effort.FAIR, proof=False) for probe in probes], [])
 
     def _blend(self) -> None:
         """With few members, the designs that differ most include some between the extreme ones."""
         scaled = self._scaled()
         chosen, least = far_apart(scaled, self._count)
         least *= len(chosen) == self._count
-        ends, table = list(self.designs), scaled[chosen]
+        ends, table, probe = list(self.designs), scaled[chosen], self._towards(0, 0)
         for _ in range(_BLENDS * self._count * (len(chosen) > 1)):
             rows = self._rng.permutation(chosen)[: self._rng.integers(2, 4)]
             shares = self._rng.dirichlet(np.ones(len(rows)))
             if distances(table, shares @ scaled[rows]).min() > max(least / 2, SAME):
                 x = self._problem.within_bounds(shares @ [ends[k].x for k in rows])
-                if self._holds(blend := self._problem.point(x)):
+                if probe.admits(self._family, blend := self._problem.point(x)):
                     self._take(blend)
-
-    def _holds(self, point: Point) -> bool:
-        units = self._order.row_units(self._frame.units)
-        under = point.is_defined and is_under(point.values, self._epsilon, self._order, units)
-        return under and is_feasible(self._problem, point.x, 10 * TOL.strict)
 
     def _scaled(self) -> Array:
         return (np.array(self._values) - self._best[:, 0]) / self._widths

@@ -12,13 +12,14 @@ from ...algebra.arrays import Array
 from ...cones import Order
 from ...engines import Duals, Status
 from ...engines.choice import Subsolver
+from ...evidence.feasibility import is_feasible, is_under
 from ...execution.transport import _expression
-from ...problem import Problem
+from ...problem import Point, Problem
 from ...problem.draws import box_around
 from ...subproblems import Candidate, Family, Scalarization, SolveFailed, WarmStart
 from ...subproblems.subproblem import Shared, Subproblem
 
-ENDLESS = "it has no limit"
+_ALONG_A_RAY = 10.0  # in the variables' sizes: how far out the design for an endless range lies
 
 
 class Members:
@@ -85,7 +86,8 @@ class Probe(Scalarization):
     """`weights` are those of the objectives and then of the members, in units of 1.
 
     `start` tells it from others in a checkpoint. The solve begins at `near`, which may differ
-    from run to run.
+    from run to run, and is within the limits. The answer's `units` hold its duality gap, which is
+    infinite along a ray: a checkpoint keeps that member.
     """
 
     members: Any = None
@@ -109,13 +111,22 @@ class Probe(Scalarization):
         try:
             found = subproblem.solve(goal)
         except SolveFailed as failure:
-            refused = failure.solution.status is Status.INFEASIBLE
-            if self.near is not None and subproblem.endless_descent(goal, start) is not None:
-                return Candidate.failed(ENDLESS, infeasible=True)  # which a checkpoint keeps
-            return Candidate.failed(str(failure), refused and self.near is None)
-        # A record has no place for a gap but among the units.
-        units = np.array([found.duality_gap * family.branches])
-        return Candidate(found.x, found.values, stopped=found.stopped, units=units)
+            if self.near is None:
+                return Candidate.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
+            if (ray := subproblem.endless_descent(goal, start)) is None:
+                return Candidate.failed(str(failure))
+            for x in family.problem.within_bounds(start + _ALONG_A_RAY * ray), start:
+                if self.admits(family, far := family.problem.point(x)):
+                    return Candidate(far.x, far.values, units=np.array([np.inf]))
+            return Candidate.failed(str(failure))
+        gap = np.array([found.duality_gap if family.branches else 0.0])
+        return Candidate(found.x, found.values, stopped=found.stopped, units=gap)
+
+    def admits(self, family: Family, point: Point) -> bool:
+        assert self.epsilon is not None
+        order = family.analysis.order_at(point.x)
+        under = point.is_defined and is_under(point.values, self.epsilon, order, self.frame.units)
+        return under and is_feasible(family.problem, point.x)
 
 
 def scattered(problem: Problem, x: Array, rng: np.random.Generator, count: int) -> list[Array]:

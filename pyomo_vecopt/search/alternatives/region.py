@@ -86,7 +86,8 @@ class Region:
             if is_under(point.values, caps, order, family.scale_at(point).units, 0.0):
                 return Candidate(point.x, point.values)
         for start in self._starts():
-            for weights in np.isfinite(caps) * 1.0, np.zeros(len(caps)):  # the sum may have no end
+            # A sum of the capped objectives guides a continuous solver, but it may have no end.
+            for weights in [np.isfinite(caps)] * (not family.branches) + [np.zeros(len(caps))]:
                 found = self._minimised(weights, caps, start)
                 if not found.failure:
                     return Candidate(found.x, found.values)
