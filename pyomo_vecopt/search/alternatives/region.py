@@ -22,7 +22,7 @@ from ...solving.conflicts import explain
 from ...solving.solver import family_for
 from ...subproblems import Candidate, Family, SolveFailed
 from ...subproblems.start import current_point, first_guess, restore
-from ..pareto import _extremes as extremes
+from ..pareto import extremes
 from .probes import Members, Probe, scattered
 from .request import Request
 
