@@ -165,7 +165,7 @@ class Driver:
             family.spread = np.where(change > TOL.gain * family.scaler.at(point).units, change, 0.0)
 
     def _step(self, run: Run, point: Point, kind: str) -> float:
-        length = float(np.linalg.norm(point.x - run.x))
+        length = math.sqrt(run.squared(point.x - run.x))
         run.move_to(point, self._method.monotone)
         self._widen_spread(point)
         self._record(length, kind)
