@@ -1,25 +1,17 @@
 """Runs batches of tasks, here or on workers, and never the same task twice."""
 
-import logging
-import math
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError, Future, as_completed
-from concurrent.futures import TimeoutError as FutureTimeout
+from functools import partial
 from typing import Any
 
 from ..engines import Effort
-from ..errors import VecoptError
-from ..subproblems import Candidate, Family, OutOfTime, Scalarization, Unbounded
+from ..subproblems import Candidate, Family, Scalarization
 from .checkpoint import Checkpoint
 from .execute import execute
 from .records import from_record, key_of, to_record
-from .workers import Remote
-
-logger = logging.getLogger(__name__)
+from .workers import Batch, Remote
 
 _GOLDEN = 0.618034  # its multiples, taken in order of their fractions, are evenly spread
-_GRACE = 2.0  # seconds after the deadline in which workers may still hand in their best plans
 
 
 class Runner:
@@ -66,6 +58,11 @@ class Runner:
         finally:
             results[:] = [done.get(key) for key in keys]
 
+    @property
+    def width(self) -> int:
+        """How many tasks can be solved at once."""
+        return 1 if self._remote is None else self._remote.width
+
     def stay_here(self) -> None:
         """From now on, solve in this process."""
         self._remote = None
@@ -84,59 +81,10 @@ class Runner:
     def _solve(
         self, tasks: dict[str, Scalarization], in_order: bool
     ) -> Iterator[tuple[str, Candidate]]:
-        left = dict(tasks)
         # A batch that is cut short is then still spread over the front.
         spread = [key for _, key in sorted((k * _GOLDEN % 1, key) for k, key in enumerate(tasks))]
+        batch = Batch(tasks if in_order else {key: tasks[key] for key in spread}, in_order)
+        here = partial(execute, self._family, method=self._method)
         if self._remote is not None:
-            yield from self._on_workers(self._remote, left, list(tasks) if in_order else spread)
-        elif in_order:
-            yield from self._one_from_another(left)
-        for key in spread:
-            if key in left:
-                yield key, execute(self._family, left[key], self._method)
-
-    def _one_from_another(self, left: dict[str, Scalarization]) -> Iterator[tuple[str, Candidate]]:
-        last = None
-        for key in list(left):
-            task = left.pop(key)
-            if last is not None:  # the way is the whole front, which is no time to drift
-                task = task.starting_at(last).needing(distance=1.0, any_solution=False)
-            result = execute(self._family, task)
-            last = last if result.failure else result
-            yield key, result
-
-    def _on_workers(
-        self, remote: Remote, left: dict[str, Scalarization], keys: list[str]
-    ) -> Iterator[tuple[str, Candidate]]:
-        """What a worker loses stays in `left`."""
-        futures: dict[Future[tuple[Candidate, list[str]]], str] = {}
-        late: OutOfTime | None = None
-        try:
-            try:
-                for key in keys:
-                    futures[remote.submit(left[key])] = key
-            except RuntimeError as error:
-                logger.warning("The executor takes no more tasks (%s); going on here.", error)
-                self._remote = None
-            seconds = self._family.shared.deadline - time.monotonic() + _GRACE
-            for future in as_completed(futures, seconds if math.isfinite(seconds) else None):
-                try:
-                    result, lines = future.result()
-                except OutOfTime as error:
-                    late = error
-                except (VecoptError, Unbounded):
-                    raise
-                except (Exception, CancelledError) as error:
-                    logger.warning("A worker was lost (%r); its task is solved here.", error)
-                else:
-                    for line in lines:
-                        self._family.shared.log(line)
-                    del left[futures[future]]
-                    yield futures[future], result
-        except FutureTimeout:
-            raise OutOfTime from None
-        finally:
-            for future in futures:
-                future.cancel()
-        if late is not None:
-            raise late
+            return self._remote.solve(batch, here)
+        return ((key, batch.note(here(batch.task(key)))) for key in batch.waiting)

@@ -1,143 +1,216 @@
-"""Tasks in other processes. Each worker builds and compiles the problem once."""
+"""Shares out tasks. A thread feeds each worker, which takes a task only when it is free."""
 
-import importlib
-import math
+import logging
 import pickle
-import signal
+import queue
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Future
-from contextlib import contextmanager
-from dataclasses import asdict
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 
-from pyomo.opt import SolverFactory
+from ..clock import POLL
+from ..subproblems import Candidate, Family, OutOfTime, Scalarization
+from .parcel import Reply, forget, packer, work
+from .pools import SCOUTING, Pool, executor_for, share_of_cores
 
-from ..cones.cone import Cone, FixedCone
-from ..errors import VecoptError, listing
-from ..problem.analysis import Analysis
-from ..solving.solver import FAMILY_OPTIONS, family_for
-from ..strategy import Strategy
-from ..subproblems import Candidate, Family, Scalarization
-from .execute import execute
-from .transport import algebra_of, rebuilt
+__all__ = ["Batch", "Remote", "executor_for"]
 
-_local = threading.local()
-_IDLE_SECONDS = 120  # then a worker exits, and has to compile the model again if it is needed
+logger = logging.getLogger(__name__)
+
+_SHORT_SEARCH = 0.5  # seconds: no process could be ready before such a search is over
+_PATIENCE = 5.0  # seconds for which an executor's workers are awaited, before solving here
+_GRACE = 2.0  # seconds after the deadline in which workers may still hand in their best plans
+
+
+class Batch:
+    """This process takes tasks from the front, and the workers from the back."""
+
+    def __init__(self, tasks: dict[str, Scalarization], in_order: bool) -> None:
+        self._tasks, self._in_order = tasks, in_order
+        self._last: dict[Any, Candidate] = {}  # by place
+        self.waiting, self.lost = deque(tasks), deque[str]()
+        self.replies = queue.SimpleQueue[tuple[str, Reply]]()
+        self.away: set[str] = set()  # with a worker, or among the replies
+
+    def task(self, key: str, place: Any = None) -> Scalarization:
+        """In an ordered batch, it starts from the last point that was found in that place."""
+        if not self._in_order or place not in self._last:
+            return self._tasks[key]
+        # The way is the whole front, which is no time to drift.
+        following = self._tasks[key].starting_at(self._last[place])
+        return following.needing(distance=1.0, any_solution=False)
+
+    def claim(self, key: str) -> bool:
+        """For a worker. False if the task has been taken."""
+        if is_free := key in self.waiting:
+            self.away.add(key)
+            self.waiting.remove(key)
+        return is_free
+
+    def note(self, outcome: Any, place: Any = None) -> Any:
+        if isinstance(outcome, Candidate) and not outcome.failure:
+            self._last[place] = outcome
+        return outcome
 
 
 class Remote:
     def __init__(
         self,
-        executor: Any,
+        pool: Pool,
         family: Family,
         options: Mapping[str, Any],
         method: Mapping[str, Any] | None,
     ) -> None:
-        import cloudpickle
-
-        problem = family.problem
-        if problem.external:
-            raise VecoptError(
-                f"The external function '{problem.external}' cannot be sent to other processes. "
-                "Drop workers and executor."
-            )
-        self._executor, self._family, self._token = executor, family, uuid.uuid4().hex
-        subsolver = options.get("subsolver")
-        named = isinstance(subsolver, str) and subsolver in SolverFactory
-        home = SolverFactory.get_class(subsolver).__module__ if named else "pyomo.environ"
-        cone = _portable_cone(family, options.get("cone"))
-        names = [variable.name for variable in problem.variables]
-        model = (
-            algebra_of(problem, [node for row in cone._entries for node in row]),
-            problem.given,
-            problem.names,
-            names,
-        )
-        settings = {name: options[name] for name in FAMILY_OPTIONS if name in options}
-        try:
-            self._parcel = cloudpickle.dumps(
-                (home, model, cone, settings, family.shared.gap, family.strategy, method)
-            )
-        except Exception as error:
-            raise VecoptError(
-                f"The subsolver cannot be sent to other processes ({error}). Give its name instead."
-            ) from error
-
-    def submit(self, task: Scalarization) -> Future[tuple[Candidate, list[str]]]:
-        deadline = time.time() + self._family.shared.deadline - time.monotonic()
-        return self._executor.submit(_execute, self._token, self._parcel, task, deadline)
+        self._pool, self._family, self._run = pool, family, uuid.uuid4().hex
+        self._pack, self._began = packer(family, options, method), time.monotonic()
+        self._batch = Batch({}, False)
+        self._ready: dict[Any, bool] = {None: False}  # by place; None until some have been sought
+        self._has_warned = False
+        if pool.is_ours:
+            family.subsolver.limit_threads(share_of_cores(options["workers"]))
+        threading.Thread(target=self._scout, daemon=True).start()
 
     def warm_up(self, workers: int) -> None:
-        """Let the workers start and compile while this process looks for a feasible point."""
-        for _ in range(workers):
-            self._executor.submit(_execute, self._token, self._parcel, None, math.inf)
+        """They start by themselves."""
 
+    @property
+    def width(self) -> int:
+        """How many tasks can be solved at once."""
+        return max(sum(list(self._ready.values())) + self._pool.is_ours, 1)
 
-def _portable_cone(family: Family, given: Any) -> Cone:
-    """Numbers or, for a variable order, the same cone with nodes for entries."""
-    problem = family.problem
-    if not family.analysis.variable_order:
-        return FixedCone(family.analysis.order_at(problem.given))
-    given = given._with_entries(problem.stand_in.translated)
-    strangers = {id(v): v.name for v in given._variables()}
-    for variable in problem.variables:
-        strangers.pop(id(variable), None)
-    if strangers:
-        raise VecoptError(
-            f"The cone holds {listing(strangers.values())}, which other processes do not get. "
-            "Fix these variables, or drop workers and executor."
-        )
-    with problem.reader.freezing():
-        return given._with_entries(problem.reader.read)
+    def solve(
+        self, batch: Batch, here: Callable[[Scalarization], Candidate]
+    ) -> Iterator[tuple[str, Candidate]]:
+        """Whatever cuts it short, the points that are ready come first."""
+        shared, is_late = self._family.shared, False
+        try:
+            while batch.waiting or batch.lost or batch.away:
+                try:
+                    if batch.replies.empty() and (key := self._take_here(batch)) is not None:
+                        yield key, batch.note(here(batch.task(key)))
+                    elif shared.interrupted:
+                        raise KeyboardInterrupt
+                    else:
+                        yield from self._replies(batch, POLL)
+                except OutOfTime:
+                    is_late = True
+                    self._withdraw(batch)
+                if (batch.waiting or batch.away) and time.monotonic() > shared.deadline + _GRACE:
+                    raise OutOfTime
+            if is_late:
+                raise OutOfTime
+        except KeyboardInterrupt:
+            with suppress(OutOfTime):
+                yield from self._replies(batch, 0.0)
+            raise
+        finally:
+            self._withdraw(batch)
 
+    def _withdraw(self, batch: Batch) -> None:
+        with self._pool.changed:
+            batch.waiting.clear()
+            batch.lost.clear()
 
-def _execute(
-    token: str, parcel: bytes, task: Scalarization | None, deadline: float
-) -> tuple[Candidate | None, list[str]]:
-    """The point, and the lines of its log."""
-    if getattr(_local, "token", None) != token:
-        home, model, cone, settings, gap, strategy, _local.method = pickle.loads(parcel)
-        for module in ("pyomo.environ", home):  # these register the solvers
-            importlib.import_module(module)
-        problem, expressions = rebuilt(*model)
-        with Strategy.overriding(**asdict(strategy)):
-            analysis = Analysis(problem, cone._with_entries(expressions.__getitem__))
-        _local.family = family_for(analysis, settings, math.inf, _local.method)
-        _local.family.shared.gap, _local.family.shared.many = gap, True
-        if _local.method is None:
-            _local.family.general(cone.order)
-        _local.token = token
-    _local.family.shared.deadline = time.monotonic() + deadline - time.time()
-    lines: list[str] = []
-    _local.family.shared.log = lines.append
-    return None if task is None else execute(_local.family, task, _local.method), lines
+    def _take_here(self, batch: Batch) -> str | None:
+        """It also shows the batch to the workers, which thus never get its only task."""
+        with self._pool.changed:
+            if self._batch is not batch:
+                self._batch = batch
+                self._pool.changed.notify_all()
+            awaited = self._ready and time.monotonic() < self._began + _PATIENCE
+            solves = self._pool.is_ours or not (awaited or any(self._ready.values()))
+            source = batch.lost or (batch.waiting if solves else None)
+            return source.popleft() if source else None
 
+    def _replies(self, batch: Batch, seconds: float) -> Iterator[tuple[str, Candidate]]:
+        with suppress(queue.Empty):
+            while True:
+                key, (outcome, lines) = batch.replies.get(timeout=seconds)
+                batch.away.remove(key)
+                seconds = 0.0
+                for line in lines:
+                    self._family.shared.log(line)
+                if isinstance(outcome, Exception):
+                    raise outcome
+                if outcome is None:
+                    batch.lost.append(key)
+                else:
+                    yield key, outcome
 
-@contextmanager
-def executor_for(options: Mapping[str, Any]) -> Iterator[Any]:
-    """The user's executor, or one with `workers` processes, or None."""
-    given: Any = options.get("executor")
-    workers = options["workers"]
-    if given is not None and workers > 1:
-        raise VecoptError("Both workers and executor are set. Give only one.")
-    if workers == 1:
-        yield given.get_executor(pure=False) if hasattr(given, "get_executor") else given
-        return
-    # loky's processes do not import __main__, so notebooks and unguarded scripts work anywhere.
-    from loky import ProcessPoolExecutor
+    def _scout(self) -> None:
+        """Start a thread for each place, as workers come."""
+        pool, seen, pause = self._pool, set[Any](), _SHORT_SEARCH * self._pool.is_ours
+        parcel = None
+        try:
+            while True:
+                with pool.changed:
+                    if pool.changed.wait_for(lambda: pool.is_closed, pause):
+                        return forget(self._run)
+                places, pause = pool.places(), SCOUTING
+                for place in places.keys() - seen:
+                    parcel = parcel or self._pack()
+                    seen.add(place)
+                    with pool.changed:
+                        self._ready[place] = False
+                    arguments = place, places[place], parcel
+                    threading.Thread(target=self._feed, args=arguments, daemon=True).start()
+                self._leave(None)
+        finally:
+            self._leave(None)
 
-    one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    executor = ProcessPoolExecutor(
-        workers, timeout=_IDLE_SECONDS, initializer=_ignore_interrupts, env=one_thread
-    )
-    try:
-        yield executor
-    finally:
-        executor.shutdown(kill_workers=True)
+    def _leave(self, place: Any) -> None:
+        with self._pool.changed:
+            self._ready.pop(place, None)
 
+    def _feed(self, place: Any, sharers: int, parcel: bytes) -> None:
+        pool = self._pool
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+        def ask(task: Scalarization | None) -> Reply:
+            """The model goes with the first call, and again only to a worker that lacks it."""
+            packed = task and pickle.dumps(task)
+            for model in (None, parcel) if task else (parcel,):
+                sent = model and pool.sent(place, model)
+                seconds = self._family.shared.deadline - time.monotonic()
+                if reply := pool.call(place, work, self._run, sent, sharers, packed, seconds):
+                    break
+            return reply
+
+        try:
+            if pool.is_pinned:
+                ask(None)
+            with pool.changed:
+                self._ready[place] = True
+            # A first solve compiles, and has no basis. This process does not wait for that.
+            on_trial = pool.is_ours and not self._family.branches
+            while self._solve_one(place, ask, on_trial):
+                on_trial = False
+        except (Exception, CancelledError) as error:
+            if not (pool.is_closed or self._has_warned):
+                self._has_warned = True
+                logger.warning("A worker was lost (%r); the search goes on without it.", error)
+        finally:
+            self._leave(place)
+
+    def _solve_one(self, place: Any, ask: Callable[[Scalarization], Reply], on_trial: bool) -> bool:
+        """False once the pool is closed. A task on trial stays in the batch meanwhile."""
+        pool = self._pool
+        with pool.changed:
+            pool.changed.wait_for(lambda: pool.is_closed or self._batch.waiting)
+            if pool.is_closed:
+                return False
+            batch = self._batch
+            key = batch.waiting[-1]
+            is_mine = not on_trial and batch.claim(key)
+        reply = Reply(None, [])
+        try:
+            reply = ask(batch.task(key, place))
+            batch.note(reply.outcome, place)
+        finally:
+            with pool.changed:
+                if is_mine or batch.claim(key):
+                    batch.replies.put((key, reply))
+        return True

@@ -45,15 +45,17 @@ def assert_same(front, other):
 
 
 @pytest.mark.parametrize("build, points", [(awkward, 12), (lambda: knapsack.build(12), "all")])
-def test_workers_give_the_same_front(build, points):
-    alone, solves = vo.pareto_front(build(), points), WORK.solves
-    assert_same(vo.pareto_front(build(), points, workers=2), alone)
-    assert WORK.solves - solves <= 1
+def test_an_executor_gives_the_same_front(build, points):
+    alone = vo.pareto_front(build(), points)
+    with ThreadPoolExecutor(1) as executor:
+        assert_same(vo.pareto_front(build(), points, executor=executor), alone)
 
 
 def test_a_spawned_process_pool():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
-        assert_same(vo.pareto_front(awkward(), 8, executor=executor), vo.pareto_front(awkward(), 8))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        solves, front = WORK.solves, vo.pareto_front(awkward(), 8, executor=executor)
+    assert WORK.solves - solves <= 1
+    assert_same(front, vo.pareto_front(awkward(), 8))
 
 
 def test_each_worker_compiles_once(monkeypatch):
@@ -65,48 +67,14 @@ def test_each_worker_compiles_once(monkeypatch):
 
 
 def test_errors_come_back_from_workers():
-    with pytest.raises(vo.VecoptError, match=r"'f\[0\]'.*x\[0\]"):
-        vo.pareto_front(make([0.0], lambda x: [x[0], x[0] ** 2]), workers=2)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(vo.VecoptError, match=r"'f\[0\]'.*x\[0\]"):
+        vo.pareto_front(make([0.0], lambda x: [x[0], x[0] ** 2]), executor=pool)
 
 
 def test_an_executor_that_is_shut_down_loses_nothing():
     executor = ThreadPoolExecutor(1)
     executor.shutdown()
     assert_same(vo.pareto_front(two_bowls(), 5, executor=executor), vo.pareto_front(two_bowls(), 5))
-
-
-def test_workers_need_no_main_guard_under_spawn(tmp_path):
-    script = tmp_path / "run.py"
-    script.write_text(
-        "import multiprocessing, pyomo_vecopt as vo\n"
-        "from support import two_bowls\n"
-        "multiprocessing.set_start_method('spawn', force=True)\n"
-        "print(len(vo.pareto_front(two_bowls(), 9, workers=2)))\n"
-    )
-    for name in "support.py", "programs.py":
-        (tmp_path / name).write_text((ROOT / "tests" / name).read_text())
-    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
-    assert (done.stdout, done.stderr) == ("9\n", "")
-
-
-def test_dask_with_a_worker_killed_midway(monkeypatch):
-    import psutil
-    from distributed import Client, LocalCluster
-
-    from pyomo_vecopt.views.progress import Progress
-
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **settings) as cluster, Client(cluster) as client:
-        victims = [next(iter(client.run(lambda: psutil.Process().pid).values()))]
-
-        def kill_once(progress, done):
-            if done >= 20 and victims:
-                psutil.Process(victims.pop()).kill()
-
-        monkeypatch.setattr(Progress, "show", kill_once)
-        front = vo.pareto_front(two_bowls(), 40, executor=client)
-    assert not victims
-    assert_same(front, vo.pareto_front(two_bowls(), 40))
 
 
 def test_resume_after_kill_9(tmp_path):

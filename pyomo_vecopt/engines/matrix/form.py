@@ -70,7 +70,8 @@ class Forms:
         factors = np.where(above, -1.0, 1.0) / (program.row_sizes[origins] if scaled else 1.0)
         ends = np.where(above, row_lower[origins], row_upper[origins])
         stretch = diags_array(sizes)
-        found = {k: stretch @ h @ stretch for k in self._quadratic if (h := self._hessian(k)).nnz}
+        halves = {k: stretch @ h @ stretch for k in self._quadratic if (h := self._half(k)).nnz}
+        found = {k: half + half.T for k, half in halves.items()}
         return Form(
             slopes[[0]].toarray()[0],
             float(constants[0]),
@@ -90,17 +91,17 @@ class Forms:
             factors,
         )
 
-    def _hessian(self, output: int) -> Any:
-        """Of the objective, which is output 0, or of a row."""
-        from scipy.sparse import coo_array, triu
+    def _half(self, output: int) -> Any:
+        """With its transpose, the Hessian of the objective, which is output 0, or of a row."""
+        from scipy.sparse import coo_array
 
         if output in self._steady:
             return self._steady[output]
         program, count = self._program, len(self._program.variables)
         weights = np.eye(1, len(program.row_nodes) + 1, output)[0]
         row, column, entries = program.evaluator.curvatures(np.zeros(count), weights)
-        upper = coo_array((entries, (row, column)), (count, count))
-        hessian = upper + triu(upper, 1).T
+        half = coo_array((entries / (1 + (row == column)), (row, column)), (count, count))
+        half.eliminate_zeros()
         if output and not program.moving[output - 1]:
-            self._steady[output] = hessian
-        return hessian
+            self._steady[output] = half
+        return half
