@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from ..errors import VecoptError
 from ..subproblems import Candidate, Family
-from . import sweep
+from . import benson
 from .continuous import some_points
+from .dichotomic import Chain
+from .facets import on_facets
 from .integers import all_plans, some_plans
 from .levels import at_levels, read_levels
 from .sandwich import to_accuracy
@@ -15,7 +17,7 @@ from .state import Search
 from .vertices import all_vertices
 
 MOST_OBJECTIVES = 10
-MOST_OBJECTIVES_FOR_ALL = 6
+MOST_OBJECTIVES_FOR_ALL = 6  # of an integer model
 
 
 class Algorithm(NamedTuple):
@@ -29,28 +31,36 @@ def _wants_all(search: Search) -> bool:
     return search.options["points"] == "all"
 
 
+def _along_a_chain(search: Search) -> list[Candidate]:
+    return Chain(search).place(search.count) if search.inside() else []
+
+
 def is_one_point(search: Search) -> bool:
     return len(search.archive.points) < 2 or not search.archive.varies.any()
 
 
-# The first that fits is run. These need no anchor points:
-WITH_THEIR_OWN_START = [Algorithm(lambda s: "method" in s.options, from_starts)]
+# The first that fits is run. These make their own start:
+WITH_THEIR_OWN_START = [
+    Algorithm(lambda s: "levels" in s.options, at_levels),
+    Algorithm(lambda s: "method" in s.options, from_starts),
+    Algorithm(lambda s: _wants_all(s) and not s.analysis.integer, all_vertices),
+]
 # And these begin with them in the archive:
 ALGORITHMS = [
-    Algorithm(lambda s: "levels" in s.options and s.archive.points, at_levels),
     Algorithm(is_one_point, lambda s: s.spread(1)),
     Algorithm(lambda s: "max_error" in s.options, to_accuracy),
     Algorithm(lambda s: s.analysis.integer and _wants_all(s), all_plans),
     Algorithm(lambda s: s.analysis.integer, some_plans),
-    Algorithm(_wants_all, all_vertices),
-    Algorithm(sweep.fits, sweep.sweep),
+    Algorithm(lambda s: benson.fits(s) and len(s.order.rows) == 2, _along_a_chain),
+    Algorithm(benson.fits, on_facets),
     Algorithm(lambda s: True, some_points),
 ]
 
 
 def refuse_what_cannot_be_searched(family: Family, options: Mapping[str, Any]) -> None:
     problem, points = family.problem, options["points"]
-    most = MOST_OBJECTIVES_FOR_ALL if points == "all" else MOST_OBJECTIVES
+    by_boxes = points == "all" and family.analysis.integer
+    most = MOST_OBJECTIVES_FOR_ALL if by_boxes else MOST_OBJECTIVES
     if len(problem.names) > most:
         raise VecoptError(
             f"There are {len(problem.names)} objectives, and with points={points!r} the limit is "

@@ -16,20 +16,23 @@ from ..algebra.arrays import Array, of_length_one
 from ..clock import OutOfTime, in_time, until
 from ..cones.polyhedra import MOST_RAYS, ZERO, DoubleDescription
 from ..subproblems import Candidate
+from ..tolerances import TOL
 from .state import Search
 
 logger = logging.getLogger(__name__)
 
-SOLVER_ERROR = 1e-7  # of a range
+SOLVER_ERROR = TOL.on_front
 _FAR = 100.0  # times the size of the front: where a lid closes the outer set
 _WHOLE_MIX = 1e3  # the weight that holds a mix of points to a sum of 1
 
 
 def error_bound(search: Search, chosen: list[Candidate]) -> float | None:
+    if search.has_all_vertices:
+        return SOLVER_ERROR
     # Finitely many half-spaces cannot hold a round cone's front at a bounded distance.
     if not search.convex or not search.has_ends or not chosen or search.order.curved:
         return None
-    if len(search.archive.points) == 1 or search.has_all_vertices:
+    if len(search.archive.points) == 1:
         return SOLVER_ERROR
     try:
         with until(0.0) if search.family.shared.interrupted else nullcontext():
@@ -62,9 +65,13 @@ def outer_vertices(search: Search, chosen: list[Candidate]) -> Iterator[tuple[Ar
         # The ends were sought under the upper limits, and no further down than the lower ones.
         raised = np.maximum(search.archive.values, window.floor)
         ends = (raised[search.holds(raised)] - origin) / ranges
-        sides = np.vstack([corners, -np.eye(len(ranges)), normals])
+        cuts = np.array([[*cut.weights, cut.bound] for cut in search.cuts if search.family.linear])
+        cuts = cuts.reshape(-1, len(ranges) + 1)
+        cuts /= np.linalg.norm(cuts[:, :-1] * ranges, axis=1, keepdims=True)
+        sides = np.vstack([corners, -np.eye(len(ranges)), normals, cuts[:, :-1] * ranges])
         lows, highs = (ends @ corners.T).min(axis=0), (window.ceiling - origin) / ranges
         levels = np.concatenate([lows, -highs, (points * normals).sum(axis=1)])
+        levels = np.append(levels, cuts @ np.append(-origin, 1.0))
         rays, usable = of_length_one(order.generators / ranges), np.isfinite(levels)
         # Moved outward at random, no more half-spaces meet in a vertex than it takes to make one.
         levels -= SOLVER_ERROR * np.random.default_rng(0).random(len(levels))

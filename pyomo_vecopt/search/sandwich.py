@@ -1,14 +1,18 @@
 """The `max_error` option: Benson's outer approximation, in the form of Loehne, Rudloff and Ulus
 (2014). Each ray goes through a vertex of the outer set that is still too far from the inner one.
+On a linear model, the facet that faces that vertex is pushed instead.
 """
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..subproblems import Candidate, Scalarization
+from . import benson
+from .dichotomic import Chain
 from .error_bound import outer_vertices, ranges_of
 from .state import Search
 
@@ -20,7 +24,9 @@ _WORST_SHARE = 0.5  # of the largest error: smaller ones wait, as the points may
 
 def to_accuracy(search: Search) -> list[Candidate]:
     wanted, last_count, last_error = search.options["max_error"], 0, np.inf
+    close_in = _closer(search)
     while search.has_ends and (known := search.inside()):
+        progress = len(known) + len({cut.weights.tobytes() for cut in search.cuts})
         vertices, ranges = outer_vertices(search, known), ranges_of(search, known)
         farthest, worst = next(vertices)
         if worst <= wanted:
@@ -28,13 +34,13 @@ def to_accuracy(search: Search) -> list[Candidate]:
         if len(known) >= search.count:
             logger.warning("max_error was not reached with %d points. Allow more.", search.count)
             break
-        if len(known) <= last_count and worst > last_error - wanted:
+        if progress <= last_count and worst > last_error - wanted:
             search.fail(
                 f"max_error is finer than the solves, or than lower limits let it be proved: the "
                 f"bound stays at {worst:.2g}. Raise max_error, or drop the lower limits."
             )
             break
-        chosen, last_count, last_error = [farthest], len(known), worst
+        chosen, last_count, last_error = [farthest], progress, worst
         for vertex, error in vertices:
             if (
                 error < max(wanted, _WORST_SHARE * worst)
@@ -43,8 +49,21 @@ def to_accuracy(search: Search) -> list[Candidate]:
                 break
             if np.linalg.norm((chosen - vertex) / ranges, axis=1).min() > _APART * error:
                 chosen.append(vertex)
-        search.insist([_ray(search, vertex, known, ranges) for vertex in chosen], "The solve")
+        close_in(chosen)
     return search.spread(search.count)
+
+
+def _closer(search: Search) -> Callable[[list[Array]], object]:
+    """What narrows the sandwich at these outer vertices."""
+
+    def by_rays(vertices: list[Array]) -> None:
+        known = search.inside()
+        ranges = ranges_of(search, known)
+        search.insist([_ray(search, vertex, known, ranges) for vertex in vertices], "The solve")
+
+    if not (benson.fits(search) and search.inside()):
+        return by_rays
+    return Chain(search).close_in if len(search.order.rows) == 2 else benson.Hull(search).close_in
 
 
 def _ray(search: Search, vertex: Array, known: list[Candidate], ranges: Array) -> Scalarization:

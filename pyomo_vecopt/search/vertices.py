@@ -1,64 +1,117 @@
-"""Every vertex of a linear front, by the dual Benson algorithm: each facet is pushed outward."""
+"""Every vertex and ray of a linear front, by the dual Benson method: each facet is pushed."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..algebra.arrays import Array, of_length_one
-from ..cones.polyhedra import ZERO, canonical, equilibrated
-from ..subproblems import Candidate, Scalarization
+from ..cones.polyhedra import MOST_RAYS, ZERO, canonical, dual_generators, equilibrated
+from ..errors import VecoptError
+from ..subproblems import Candidate, Scalarization, Unbounded
+from ..tolerances import TOL
+from .anchors import feasible_start, find_anchors
 from .state import Search
 
-_ON_FACET = 1e-8  # of a range: the error of a simplex method's point, with room to spare
-_INDEPENDENT = 1e-7  # the least angle at which facets meet in a vertex
+_ON_FACET = TOL.on_front / 10  # of a range: the error of a simplex method's point, with room
 _DIGITS = 8  # normals that agree this far are one facet's
+_QUICKHULL = 6  # objectives: with more it can run for hours, and nothing interrupts it
 
 
 def all_vertices(search: Search) -> list[Candidate] | None:
     """None if there are more than the search may have."""
-    archive = search.archive
+    search.runner.stay_here()  # where the bases are
+    archive, rays = search.archive, search.order.generators
+    try:
+        find_anchors(search)
+    except Unbounded:
+        rays = _recession_cone(search)
+    if not archive.points:
+        return []
     tried: set[bytes] = set()
     origin, ranges = archive.values.min(axis=0), archive.ranges
-    rays = search.order.generators / ranges
+    rays = rays / ranges
     rays /= abs(rays).max(axis=1, keepdims=True)  # long ones would cost the facets their digits
     while len(archive.points) <= search.count:
         scaled = (archive.values - origin) / ranges
-        normals, levels = _facets(scaled, rays)
-        fresh = {(normal.round(_DIGITS) + 0.0).tobytes(): normal for normal in normals}
-        untried = [normal for key, normal in fresh.items() if key not in tried]
+        normals = _normals(scaled, rays)
+        heights = scaled @ normals.T
+        fresh = {(normal.round(_DIGITS) + 0.0).tobytes(): k for k, normal in enumerate(normals)}
+        untried = [k for key, k in fresh.items() if key not in tried]
         if not untried:
             search.has_all_vertices = not search.failures
-            return _vertices(search, scaled, normals, levels, ranges)
+            return _vertices(search, heights - heights.min(axis=0), normals, ranges)
         tried.update(fresh)
-        start = archive.points[0].x
-        search.insist(
-            [Scalarization(start, normal / ranges, ranges=ranges) for normal in untried],
-            "The solve",
-        )
+        pose = partial(Scalarization, units=ranges, ranges=ranges, known=archive.values)
+        starts = [archive.points[j] for j in heights[:, untried].argmin(axis=0)]
+        weights = (_inward(normals) if len(search.rays) else normals)[untried] / ranges
+        tasks = [pose(p.x, w, warm=p.warm) for w, p in zip(weights, starts)]
+        search.insist(tasks, "The solve")
     return None
 
 
-def _facets(points: Array, rays: Array) -> tuple[Array, Array]:
-    """Unit normals and levels of conv(points) + cone(rays), by Quickhull."""
+def _recession_cone(search: Search) -> Array:
+    """Its extreme rays: the order's cone, widened by each ray along which a sum has no minimum.
+
+    Raises Unbounded if no point is efficient, or if the front holds a whole line.
+    """
+    problem, order, start = search.problem, search.order, feasible_start(search)
+    rays, corners = order.generators, order.dual_corners()
+    while True:
+        tasks = [Scalarization(start.x, w, purpose="anchor point") for w in _inward(corners)]
+        try:
+            search.insist(tasks, "The search for an end")
+            break
+        except Unbounded:
+            move = search.family.general(order).endless_descent(tasks[0], start.x)
+            if move is None:
+                raise
+            far = move / abs(move).max() * (1 + abs(start.x).max()) / TOL.resolution  # past kinks
+            near, beyond = (problem.goals.values(start.x + k * far) for k in (1, 2))
+            rays = np.vstack([rays, of_length_one(beyond - near)])
+            before, corners = corners, dual_generators(rays)
+            flat = len(corners) and np.linalg.matrix_rank(equilibrated(corners)[0]) < len(near)
+            if flat or not len(corners) or np.array_equal(before, corners):
+                raise
+    rays = dual_generators(corners)
+    search.rays = rays[(rays @ order.rows.T < -ZERO * abs(rays) @ abs(order.rows.T)).any(axis=1)]
+    return rays
+
+
+def _inward(normals: Array) -> Array:
+    """A hair nearer to each other, so that rounding cannot make one fall along a ray."""
+    return normals + TOL.rounding * normals.mean(axis=0)
+
+
+def _normals(points: Array, rays: Array) -> Array:
+    """Those of the facets of conv(points) + cone(rays), which are those of its lifted cone."""
     from scipy.spatial import ConvexHull
 
     ones = np.append(np.ones(len(points)), np.zeros(len(rays)))
-    lifted, sizes = equilibrated(np.column_stack([np.vstack([points, rays]), ones]))
-    # The facets of the lifted cone are those of this polytope that pass through the origin.
-    facets = ConvexHull(np.vstack([0 * lifted[0], lifted])).equations
-    normals = canonical(-facets[abs(facets[:, -1]) < ZERO, :-1], sizes)[:, :-1]
+    lifted = np.column_stack([np.vstack([points, rays]), ones])
+    if points.shape[1] <= _QUICKHULL:
+        lifted, sizes = equilibrated(lifted)
+        facets = ConvexHull(np.vstack([0 * lifted[0], lifted])).equations
+        normals = canonical(-facets[abs(facets[:, -1]) < ZERO, :-1], sizes)[:, :-1]
+    else:
+        try:
+            normals = dual_generators(lifted)[:, :-1]
+        except VecoptError:
+            raise VecoptError(
+                f"The hull of the front has over {MOST_RAYS:,} facets, which is the limit of "
+                f"points='all' beyond {_QUICKHULL} objectives. Give a number of points instead."
+            ) from None
     normals = of_length_one(normals[np.linalg.norm(normals, axis=1) > _ON_FACET])
-    normals[abs(normals) < ZERO] = 0.0
-    return normals, (points @ normals.T).min(axis=0)
+    return np.where(abs(normals) < ZERO, 0.0, normals)
 
 
-def _vertices(
-    search: Search, scaled: Array, normals: Array, levels: Array, ranges: Array
-) -> list[Candidate]:
-    found = []
-    for point, heights in zip(search.archive.points, scaled @ normals.T - levels):
-        touching = normals[heights < _ON_FACET]
-        if len(touching) and np.linalg.matrix_rank(touching, tol=_INDEPENDENT) == len(ranges):
-            weights = touching.mean(axis=0) / ranges  # these single the vertex out
-            found.append(replace(point, weights=weights / np.linalg.norm(weights)))
+def _vertices(search: Search, heights: Array, normals: Array, ranges: Array) -> list[Candidate]:
+    """Each with weights that single it out: at a curve's end, a hair from those of its edge."""
+    found, corners = [], of_length_one(search.order.dual_corners() * ranges)
+    for point, own in zip(search.archive.points, heights):
+        touching = normals[own < _ON_FACET]
+        if len(touching) and np.linalg.matrix_rank(touching, tol=TOL.on_front) == len(ranges):
+            is_limit = (touching @ corners.T > 1 - TOL.last_digits).any(axis=1) * (len(ranges) == 2)
+            shares = np.where(is_limit, TOL.augmentation, 1.0)
+            found.append(replace(point, weights=of_length_one(shares @ touching / ranges)))
     return found

@@ -17,10 +17,11 @@ from ..clock import CLOCK_ERROR, OutOfTime
 from ..cones import Order
 from ..engines import Duals, Effort, Request, Solution, Status
 from ..engines.choice import Subsolver
-from ..evidence.answers import examine
+from ..evidence.answers import Finding, examine
 from ..evidence.bounds import Cut
 from ..evidence.feasibility import is_feasible, is_under
 from ..evidence.optimality import Linearised
+from ..evidence.repair import onto_bounds
 from ..problem.analysis import Analysis
 from ..problem.definitions import inside_functions
 from ..problem.scaling import Scaler
@@ -79,6 +80,8 @@ class Subproblem:
         self.form = form = self.analysis.form(order, style)
         self.problem = form.problem
         self._stored: dict[int, list[float]] = {}
+        self._unlimited: Array | None = None  # what `_set_rows` gave, while all rows are off
+        self._needs_duals = not (subsolver.integers and self.linear and self.analysis.linear)
         self.added: list[Any] = []
         with paused_collector():
             self.model = m = form.new_model(self.name)
@@ -93,6 +96,7 @@ class Subproblem:
             own = [m.t, *(m.inside.values() if order.curved else ()), *self.added]
             common = [*self.problem.variables, *form.helpers]
             self.program = program = Program(m, self.problem.reader, common + own, len(common))
+            program.steady[0][: len(self.problem.lower)] = self.problem.lower  # with no tokens
             program.row_sizes[: self._shared_rows] = form.sources.size
             # No check would catch a plan that branching loses beside a penalty's huge entries.
             sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
@@ -218,17 +222,18 @@ class Subproblem:
         if solution.over_budget and goal.need.effort is Effort.FULL:
             return "it did not finish"
         per_t, duals = goal.unit / MAGNIFICATION, solution.duals
-        x = self.problem.within_bounds(solution.x[: len(goal.start)])
+        x = onto_bounds(self.problem, solution.x[: len(goal.start)])
         t = 0.0 if goal.direction is None else solution.x[self._shared_variables] * per_t
         found = Candidate(x, self.problem.goals.values(x), t, goal)
         # A plan that leans on the tolerance does not overturn a proof that there is none.
         refused = self.analysis.integer and any(self._is_a_refusal(goal, s) for s in failures)
-        if not self._holds(goal, found, 10 * TOL.strict if refused else TOL.feasible):
+        exact = refused or solution.tentative
+        if not self._holds(goal, found, 10 * TOL.strict if exact else TOL.feasible):
             return "its point breaks a constraint"
         if goal.need.proof or solution.bound is not None:
             deadline = self._shared.deadline
             finding = examine(self.program, solution, MAGNIFICATION, deadline, goal.need.effort)
-            if finding is None:
+            if finding is None or solution.tentative and not _is_exact(finding):
                 return "its point is not optimal"
             found.duality_gap, duals = finding.duality_gap * per_t, finding.duals
             least = (finding.value - finding.duality_gap - self.model.constant.value) * per_t
@@ -262,7 +267,11 @@ class Subproblem:
         return bool(reached < found.cuts[0].bound - TOL.gain * max(goal.unit, found.duality_gap))
 
     def _request(self, goal: Scalarization) -> Request:
-        own = self._set_rows(goal)
+        if goal.epsilon is not None or self._unlimited is None:
+            own = self._set_rows(goal)
+            self._unlimited = own if goal.epsilon is None else None
+        else:
+            own = self._unlimited
         weights = np.zeros(len(goal.scale.units)) if goal.weights is None else goal.weights
         self.store(self.model.weight, weights[: len(self.model.weight)] * MAGNIFICATION / goal.unit)
         helpers = self.form.helper_values(goal.start)
@@ -336,6 +345,8 @@ class Subproblem:
     def _warm_duals(self, goal: Scalarization, variables: int) -> Duals | None:
         """The last multipliers, rescaled so that they state the same trade-off for this goal."""
         last = goal.warm
+        if last is not None and not self._needs_duals:  # a linear solver has its own bases
+            return last.duals
         if last is None or goal.order.curved or len(last.trade_off) != len(self._level_rows):
             return None
         if last.source is not None and last.source.form is not self.form:
@@ -377,6 +388,10 @@ class Subproblem:
         move = found.t * goal.direction
         units = goal.row_units + abs(move) * TOL.level / TOL.gain
         return is_under(found.values, goal.epsilon + move, goal.order, units, TOL.gain)
+
+
+def _is_exact(finding: Finding) -> bool:
+    return finding.duality_gap <= TOL.linear_gain * max(MAGNIFICATION, abs(finding.value))
 
 
 def _cuts(goal: Scalarization, least: float) -> list[Cut]:

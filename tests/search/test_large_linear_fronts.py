@@ -1,4 +1,4 @@
-"""The walk along a large linear front, and dives in a large integer model, against plain HiGHS."""
+"""Linear fronts of many vertices, and dives in a large integer model, against plain HiGHS."""
 
 import highspy
 import numpy as np
@@ -9,12 +9,10 @@ from support import make
 import pyomo_vecopt as vo
 from benchmarks.levels import Levels
 from models import energy
-from pyomo_vecopt.engines import Solution, Status
-from pyomo_vecopt.engines.highs import boxstep, branching, simplex
-from pyomo_vecopt.engines.highs.session import Session
-from pyomo_vecopt.strategy import Strategy
+from pyomo_vecopt.engines.base import WORK
+from pyomo_vecopt.engines.highs import branching
 
-HOURS = 140  # just enough variables for the walk
+HOURS = 140
 
 
 def plain_highs(model, gap=0.0):
@@ -36,44 +34,28 @@ def assert_on_front(front):
     assert points[-1, 1] == pytest.approx(0, abs=1e-6)
 
 
-@pytest.fixture
-def boxes(monkeypatch):
-    """The boxstep method on a small model. Gives the list of its calls."""
-    calls, real = [], boxstep.prepare
-    monkeypatch.setattr(simplex, "_LONG_WALK", 5)
-    monkeypatch.setattr(boxstep, "prepare", lambda *given: (calls.append(1), real(*given))[1])
-    with Strategy.overriding(boxstep=True):
-        yield calls
-
-
-def test_the_walk_spreads_its_points_along_the_front():
+def test_the_points_are_spread_along_the_front():
     front = vo.pareto_front(energy.build(HOURS), 10)
     assert len(front) == 10 and front.complete and abs(steps_of(front) - 1).max() < 0.5
     assert_on_front(front)
 
 
-@pytest.mark.parametrize("most", [1, 12])
-def test_boxes_change_no_answer_even_when_they_stop_short(boxes, monkeypatch, most):
-    monkeypatch.setattr(boxstep, "_MOST_BOXES", most)
-    front = vo.pareto_front(energy.build(HOURS), 6)
-    assert len(front) == 6 and front.complete and len(boxes) >= 4
-    assert_on_front(front)
-
-
-def test_ctrl_c_inside_a_box_ends_the_search(boxes, monkeypatch):
-    real, pressed = Session.run, Solution(Status.INTERRUPTED, "Ctrl-C")
-    monkeypatch.setattr(Session, "run", lambda *given: pressed if boxes[2:] else real(*given))
-    front = vo.pareto_front(energy.build(HOURS), 10)
-    assert len(boxes) == 3 and "Ctrl-C" in front.failures[0]
-    assert_on_front(front)
-
-
-def test_a_straight_front_is_walked_by_levels():
+def test_a_straight_front_takes_no_solve_for_its_points():
     count = 1100
     m = make([0.0] * count, lambda x: [sum(x), 2 * count - 2 * sum(x)], (0, 1))
-    front = vo.pareto_front(m, 7)
-    assert len(front) == 7 and front.complete and abs(steps_of(front) - 1).max() < 0.3
-    assert front.objectives @ [2, 1] == pytest.approx(np.full(7, 2 * count))
+    before = WORK.solves
+    front = vo.pareto_front(m, 70)
+    assert len(front) == 70 and front.complete and WORK.solves - before < 10
+    assert steps_of(front) == pytest.approx(np.ones(69))
+    assert front.objectives @ [2, 1] == pytest.approx(np.full(70, 2 * count))
+    assert front.weights == pytest.approx(np.tile([2, 1], (70, 1)) / 5**0.5)
+
+
+def test_each_end_has_the_slope_of_its_last_stretch():
+    front = vo.pareto_front(energy.build(48), 4)
+    cost, co2 = vo.pareto_front(energy.build(48), "all").objectives.T
+    slopes = -np.diff(cost) / np.diff(co2)
+    assert (front.weights[:, 1] / front.weights[:, 0])[[0, -1]] == pytest.approx(slopes[[0, -1]])
 
 
 def test_limits_frame_a_large_front():
@@ -84,7 +66,7 @@ def test_limits_frame_a_large_front():
         assert cost == pytest.approx(levels.at(co2).point[0], rel=1e-6)
 
 
-def test_a_walk_that_cannot_finish_covers_the_front(monkeypatch):
+def test_a_search_that_cannot_finish_covers_the_front(monkeypatch):
     Clock(monkeypatch, seconds=100)
     front = vo.pareto_front(energy.build(HOURS), 30, time_limit=1450)
     assert not front.complete and len(front) >= 8 and steps_of(front).max() < 3

@@ -157,3 +157,53 @@ def test_no_point_is_spent_right_beside_another():
     points = vo.pareto_front(m, 10).objectives
     steps = np.linalg.norm(np.diff(points / np.ptp(points, axis=0), axis=0), axis=1)
     assert len(points) == 10 and steps.min() > 0.05
+
+
+def test_the_vertices_and_the_ray_of_a_front_without_an_end():
+    m = make([0, 1], lambda x: [x[0] - 2 * x[1], x[0] / 4 + x[1]], (0, None))
+    m.enough = pyo.Constraint(expr=m.x[0] + 3 * m.x[1] >= 3)
+    front = vo.pareto_front(m, "all")
+    assert front.complete and front.objectives == pytest.approx(np.array([[-2, 1], [3, 0.75]]))
+    assert front.rays == pytest.approx(np.array([[-2, 1]]) / 5**0.5)
+    with pytest.raises(vo.VecoptError, match="no end"):
+        vo.pareto_front(m, 5)
+
+
+def test_rays_are_in_the_senses_of_the_objectives():
+    """Two products that sell without limit, and the emissions of both."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([0, 1], bounds=(1, None))
+    m.sold = pyo.Objective([0, 1], rule=lambda m, k: m.x[k], sense=pyo.maximize)
+    m.emitted = pyo.Objective(expr=0.75 * m.x[0] + 2.4 * m.x[1])
+    front = vo.pareto_front(m, "all")
+    assert front.objectives == pytest.approx(np.array([[1, 1, 3.15]]))
+    expected = np.array([[0, 5 / 13, 12 / 13], [0.8, 0, 0.6]])
+    assert np.array(sorted(front.rays.tolist())) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("second", [lambda x: -x[0], lambda x: x[0] + x[1]])
+def test_a_front_with_no_vertex_is_refused(second):
+    m = make([0, 0], lambda x: [x[0], second(x)], (None, None), lambda x: [x[1] >= 0])
+    with pytest.raises(vo.VecoptError, match="no end"):
+        vo.pareto_front(m, "all")
+
+
+@pytest.mark.parametrize("count", [8, 10])
+def test_the_vertices_for_many_objectives(count):
+    m = make([1.0] * count, list, (0, None), lambda x: [sum(x) >= 1])
+    assert np.array_equal(rows_of(vo.pareto_front(m, "all")), np.eye(count)[::-1])
+
+
+@pytest.mark.parametrize("objectives, seed", [(3, 0), (3, 1), (4, 0), (7, 0)])
+def test_a_number_of_points_on_facets(objectives, seed):
+    rng = np.random.default_rng(seed)
+    costs, sizes = rng.normal(size=(objectives, 9)), rng.uniform(0.2, 1, 9)
+    m = make([0.0] * 9, lambda x: [row @ x for row in costs], (0, 1), lambda x: [sizes @ x <= 2])
+    front = vo.pareto_front(m, 40)
+    assert front.complete and len(rows_of(front)) == 40
+    for point in front.objectives:
+        best = linprog(costs.sum(axis=0), [sizes, *costs], [2, *point + 1e-12], bounds=(0, 1))
+        assert best.fun == pytest.approx(point.sum(), abs=1e-6)
+    scaled = front.objectives / np.ptp(front.objectives, axis=0)
+    nearest = np.sort(np.linalg.norm(scaled[:, None] - scaled, axis=2), axis=1)[:, 1]
+    assert np.quantile(nearest, 0.9) < 2 * np.quantile(nearest, 0.1)

@@ -1,10 +1,15 @@
-"""The engine for linear programs, with and without integers."""
+"""The engine for linear programs, with and without integers.
+
+A continuous one is solved as it was written, at HiGHS's own tolerances, until an answer fails its
+check. From then on the tolerances are tight, and after another failure it is rescaled too. No
+multipliers can check a bound from branching, so an integer program has both from the start.
+"""
 
 import math
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +21,7 @@ from .branching import Branching
 from .matrices import Matrices
 from .session import Refused
 from .settings import INTEGER, LINEAR, SMALL_MODEL_HIGHS, WIDE
-from .simplex import Simplex
+from .simplex import Bases, Simplex
 
 # Costs are scaled so that their lower quartile lies here: well above the tolerance, whatever the
 # penalties beside them.
@@ -27,17 +32,26 @@ _STEEP, _GENTLE = 1e7, 1e5
 _MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
 _OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
 _LOW = 0.25  # a quantile of the costs that penalties do not reach, nor a few tiny ones set
-_SMALL = "HiGHS in the least sizes"  # in which a penalty no longer magnifies a bound's tolerance
-# Each with the quantile of the costs that it scales by, and its settings
-_ATTEMPTS: list[tuple[str, float, dict]] = [
-    ("HiGHS", _LOW, {}),
-    ("HiGHS without presolve", 0.0, {"presolve": "off"}),
-    ("HiGHS another way", 1.0, {"solver": "ipm"}),
-    (_SMALL, _LOW, {}),
+_PATIENCE = 100  # times the budget of pivots: a run that takes more is cycling
+
+
+class _Attempt(NamedTuple):
+    name: str
+    settings: dict[str, Any]
+    rank: float = _LOW  # the quantile of the costs that it scales by
+    least_sizes: bool = False  # in which a penalty no longer magnifies a bound's tolerance
+
+
+_ATTEMPTS = [
+    _Attempt("HiGHS rescaled", {}),
+    _Attempt("HiGHS without presolve", {"presolve": "off"}, 0.0),
+    _Attempt("HiGHS another way", {"solver": "ipm"}, 1.0),
+    _Attempt("HiGHS in the least sizes", {}, least_sizes=True),
 ]
 
 
-def _are_alike(sizes: Array, others: Array) -> bool:
+def _are_alike(sizes: Array, loaded: Matrices) -> bool:
+    others = loaded.sizes
     return bool((sizes < _OUTGROWN * others).all() and (others < _OUTGROWN * sizes).all())
 
 
@@ -55,6 +69,8 @@ class Highs(Engine):
         self._own_limit = float(self.options.pop("time_limit", math.inf))  # for each solve
         self._matrices: Matrices | None = None
         self._shrunk = np.ones(len(program.sizes))  # what each variable's size is multiplied by
+        self._is_tight = self._is_scaled = bool(program.integer.any())
+        self._bases = Bases(program.sizes, len(program.row_sizes))
 
     def solutions(self, request: Request) -> Iterator[Solution]:
         if request.seconds_left() <= 0:
@@ -63,14 +79,26 @@ class Highs(Engine):
         strategy, effort = self.program.strategy, request.need.effort
         budget = strategy.nodes if self.program.integer.any() else strategy.pivots
         try:
+            while not self._is_scaled:
+                matrices = self._update(request.start)
+                found = self._solve(self._method, matrices, request, _LOW, {}, budget)
+                if found.status is not Status.INFEASIBLE:  # which bad scaling can be the cause of
+                    found.attempt = "HiGHS tightened" if self._is_tight else "HiGHS"
+                    found.tentative = not self._is_tight
+                    yield found
+                if found.status is Status.ITERATION_LIMIT and effort is Effort.LOW:
+                    return
+                self._is_tight, self._is_scaled, self._matrices = True, self._is_tight, None
             matrices = self._without_steep_columns(self._update(request.start), request.start)
-            for name, rank, settings in _ATTEMPTS[: 1 + effort + (effort is Effort.FULL)]:
-                if name == _SMALL and request.sizes is not None:
+            for attempt in _ATTEMPTS[: 1 + effort + (effort is Effort.FULL)]:
+                if attempt.least_sizes and request.sizes is not None:
                     sizes = np.minimum(matrices.sizes, request.sizes)
                     matrices = self._load(np.where(self.program.integer, 1.0, sizes))
-                found = self._solve(self._method, matrices, request, rank, settings, budget)
+                found = self._solve(
+                    self._method, matrices, request, attempt.rank, attempt.settings, budget
+                )
                 budget -= found.iterations
-                yield replace(found, attempt=name)
+                yield replace(found, attempt=attempt.name)
         except Refused as refusal:
             yield Solution(Status.FAILED, str(refusal))
 
@@ -97,25 +125,33 @@ class Highs(Engine):
         return self._update(start)
 
     def _update(self, start: Array) -> Matrices:
+        sizes = self._sizes_for(start) if self._is_scaled else None
+        if self._matrices is None or sizes is not None and not _are_alike(sizes, self._matrices):
+            return self._load(sizes)
+        self._matrices.update()
+        return self._matrices
+
+    def _sizes_for(self, start: Array) -> Array:
         usual = np.where(self.program.integer, 1.0, self.program.sizes * self._shrunk)
         outgrown = (abs(start) > _OUTGROWN * usual) & ~self.program.integer
-        sizes = np.where(outgrown, np.exp2(np.frexp(start)[1].astype(float)), usual)
-        if self._matrices is not None and _are_alike(sizes, self._matrices.sizes):
-            self._matrices.update()
-            return self._matrices
-        return self._load(sizes)
+        return np.where(outgrown, np.exp2(np.frexp(start)[1].astype(float)), usual)
 
-    def _load(self, sizes: Array) -> Matrices:
+    def _load(self, sizes: Array | None) -> Matrices:
         self._matrices = matrices = Matrices(self.program, sizes)
+        linear = LINEAR if self._is_tight else {}
         integer = {**INTEGER, **(SMALL_MODEL_HIGHS if self.program.strategy.few_integers else {})}
-        self._method = self._method_for(matrices, {**WIDE, **LINEAR}, {**WIDE, **integer})
+        self._method = self._method_for(matrices, {**WIDE, **linear}, {**WIDE, **integer})
         return matrices
 
     def _method_for(self, matrices: Matrices, linear: dict, integer: dict) -> Simplex | Branching:
         """With these settings of ours for linear and for integer programs."""
+        strategy = self.program.strategy
+        pivots = min(_PATIENCE * strategy.pivots, np.iinfo(np.int32).max)
+        linear = dict(
+            linear, simplex_iteration_limit=pivots, ipm_iteration_limit=strategy.iterations
+        )
         if not self.program.integer.any():
-            session = matrices.session(False, linear, self.options)
-            return Simplex(matrices, session, self.program.strategy.boxstep)
+            return Simplex(matrices, matrices.session(False, linear, self.options), self._bases)
         whole = matrices.session(True, integer, self.options)
         return Branching(matrices, self.program, whole, matrices.session(False, linear, {}))
 
@@ -131,8 +167,10 @@ class Highs(Engine):
         """`rank` is the quantile of the costs that is to be of a usual size."""
         costs, factor = abs(matrices.costs[matrices.costs != 0]), 1.0
         if rank is not None and len(costs):
-            typical = max(np.quantile(costs, rank, method="lower"), costs.max() / _WIDEST_COSTS)
-            factor = 2.0 ** round(math.log2(np.clip(typical, *_USUAL_COSTS) / typical))
+            k = int(rank * (len(costs) - 1))
+            typical = max(np.partition(costs, k)[k], costs.max() / _WIDEST_COSTS)
+            wanted = min(max(typical, _USUAL_COSTS[0]), _USUAL_COSTS[1])
+            factor = 2.0 ** round(math.log2(wanted / typical))
         deadline = min(request.deadline, time.monotonic() + self._own_limit)
         scaled = replace(request, start=request.start / matrices.sizes, deadline=deadline)
         settings = {name: setting for name, setting in retry.items() if name not in self.options}

@@ -1,6 +1,7 @@
 """A linear program as scaled matrices, kept in step with its Params."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ class Matrices:
         self._own_columns = len(self.sizes) - len(program.changing)
         self._sessions: list[Session] = []
         self._read()
+        self._switch_off()
         # A row grows with a variable that has outgrown its size.
         grown = self._rows.where(
             (sizes > program.sizes)[self._rows.column] & ~program.integer[self._rows.column]
@@ -58,20 +60,26 @@ class Matrices:
         self._sessions.append(session)
         return session
 
-    @property
+    @cached_property
     def limits(self) -> Limits:
         lower, upper, *ends = self._limits
         rows = (np.array(ends) - self._constants) / self.row_sizes
         rows[:, self._idle] = [[-np.inf], [np.inf]]
         limits = Limits(lower / self.sizes, upper / self.sizes, *rows)
-        if self._tight is None:
-            return limits
-        return Limits._make(
-            np.where(np.isnan(new), old, new) for new, old in zip(self._tight, limits)
-        )
+        if self._tight is not None:
+            pairs = zip(self._tight, limits)
+            limits = Limits._make(np.where(np.isnan(new), old, new) for new, old in pairs)
+        for part in limits:
+            part.flags.writeable = False
+        return limits
 
     def update(self) -> None:
+        entries, constants, limits = self._rows.entries, self._constants, self._limits
         self._read()
+        same = np.array_equal(entries, self._rows.entries) and limits is self._limits
+        if same and np.array_equal(constants, self._constants):
+            return  # only the costs have changed
+        self._switch_off()
         tail = np.searchsorted(self._rows.row, self._first)
         old, raw = (Rows._make(part[tail:] for part in rows) for rows in (self._loaded, self._rows))
         count = len(self.row_sizes)
@@ -84,6 +92,7 @@ class Matrices:
             ratio = new_total / old_total
         usable = (ratio > 1 / _MOST_DRIFT) & (ratio < _MOST_DRIFT)
         self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
+        vars(self).pop("limits", None)
         new = self._scaled(raw).entries
         differs = (abs(new - old.entries) > TOL.negligible * abs(new)) & ~self._idle[raw.row]
         old.entries[differs] = new[differs]
@@ -132,10 +141,9 @@ class Matrices:
 
     def _cut_big_ms(self) -> None:
         """By the limits that no Param can move."""
-        limits, loose = (
-            self.limits,
-            [*self._program.mutable_rows, *range(self._first, len(self.row_sizes))],
-        )
+        limits = Limits._make(part.copy() for part in self.limits)
+        del self.limits
+        loose = [*self._program.mutable_rows, *range(self._first, len(self.row_sizes))]
         limits.lower[self._own_columns :], limits.upper[self._own_columns :] = -np.inf, np.inf
         limits.row_lower[loose], limits.row_upper[loose] = -np.inf, np.inf
         below, above = out_of_reach(self._loaded, limits, self._program.integer)
@@ -153,8 +161,11 @@ class Matrices:
         self.costs = np.bincount(column[:goal], entries[:goal], len(origin)) * self.sizes
         self.offset, self._constants = float(constants[0]), constants[1:]
         self._rows = Rows(output[goal:] - 1, column[goal:], entries[goal:])
-        self._limits = limits = self._program.limits()
-        # A row that is switched off keeps its entries in HiGHS, and loses its limits.
+        self._limits = self._program.limits()
+
+    def _switch_off(self) -> None:
+        """A row that is switched off keeps its entries in HiGHS, and loses its limits."""
+        limits = self._limits
         self._idle = np.bincount(self._rows.row, self._rows.entries != 0, len(self.row_sizes)) == 0
         self._idle &= (limits.row_lower <= self._constants) & (self._constants <= limits.row_upper)
 

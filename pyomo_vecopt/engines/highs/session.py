@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import highspy
@@ -63,6 +63,7 @@ class Session:
         self.configure({"output_flag": False, **(own or {})})
         columns, count = len(limits.lower), len(limits.row_lower)
         self.limits = limits = Limits._make(np.array(part) for part in limits)
+        self._source: Limits | None = None  # of `limits`
         self._columns = np.arange(columns, dtype=np.int32)
         kinds = np.zeros(columns, np.int32) if integer is None else integer.astype(np.int32)
         by_row, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -105,7 +106,9 @@ class Session:
             self.set_costs(*before)
 
     def set_limits(self, new: Limits) -> None:
-        old = self.limits
+        if new is self._source and not new.lower.flags.writeable:
+            return
+        old, self._source = self.limits, new
         columns = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))
         if len(columns):
             ends = new.lower[columns], new.upper[columns]
@@ -146,12 +149,14 @@ class Session:
         self.configure({"time_limit": max(seconds, 0.0) + spent})
         events = highs.cbMipInterrupt if self.branches else highs.cbSimplexInterrupt
         began = time.perf_counter()
-        with noted_interrupts() as interrupts:
+        is_long = self.branches or len(self.limits.row_lower) > _LONG_LP
+        noting: Any = noted_interrupts() if is_long else nullcontext([])
+        with noting as interrupts:
 
             def poll(event: Any) -> None:
                 event.interrupt(bool(interrupts or enough and enough(event.data_out)))
 
-            if self.branches or len(self.limits.row_lower) > _LONG_LP:
+            if is_long:
                 events.subscribe(poll)
             try:
                 if highs.run() == highspy.HighsStatus.kError and "threads" in self._given:

@@ -11,12 +11,7 @@ WIDE: dict[str, Any] = {
     "large_matrix_value": math.inf,
     "infinite_cost": math.inf,
 }
-LINEAR = {
-    "primal_feasibility_tolerance": TOLERANCE,
-    "dual_feasibility_tolerance": TOLERANCE,
-    "simplex_strategy": 0,  # primal where the last basis is still feasible, else dual
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost a solve a row to restart
-}
+LINEAR = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
 INTEGER = {"mip_abs_gap": TOLERANCE, "mip_feasibility_tolerance": TOLERANCE}
 
 _EXTRAS = "allow_cut_separation_at_nodes allow_restart heuristic_run_feasibility_jump "
