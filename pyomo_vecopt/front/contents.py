@@ -21,7 +21,7 @@ _FIELDS_1 = ("complete", "failures", "error_bound", "convex", "local", "pieces",
 _FIELDS_2 = ("start", "fingerprint", "gaps", "reported", *_FIELDS_1)
 FRONT_FIELDS = {1: _FIELDS_1, 2: _FIELDS_2, 3: ("rays", "restarts", *_FIELDS_2)}
 
-_IF_ANY = "estimated", "rates", "limits", "ranges"
+_IF_ANY = "estimated", "exact", "rates", "limits", "ranges"
 
 
 class Damage(Exception):
@@ -152,6 +152,10 @@ def checked_header(members: dict[str, Any]) -> dict[str, Any]:
     return members | {name: members[name] for name in HEADER_FIELDS}
 
 
+def _is_blank(member: Any) -> bool:
+    return member is None or isinstance(member, str | dict) and not member
+
+
 def front_members(front: FrontData) -> dict[str, Any]:
-    given = [name for name in _IF_ANY if (one := getattr(front, name)) is not None and len(one)]
+    given = [name for name in _IF_ANY if not _is_blank(getattr(front, name))]
     return {name: getattr(front, name) for name in (*FRONT_FIELDS[VERSION], *given)}

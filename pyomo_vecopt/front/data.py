@@ -89,6 +89,7 @@ class FrontData(Points):
     gaps: Array
     rays: Array
     restarts: int
+    exact: bool | None  # False if an integer solve stopped at a gap or a limit; None if unknown
     start: Array | None  # the objectives at the user's starting point, if that was feasible
     fingerprint: str | None  # a digest of the model's algebra
     layout: Layout | None

@@ -1,5 +1,6 @@
 """Marginal rates of substitution: the one-sided slopes of a front at each of its points."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,12 @@ def marginal(front: FrontData, of: int, per: int) -> Array:
 
 def _on_a_curve(front: FrontData, of: int, values: Array, weights: Array, exact: bool) -> Array:
     if front.rates is None:
-        rates = slopes(values, weights, has_all_vertices=exact)
+        rates, _ = sides_of(values, weights, (True, True), exact)
+        # Older files may give the end of a linear front any weights up to an axis.
+        for side, i in enumerate(values.argmin(axis=0)):
+            chord = _over_steps(values - values[i])[side]
+            if not TOL.augmentation < rates[i, side] / chord < 1 / TOL.augmentation:
+                rates[i, side] = chord
     else:
         rates = 1 / front.rates[:, ::-1] if of else front.rates.copy()
     for link in _breaks(front):
@@ -81,25 +87,36 @@ def _breaks(front: FrontData) -> list[tuple[int, int]]:
 def slopes(
     values: Array, weights: Array, linear: bool = False, has_all_vertices: bool = False
 ) -> Array:
-    """The rates at the points of one curve, in minimisation form, from end to end.
+    """The rates at the points of one curve, in minimisation form, from end to end."""
+    rates, _ = sides_of(values, weights, (not linear,) * 2, has_all_vertices)
+    return rates
+
+
+def sides_of(
+    values: Array, weights: Array, corners: Sequence[bool], has_all_vertices: bool = False
+) -> tuple[Array, Array]:
+    """The rates between the points of one curve, in minimisation form; and which are a chord's.
 
     Weights give a slope between those on the two sides. A chord that has the slope of one of its
-    ends lies on the front, and so gives the slope on that side of the other.
+    ends lies on the front, and so gives the slope on that side of the other. `corners` says for
+    the best point in each objective whether its weights may be those of a corner.
     """
     order = np.argsort(-values[:, 1], kind="stable")
     with np.errstate(all="ignore"):
         steps, own = np.diff(values[order], axis=0), weights[order, 1] / weights[order, 0]
         chords = -steps[:, 0] / steps[:, 1]
-        if not linear and len(chords):
+        if len(chords):
             unit = np.ptp(values[:, 0]) / np.ptp(values[:, 1])
             ends = _at_ends(own[[0, -1]] / unit, chords[[0, -1]] / unit, own[[1, -2]] / unit)
-            own[[0, -1]] = ends * unit if len(chords) > 1 else chords[0]
+            ends = chords[0] if len(chords) == 1 and all(corners) else ends * unit
+            own[[0, -1]] = np.where(corners, ends, own[[0, -1]])
         sides = np.column_stack([own[:-1], own[1:]])
         straight = (abs(sides / chords[:, None] - 1) <= TOL.resolution).any(axis=1)
-    sides = np.where((straight | has_all_vertices)[:, None], chords[:, None], sides)
-    rates = np.full((len(order), 2), np.nan)
-    rates[order[:-1], 0], rates[order[1:], 1] = sides.T
-    return rates
+    straight |= has_all_vertices
+    rates, is_chord = np.full((len(order), 2), np.nan), np.zeros((len(order), 2), dtype=bool)
+    rates[order[:-1], 0], rates[order[1:], 1] = np.where(straight, chords, sides.T)
+    is_chord[order[:-1], 0] = is_chord[order[1:], 1] = straight
+    return rates, is_chord
 
 
 def _at_ends(own: Array, chords: Array, neighbours: Array) -> Array:

@@ -44,12 +44,12 @@ class UnitReader:
     def _read(self, node: Any) -> str:
         if type(node) in native_types:
             return NONE
-        if not node.is_expression_type():
-            return self._leaf(node)
-        if node.is_named_expression_type():
-            if id(node) not in self._known:
-                self._known[id(node)] = self.shared(node.args)
+        if id(node) in self._known:  # leaves and named expressions live as long as the model
             return self._known[id(node)]
+        if not node.is_expression_type():
+            return self._known.setdefault(id(node), self._leaf(node))
+        if node.is_named_expression_type():
+            return self._known.setdefault(id(node), self.shared(node.args))
         if isinstance(node, SumExpression | MaxExpression | MinExpression):
             return self.shared(node.args)
         return self._operation(node, [self._read(argument) for argument in node.args])

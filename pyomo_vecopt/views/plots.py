@@ -12,17 +12,16 @@ from ..front.files import FilePath
 from ..front.front import FrontValue
 from . import drawing
 from .drawing import AS_TEXT, BLUE, GREY, INK, ORANGE, axis_label, new_figure
-from .labels import NOTABLE_GAP, numbers, shorten
+from .labels import numbers, shorten
 from .range_plots import plot_ranges
-from .scene import Scene, joined_runs
-from .summary import marked_knee, summary
+from .scene import LABEL_WIDTH, Scene, joined_runs
+from .summary import marked_knee
 
 KNEE = {"marker": "o", "ms": 11, "mfc": "none", "mec": ORANGE, "mew": 2.2, "ls": "", "zorder": 5}
 START = {"marker": "*", "ms": 13, "color": INK, "ls": "", "zorder": 4}
 MARKERS = "sD^vPX"  # of the other fronts
 MARKER_SIZES = {60: 5.0, 500: 3.5, np.inf: 2.0}  # by the most points that they keep apart
 PALEST = 1.15  # the scale of colours ends here, for viridis's last yellow is lost on white
-LABEL_WIDTH = 40  # characters: a longer entry in the legend would cover the front
 
 
 def plot(
@@ -41,7 +40,7 @@ def plot(
 def plot_scene(scene: Scene, path: FilePath | None, on_screen: bool = True) -> Any:
     count, on_screen = len(scene.front.names), on_screen and path is None
     if scene.front.ranges and len(scene.front) and not scene.others:
-        figure = plot_ranges(scene.front, f"Alternatives: {summary(scene.front)}", on_screen)
+        figure = plot_ranges(scene.front, scene.title, on_screen)
         drawing.save_figure(figure, path)
         return figure
     if not len(scene.fronts):
@@ -60,8 +59,8 @@ def plot_scene(scene: Scene, path: FilePath | None, on_screen: bool = True) -> A
         figure = new_figure(on_screen, min(max(6.4, 1.5 * count), 40), 4.8)
         axes = figure.add_subplot()
         drawing.legend(figure, _parallel(axes, scene), loc="outside lower right", ncols=2)
-    kind = "Alternatives" if scene.front.ranges else "Pareto front"
-    axes.set_title(f"{kind}: {summary(scene.front)}", fontsize=10.5, wrap=True)
+    # Matplotlib's wrapping would read a label as mathematics.
+    axes.set_title(scene.title, fontsize=10.5, wrap=not scene.others, **AS_TEXT)
     drawing.save_figure(figure, path)
     return figure
 
@@ -102,14 +101,11 @@ def _start(axes: Any, scene: Scene) -> list[Any]:
     return axes.plot([], [], label=f"start, off the axes: {at}", gid="start", **START)
 
 
-def _gaps(axes: Any, front: FrontData) -> list[Any]:
-    """A stroke from each point to the best that its gap leaves possible."""
-    rows = np.flatnonzero(np.isfinite(front.gaps) & (front.gaps > NOTABLE_GAP))
-    if not len(rows):
+def _gaps(axes: Any, scene: Scene) -> list[Any]:
+    pairs = scene.gap_strokes
+    if not len(pairs):
         return []
-    points = front.objectives[rows]
-    ends = points + front.gaps[rows, None] * (front.ideal - front.nadir)
-    strokes = np.stack([points, ends, np.nan * points], axis=1).reshape(-1, len(front.names))
+    strokes = np.hstack([pairs, np.nan * pairs[:, :1]]).reshape(-1, pairs.shape[2])
     return axes.plot(*strokes.T, color="#c0392b", lw=1.4, label="gap", gid="gaps", zorder=1.9)
 
 
@@ -120,7 +116,7 @@ def _scatter(axes: Any, scene: Scene) -> list[Any]:
         axes.plot(*front.objectives[run].T, color=BLUE, lw=1.2, alpha=0.5, gid="piece")
     style = {"color": BLUE, "ms": marker_size(len(front)), "label": _label(scene.label)}
     own = axes.plot(*front.objectives.T, "o", gid="points", **style)
-    marks = [*_knee(axes, front), *_start(axes, scene), *_gaps(axes, front)]
+    marks = [*_knee(axes, front), *_start(axes, scene), *_gaps(axes, scene)]
     for j, (axis, width) in enumerate([(axes.xaxis, 64), (axes.yaxis, 44)]):
         label = axis_label(front.names[j], front.signs[j], front.units[j], width)
         axis.set_label_text(label, **AS_TEXT)
@@ -134,7 +130,7 @@ def _scatter_3d(axes: Any, scene: Scene) -> list[Any]:
     shades = {"color": BLUE} if others else {"c": front.scaled[:, 2], "vmin": 0, "vmax": PALEST}
     style = {"s": (1.3 * marker_size(len(front))) ** 2, "depthshade": False, **shades}
     own = axes.scatter(*front.objectives.T, label=_label(scene.label), gid="points", **style)
-    marks = [*_knee(axes, front), *_start(axes, scene), *_gaps(axes, front)]
+    marks = [*_knee(axes, front), *_start(axes, scene), *_gaps(axes, scene)]
     axes.locator_params(nbins=5)
     axes.ticklabel_format(scilimits=(-3, 5))
     for j, axis in enumerate((axes.xaxis, axes.yaxis, axes.zaxis)):

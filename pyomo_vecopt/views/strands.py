@@ -30,10 +30,6 @@ class Strand:
     def name(self) -> str:
         return self.before if self.labels is None else f"{self.before}*{self.after}"
 
-    @property
-    def is_long(self) -> bool:
-        return self.values.shape[1] > FEW
-
 
 def strands(components: Iterable[Series]) -> list[Strand]:
     """In the order of the components, whose every member is in exactly one strand."""

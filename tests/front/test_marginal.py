@@ -71,3 +71,38 @@ def test_a_third_objective_gets_no_worse():
 def test_refusals(front, of, message, tmp_path):
     with pytest.raises(vo.VecoptError, match=message):
         front.plot_marginal(of, "g", tmp_path / "a.png")
+
+
+@pytest.mark.parametrize(
+    "levels, rates",
+    [
+        ([20], [[150, 150]]),
+        ([40], [[150, 50]]),
+        ([500, 40, 0], [[50, NAN], [150, 50], [NAN, 150]]),
+        ([70, 20], [[50, 50], [150, 150]]),
+    ],
+)
+def test_the_last_level_is_an_end_only_if_the_front_ends_there(levels, rates):
+    front = vo.pareto_front(town(), levels={"co2": levels})
+    assert front.marginal("cost", "co2") == approx(np.array(rates))
+
+
+def test_levels_on_a_curve():
+    m = make([0.5], lambda x: [x[0] ** 2, 1 - x[0]], (-1, 2))
+    rates = vo.pareto_front(m, levels={"f[1]": [5, 0.6, 0.2]}).marginal("f[0]", "f[1]")
+    assert rates == approx(np.array([[0, NAN], [0.8, 0.8], [1.6, 1.6]]), abs=0.02)
+
+
+def test_a_few_points_among_many_vertices_have_the_slopes_of_their_own_edges():
+    """Forty measures of one tonne each, at 1, 4, 9, ... euros."""
+    prices = np.arange(1, 41) ** 2
+    m = make([0] * 40, lambda x: [prices @ x, 40 - sum(x)], (0, 1))
+    front, padded = vo.pareto_front(m, points=7), np.array([NAN, *prices, NAN])
+    saved = (40 - front.objectives[:, 1]).round(7)
+    sides = np.c_[np.floor(saved) + 1, np.ceil(saved)].astype(int)
+    assert front.marginal("f[0]", "f[1]") == approx(padded[sides])
+
+
+def test_an_older_file_has_no_rate_of_millions_at_an_end():
+    front = make_front([[0, 9], [1, 7], [9, 3], [90, 0]], weights=[[1, 0], [1, 1], [1, 3], [1e-9, 1]])
+    assert front.marginal("f", "g")[-1] == approx([NAN, 27])

@@ -159,3 +159,13 @@ def test_a_gap_points_towards_what_may_be_better(tmp_path):
     figure = parabola_front(3, gaps=[0, 0.125, np.nan]).plot(tmp_path / "a.png")
     assert drawn(figure, "gaps")[0][:2] == [[0.25, 0.5], [0.125, 0.625]]
     assert drawn(parabola_front(3, gaps=[1e-7] * 3).plot(tmp_path / "a.png"), "gaps") == []
+
+
+def test_each_compared_front_has_its_own_claim_and_gaps(tmp_path):
+    rough = parabola_front(3, gaps=[0, 0.25, 0], error_bound=None)
+    figure = parabola_front(3).plot(tmp_path / "a.png", against={r"$\rough$": rough})
+    assert figure.axes[0].get_title().splitlines() == [
+        "this front: 3 points, globally efficient, error bound 0.016",
+        r"$\rough$: 3 points, efficient within a gap of 25%",
+    ]
+    assert drawn(figure, "gaps")[0][:2] == [[0.25, 0.5], [0, 0.75]]
