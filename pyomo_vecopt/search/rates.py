@@ -26,8 +26,8 @@ def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     shares = weights[best] * np.maximum(ranges, points[0].units)
     # Levels need not reach the ends. One that does leaves next to no weight on the other objective.
     has_levels = "levels" in search.options and not search.has_ends
-    is_end = np.diag(shares[:, ::-1]) <= TOL.augmentation * np.diag(shares)
-    is_end |= not has_levels
+    is_on_axis = np.diag(shares[:, ::-1]) <= TOL.augmentation * np.diag(shares)
+    is_end = is_on_axis | (not has_levels)
     rates, is_chord = sides_of(values, weights, is_end & (not linear), search.has_all_vertices)
     beyond = [(k, 1 - j) for j, k in enumerate(best)]
     for side, ends in zip(beyond, is_end):
@@ -35,7 +35,9 @@ def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     if linear and search.order.is_orthant:
         # A level hardly ever falls on a vertex, but for an end. A weighted sum always does.
         vertices = set(rows) & set(best) if has_levels else set(rows) - set(best)
-        open_sides = [(k, s) for k in sorted(vertices) for s in (0, 1) if not is_chord[k, s]]
+        sides = {(k, side) for k in vertices for side in (0, 1)}
+        sides |= {(k, j) for j, k in enumerate(best) if is_on_axis[j] and k in rows}
+        open_sides = [side for side in sorted(sides) if not is_chord[side]]
         beside = _solved_beside(search, found, open_sides, ranges)
         rates = _with_edges(rates, found, beside)
     return rates[rows]

@@ -104,5 +104,6 @@ def test_a_few_points_among_many_vertices_have_the_slopes_of_their_own_edges():
 
 
 def test_an_older_file_has_no_rate_of_millions_at_an_end():
-    front = make_front([[0, 9], [1, 7], [9, 3], [90, 0]], weights=[[1, 0], [1, 1], [1, 3], [1e-9, 1]])
+    weights = [[1, 0], [1, 1], [1, 3], [1e-9, 1]]
+    front = make_front([[0, 9], [1, 7], [9, 3], [90, 0]], weights=weights)
     assert front.marginal("f", "g")[-1] == approx([NAN, 27])
