@@ -37,7 +37,6 @@ class Strategy:
     sparing: bool  # a cold solve is dear, so an attempt that has a fallback gives up early
 
     # Linear and integer subproblems
-    boxstep: bool  # a smaller model is solved before the boxes pay
     few_integers: bool  # plain branching is done before cuts, heuristics or a dive would pay
 
     # Fronts
@@ -62,7 +61,6 @@ class Strategy:
             regularisation=variables > 500 and not plain,
             drops_redundant_rows=equalities <= 120 and not plain,
             sparing=variables > 1000,
-            boxstep=rows > 5000,
             few_integers=integers <= 200,
             anchors_first=variables > 200,
             boundary_first=variables <= 200,

@@ -11,7 +11,6 @@ from ..subproblems import Candidate, OutOfTime
 from .algorithms import ALGORITHMS, WITH_THEIR_OWN_START, is_one_point
 from .anchors import defended, find_anchors
 from .integers import tightened
-from .levels import at_levels
 from .state import Search
 
 
@@ -25,7 +24,7 @@ def explore(search: Search, adopt: Callable[[], None]) -> Found:
     try:
         adopt()
         own = next((each.run for each in WITH_THEIR_OWN_START if each.fits(search)), _explore)
-        chosen = (at_levels if "levels" in search.options else own)(search)
+        chosen = own(search)
     except (OutOfTime, KeyboardInterrupt) as cause:
         reason = "time_limit was reached" if isinstance(cause, OutOfTime) else "Ctrl-C was pressed"
         search.family.shared.interrupted = isinstance(cause, KeyboardInterrupt)

@@ -38,6 +38,7 @@ from ..views.front import Front
 from ..views.progress import Progress
 from . import known
 from .algorithms import refuse_what_cannot_be_searched
+from .blackout import warn_of_blackout
 from .error_bound import error_bound
 from .explore import Found, explore
 from .request import default_method, method_options, read_request
@@ -198,8 +199,6 @@ def _front(
     total = None if options["points"] == "all" or "max_error" in options else options["points"]
     with executor_for(options) as executor, Progress(total, options.get("progress")) as progress:
         remote = None if executor is None else Remote(executor, family, options, run)
-        if remote is not None and options["workers"] > 1:
-            remote.warm_up(options["workers"])
         runner = Runner(family, remote, checkpoint, "constrained " * constrain, run)
         search = Search(
             family, runner, Window({} if constrain else limits, problem), options, progress
@@ -211,6 +210,7 @@ def _front(
         raise VecoptError(
             f"No efficient point lies within limits; one outside has {example}. Widen the limits."
         )
+    warn_of_blackout(problem, found.points)
     whole = search.has_ends and not search.failures and "levels" not in options
     whole = whole and search.count >= len(search.order.dual_corners())
     front = recorder.front(
