@@ -292,10 +292,13 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         ranges = np.ptp([point.values for point in points], axis=0)
         units = np.max([point.units for point in points], axis=0)
         gaps = search.gaps(points, np.where(ranges > TOL.linear_gain * units, ranges, units))
+    has_ends = search.has_ends or "levels" in search.options
+    unfinished = search.failures and (not has_ends or any(point.stopped for point in points))
     return {
         "objectives": np.array([problem.shown(point.values) for point in points]),
         "weights": np.array([point.weights for point in points]),
         "gaps": gaps,
+        "exact": not (search.family.branches and (search.family.shared.gap or unfinished)),
         "rates": _rates(search, points),
         "pieces": found.pieces,
         "complete": not search.failures,
