@@ -21,7 +21,6 @@ from ..execution.recorder import Recorder
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
 from ..execution.workers import Remote, executor_for
-from ..front.marginal import slopes
 from ..methods import METHODS
 from ..methods.fitness import check_order
 from ..options import STEP_OPTIONS
@@ -31,7 +30,7 @@ from ..problem.limits import Limits, in_numbers
 from ..problem.objectives import find_objectives
 from ..solving.log import Log, opened
 from ..solving.solver import FAMILY_OPTIONS, family_for
-from ..subproblems import Candidate, Family, SolveFailed, Unbounded
+from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.start import Infeasible, current_point
 from ..tolerances import TOL
 from ..views.front import Front
@@ -41,6 +40,7 @@ from .algorithms import refuse_what_cannot_be_searched
 from .blackout import warn_of_blackout
 from .error_bound import error_bound
 from .explore import Found, explore
+from .rates import one_sided_rates
 from .request import default_method, method_options, read_request
 from .state import Search
 from .window import Window
@@ -299,7 +299,7 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "weights": np.array([point.weights for point in points]),
         "gaps": gaps,
         "exact": not (search.family.branches and (search.family.shared.gap or unfinished)),
-        "rates": _rates(search, points),
+        "rates": one_sided_rates(search, points),
         "pieces": found.pieces,
         "complete": not search.failures,
         "failures": search.failures,
@@ -310,13 +310,3 @@ def _members(search: Search, found: Found) -> dict[str, Any]:
         "rays": search.rays * problem.signs + 0.0,
         "estimated": problem.reader.estimated(),
     }
-
-
-def _rates(search: Search, points: list[Candidate]) -> Array | None:
-    """For `Front.marginal`. Points that were not chosen tell where the ends and the corners are."""
-    if len(search.problem.names) != 2 or search.family.branches or not points:
-        return None
-    found = list({p.values.tobytes(): p for p in (*search.archive.points, *points)}.values())
-    values, weights = np.array([p.values for p in found]), np.array([p.weights for p in found])
-    rates = slopes(values, weights, search.family.linear, search.has_all_vertices)
-    return rates[[found.index(point) for point in points]]
