@@ -1,26 +1,41 @@
-"""Photograph the page that `make demo` wrote, for the manual: `python -m docs.screenshot`."""
+"""Photograph the pages of the tutorial's study, for the manual: `python -m docs.screenshot`."""
 
 import shutil
+import tempfile
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-DOCS = Path(__file__).resolve().parent
+import pyomo_vecopt as vo
+from models import energy
+
+IMAGES = Path(__file__).resolve().parent / "images"
+# For each picture: the page, what is chosen on it, and the window's height.
+PICTURES = {
+    "page": ("front.html", "max.co2=2500&pin=12&point=14", 860),
+    "page_stretch": ("front.html", "max.co2=400&max.cost=480000", 640),
+    "page_alternatives": ("designs.html", "point=1", 640),
+}
+
+
+def write_pages(folder: Path) -> None:
+    m = energy.build(gas_price=25)
+    dear = vo.pareto_front(energy.build(gas_price=50), points=20)
+    front = vo.pareto_front(m, points=20, report=[m.capacity])
+    front.to_html(folder / "front.html", against={"dear gas": dear})
+    limits = {"cost": (None, 495_000), "co2": (None, 400)}
+    vo.alternatives(m, vary=m.capacity, limits=limits, count=6).to_html(folder / "designs.html")
 
 
 def main() -> None:
-    with sync_playwright() as driver:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        write_pages(Path(folder))
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(offline=True, viewport={"width": 1360, "height": 800})
-        page.goto((DOCS.parent / "demo" / "front.html").as_uri())
-        page.wait_for_selector("body.ready")
-        limit = page.get_by_label("co2 at most, as a number")
-        limit.fill("2500")
-        limit.blur()
-        for key in ("p", *["ArrowRight"] * 3):
-            page.keyboard.press(key)
-        page.evaluate("new Promise(requestAnimationFrame)")
-        page.screenshot(path=DOCS / "images" / "page.png")
+        for name, (file, choice, height) in PICTURES.items():
+            page = browser.new_page(offline=True, viewport={"width": 1360, "height": height})
+            page.goto(f"{Path(folder, file).as_uri()}#{choice}")
+            page.wait_for_selector("body.ready")
+            page.screenshot(path=IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ function rangeCell(column, dot) {
 
 function valueRow(column, name, ...between) {
   const dot = element("span"), value = element("td.value");
-  return live(element("tr", element("td", name), value, ...between, rangeCell(column, dot)), () => {
+  return live(element("tr", element("td", ...breakable(name)), value, ...between, rangeCell(column, dot)), () => {
     const x = column.at(state.chosen);
     value.textContent = written(column, x);
     dot.hidden = Number.isNaN(x);

@@ -30,7 +30,7 @@ function differences(list, a, b) {
 function differenceRow(column, a, b) {
   const [x, y] = [column.at(a), column.at(b)];
   const cells = [element("td", written(column, x)), element("td", written(column, y)), element("td.value", signed(column, y - x))];
-  return element("tr", element("td", heading(column)), ...cells);
+  return element("tr", element("td", ...breakable(heading(column))), ...cells);
 }
 
 // Changes that are too small for the chart's scale would be lost in it, so their list starts open.

@@ -95,7 +95,8 @@ function markNoise() {
 }
 markNoise();
 
-const reportedColumns = strands.filter((strand) => strand.reported && !strand.isLong).flatMap((strand) => strand.columns());
+const reportedColumns = strands.filter((strand) => strand.reported && !strand.isSeries)
+  .flatMap((strand) => strand.columns().filter((column) => !strand.isLong || varies(column)));
 const limitable = [...objectives, ...reportedColumns.filter((column) => Number.isFinite(column.low))];
 const isObjective = (column) => "j" in column;
 const pointName = (i) => `${Noun} ${i}` + (i === state.knee ? " (knee)" : "");

@@ -1,7 +1,7 @@
 // A slider for each objective and reported value. Points that fail one are greyed out.
 
 const SLIDER_STEPS = 100; // about: a step is 1, 2 or 5 times a power of ten, so that limits are round
-const SLIDERS_AT_ONCE = 24;
+const SLIDERS_AT_ONCE = 12;
 const sliders = new Map(); // for each column that has one on the page, the way to bring it up to date
 
 function setLimit(column, low, high) {
@@ -46,7 +46,7 @@ function slider(column) {
   const thumbs = sides.map((side) => input({ type: "range", min: 0, max: last - first, "aria-label": label(side) }));
   const boxes = sides.map((side) => input({ type: "text", "aria-label": `${label(side)}, as a number` }));
   const track = element("div.thumbs", ...thumbs), message = withAttributes(element("span.note"), { role: "status" });
-  const row = element("div.limit", element("span", heading(column)), boxes[0], track, boxes[1], message);
+  const row = element("div.limit", element("span", ...breakable(heading(column))), boxes[0], track, boxes[1], message);
 
   function set(side, x) {
     const [low, high] = limit();

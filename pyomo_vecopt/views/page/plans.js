@@ -32,7 +32,7 @@ function listPlans() {
   const isEmpty = !passing().length;
   const listed = isEmpty ? points.map((i) => [missOf(i), i]).sort(([a], [b]) => a - b).slice(0, NEAREST_PLANS).map(([, i]) => i) : passing();
   const sorted = listed.sort((a, b) => Number.isNaN(at(a)) - Number.isNaN(at(b)) || direction * (at(a) - at(b)) || a - b);
-  const headings = columns.map((column) => button("button.link", heading(column, 32), () => sortBy(column)));
+  const headings = columns.map((column) => Object.assign(element("button.link", ...breakable(heading(column, 40))), { title: column.name, onclick: () => sortBy(column) }));
   const table = pagedTable(sorted, PLANS_AT_ONCE, (i) => planRow(i, columns), headings);
   headings[columns.indexOf(sorting.column)].parentNode.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
   byId("listed").textContent = isEmpty ? "The nearest plans, all outside the limits" : "Plans within the limits";

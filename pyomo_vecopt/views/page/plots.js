@@ -40,7 +40,7 @@ function limitLines(shown) {
     const [own, across] = k ? "yx" : "xy", { low, high } = scaleOf(objective);
     return (state.limits.get(objective) ?? []).filter((x) => low <= x && x <= high).map((x) => ({
       type: "line", [own + 0]: x, [own + 1]: x, [across + "ref"]: "paper", [across + 0]: 0, [across + 1]: 1,
-      layer: "below", line: { color: BLUE, width: 1, dash: "dot" },
+      line: { color: BLUE, width: 1, dash: "dot" },
     }));
   });
 }

@@ -27,7 +27,7 @@ function rangeRow({ name, units, ends, verdict, values }, scale) {
       for (const [kind, is] of Object.entries({ chosen: i === state.chosen, pinned: state.pins.includes(i), failing: !state.passes[i] })) dot.classList.toggle(kind, is);
     });
   });
-  const row = element("tr", element("td", heading({ name, units })), endCell(ends[0]), element("td", element("div.scale", bar, ...dots)),
+  const row = element("tr", element("td", ...breakable(heading({ name, units }))), endCell(ends[0]), element("td", element("div.scale", bar, ...dots)),
     endCell(ends[1]), element("td.verdict", verdict));
   return withAttributes(row, { "data-verdict": verdict });
 }

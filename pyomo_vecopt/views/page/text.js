@@ -50,6 +50,9 @@ function heading({ name, sense, units }, width = Infinity) {
   return shorten(name, width) + (notes ? ` (${notes})` : "");
 }
 
+// A long name breaks between its parts, not inside one.
+const breakable = (name) => name.split(/(?=\[)|(?<=[_,]|\D\.)/).flatMap((part, k) => (k ? [element("wbr"), part] : [part]));
+
 const formats = new Map();
 function inFull(x, digits) {
   if (!formats.has(digits)) formats.set(digits, new Intl.NumberFormat("en-US", { maximumSignificantDigits: digits }));
