@@ -28,7 +28,7 @@ def open_ends(front: FrontData) -> Array:
 
     That one objective makes their gap 0, however much the others could still gain.
     """
-    exact = getattr(front, "exact", None)
+    exact = front.exact
     if exact is None:  # not recorded, but only integer fronts lack weights
         exact = not has_gaps(front) and (front.complete or np.isfinite(front.weights).any())
     if exact or front.ranges or len(front.names) < 2:

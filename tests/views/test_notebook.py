@@ -2,8 +2,10 @@
 
 import sys
 
+import numpy as np
 import pyomo.environ as pyo
-from fronts import ODD_NAMES, make_front, parabola_front
+import pytest
+from fronts import ODD_NAMES, make_front, parabola_front, study_front
 from matplotlib import pyplot
 
 PICTURE = 'src="data:image/png;base64,iVBOR'
@@ -37,3 +39,18 @@ def test_results_with_and_without_a_point():
     m.never = pyo.Constraint(expr=m.x >= 5)
     html = pyo.SolverFactory("vecprox").solve(m, load_solutions=False)._repr_html_()
     assert "Results: infeasible" in html and "<table>" not in html
+
+
+@pytest.mark.parametrize(
+    ("known", "is_proved"),
+    [
+        ({"exact": False}, False),
+        ({"exact": True, "complete": False}, True),
+        ({"complete": False, "weights": np.full((5, 2), np.nan)}, False),  # as older files have it
+        ({"complete": False}, True),
+    ],
+)
+def test_an_end_is_not_proved_where_integer_solves_stopped_early(known, is_proved):
+    front = study_front(gaps=[0] * 5, **known)
+    assert ("globally efficient" if is_proved else "2 ends not proved") in str(front)
+    assert front._repr_html_().count("<td>not proved</td>") == (0 if is_proved else 2)

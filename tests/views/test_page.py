@@ -403,7 +403,9 @@ def test_alternatives_show_as_ranges(show):
         ["size[hydro]", "7", "", "7", "must be built"],
     ]
     page.get_by_title("Design 1: 25").click()
+    page.reload()
     assert page.inner_text("#point") == "Design 1"
+    assert page.locator(".design.chosen").first.get_attribute("title") == "Design 1: 25"
     assert not {"efficient", "knee"} & set(page.inner_text("body").lower().split())
     lines = [" ".join(line.split()) for line in str(designs).splitlines()]
     assert lines[0] == "Alternatives: 5 designs, ranges proved"

@@ -48,7 +48,8 @@ function describeAdvice() {
     const i = nearestPoint();
     byId("nearest").replaceChildren(`No ${noun} meets the limits. The nearest is `, button("button.link", `${noun} ${i}`, () => choose(i)), `: ${misses(i)}.`);
     byId("stretch").textContent = stretch ? stretchInWords(stretch)
-      : "Widen a limit" + (limits.length ? ", or let the solver look for a plan that is not among these. It names the limits that conflict." : ".");
+      : "Widen a limit" + (limits.length ? ", or let the solver look for a plan that is not among these. It names the limits that conflict."
+        : ". The plans here are a sample, so another may still meet the limits.");
   }
   byId("solving").hidden = !limits.length;
   byId("solving").open = isEmpty;

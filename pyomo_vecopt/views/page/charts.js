@@ -75,7 +75,12 @@ function chart(strand, name, lines = () => [[state.chosen, BLUE]]) {
   readRange();
   const ends = element("div.ends", ...[strand.labels[0], strand.labels.at(-1)].map((label) => element("span", shorten(label, 24))));
   const figure = element("figure.chart", element("figcaption.bar", element("span", title), reading), svg, ends);
-  return live(figure, () => svg.replaceChildren(band, ...lines().map(([i, stroke]) => svgElement("path", { stroke, d: linePath(strand, i) }))));
+  let drawn = "";
+  return live(figure, () => {
+    if (drawn === String(lines())) return; // so that a slider stays smooth
+    drawn = String(lines());
+    svg.replaceChildren(band, ...lines().map(([i, stroke]) => svgElement("path", { stroke, d: linePath(strand, i) })));
+  });
 }
 
 // A <details> whose contents are made when it is first opened.

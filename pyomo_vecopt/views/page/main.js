@@ -68,7 +68,7 @@ function listen() {
   byId("unpin").onclick = () => { state.pins = []; update(); byId("pin").focus(); };
   byId("reset").onclick = () => { state.limits.clear(); applyLimits(); };
   byId("show-start").onchange = (event) => { state.showsStart = event.target.checked; redraw(); };
-  byId("view").onchange = () => { byId("plots").focus({ preventScroll: true, focusVisible: false }); update(); };
+  byId("view").onchange = update;
   byId("plots").addEventListener("pointerdown", pressPlot, true);
   byId("sliders").onpointerdown = (event) => { isDragging = event.target.type === "range"; };
   document.onpointerup = document.onpointercancel = release;
@@ -93,10 +93,10 @@ if (points.length) {
   byId("left-out").hidden = !packed.notes.length;
   byId("left-out").textContent = packed.notes.join(" ");
   addViews();
-  if (ranges.length) addRanges();
   addKey();
   addSliders();
   readAddress();
+  if (ranges.length) addRanges();
   addObjectives();
   listVariables();
   describeWhatIsLeft();
