@@ -30,7 +30,7 @@ def open_ends(front: FrontData) -> Array:
     """
     exact = front.exact
     if exact is None:  # not recorded, but only integer fronts lack weights
-        exact = not has_gaps(front) and (front.complete or np.isfinite(front.weights).any())
+        exact = not has_gaps(front) and (front.complete or not np.isnan(front.weights).all())
     if exact or front.ranges or len(front.names) < 2:
         return np.zeros(len(front), dtype=bool)
     return front.scaled[:, front.varies | ~front.varies.any()].min(axis=1, initial=1) <= NOTABLE_GAP
