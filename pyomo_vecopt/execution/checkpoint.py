@@ -1,7 +1,9 @@
 """The solves of a front search, kept on disk so that the same call can resume."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ..algebra.arrays import Array
@@ -11,6 +13,8 @@ from ..front.contents import Contents
 from ..front.encoding import decode, encode
 from ..front.front import FrontValue
 from ..front.layout import Layout
+
+logger = logging.getLogger(__name__)
 
 DIGEST_LENGTH = 32  # an entry this long is a digest, which tells the reader nothing
 
@@ -56,20 +60,36 @@ class Checkpoint:
         files.check_writable(path)
         files.remove_leftovers(target)
         self._path, self._journal = target, journal.Journal(target)
+        self._is_behind: bool | None = None  # None until the first write
 
     def record(self, key: str, record: dict[str, Any]) -> None:
         """Add a solve. A final front stored earlier is now out of date."""
         text = encode(record)
         # Decoded again so that a fresh run sees exactly what a resumed one would.
         self.finished[key] = decode(text)
-        if not self._journal.append(self._entry(key, text)):
-            self._journal.rewrite(self._entries())
+        with self._unless_in_use():
+            if not self._journal.append(self._entry(key, text)):
+                self._journal.rewrite(self._entries())
 
     def finish(self, front: FrontValue) -> None:
         """Store the final front beside the records."""
         records = [encode({"key": key, "record": one}) for key, one in self.finished.items()]
-        storage.write(self._path, self._header, records, front._data)
+        with self._unless_in_use():
+            storage.write(self._path, self._header, records, front._data)
         self._journal = journal.Journal(self._path)
+
+    @contextmanager
+    def _unless_in_use(self) -> Iterator[None]:
+        """A look at the file must not end a run that has begun. The next write makes up for it."""
+        try:
+            yield
+            self._is_behind = False
+        except files.InUse as error:
+            if self._is_behind is None:
+                raise
+            if not self._is_behind:
+                logger.warning("The checkpoint is not up to date. %s", error)
+            self._is_behind = True
 
     def _entries(self) -> Iterator[bytes]:
         """Reported values are worked out again: `report` may differ from the earlier call's."""

@@ -74,9 +74,6 @@ class Remote:
             family.subsolver.limit_threads(share_of_cores(options["workers"]))
         threading.Thread(target=self._scout, daemon=True).start()
 
-    def warm_up(self, workers: int) -> None:
-        """They start by themselves."""
-
     @property
     def width(self) -> int:
         """How many tasks can be solved at once."""

@@ -13,6 +13,10 @@ from ..errors import VecoptError
 FilePath = str | os.PathLike[str]
 
 
+class InUse(VecoptError):
+    """Windows lets no one write or replace a file that a program such as Excel holds open."""
+
+
 def as_path(path: FilePath) -> Path:
     try:
         return Path(os.path.expanduser(path))
@@ -71,8 +75,17 @@ def reporting(action: str, path: FilePath) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if isinstance(error, PermissionError) and _may_change(as_path(path)):
+            raise InUse(
+                f"Cannot {action} '{path}': another program seems to hold it open. It was left as "
+                "it is. Close it there and try again, or use another path."
+            ) from error
         if action == "write" and isinstance(error, FileNotFoundError):
             cause = "its folder does not exist. Create the folder first."
         else:
             cause = f"{error.strerror or error}. Check the path and its permissions."
         raise VecoptError(f"Cannot {action} '{path}': {cause}") from error
+
+
+def _may_change(path: Path) -> bool:
+    return all(os.access(each, os.R_OK | os.W_OK) for each in (path, path.parent))

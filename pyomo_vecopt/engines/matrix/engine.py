@@ -19,6 +19,9 @@ from ..ipopt.embedded import EmbeddedIpopt
 from .driver import Driver
 from .form import Form, Forms
 
+# How a barrier method ends where it runs out of digits, if its answer does not stand
+_ROUGH = Status.SOLVED, Status.FAILED, Status.INFEASIBLE, Status.UNDECIDED
+
 
 class MatrixEngine(Engine):
     """Its `solver` is a kind of driver, and what that has found."""
@@ -48,8 +51,7 @@ class MatrixEngine(Engine):
             budget -= found.iterations
             found.over_budget = found.status is Status.ITERATION_LIMIT and budget <= 1
             yield replace(found, attempt=name)
-            is_rough = found.x is not None and found.status in (Status.SOLVED, Status.FAILED)
-            if is_rough and self.program.degree > 1 and not branches:
+            if self.program.degree > 1 and not branches and found.status in _ROUGH:
                 yield from self._polished(request, found)
 
     def plain(self, request: Request) -> Solution:
@@ -62,9 +64,13 @@ class MatrixEngine(Engine):
 
     def _polished(self, request: Request, found: Solution) -> Iterator[Solution]:
         """Quadratic rows get no crossover, and a barrier's answer has only half its digits."""
-        assert found.x is not None
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR), distance=0.0)
-        near = replace(request, start=found.x, warm=found.duals, need=need)
+        near = replace(
+            request,
+            start=request.start if found.x is None else found.x,
+            warm=found.duals,
+            need=need,
+        )
         for solution in self._ipopt.solutions(near):
             if solution.status is Status.SOLVED:
                 yield replace(solution, attempt="polished by Ipopt")
