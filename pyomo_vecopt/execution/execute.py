@@ -16,6 +16,7 @@ from ..solving.driver import Driver
 from ..subproblems import Candidate, Family, OutOfTime, Scalarization, SolveFailed, WarmStart
 from ..subproblems.certify import Certificate, Question, made_efficient
 from ..subproblems.minimise import minimise
+from ..tolerances import TOL
 
 
 def execute(
@@ -78,7 +79,8 @@ def _solve(family: Family, task: Scalarization) -> Candidate:
     if task.is_only_a_point:
         return Candidate(start.x, start.values, warm=task.warm, cuts=task.cuts)
     units = family.scale_at(start).units if task.units is None else task.units
-    units = units if task.ranges is None else np.minimum(units, task.ranges)
+    if task.ranges is not None:  # on a plateau the objective's own unit means nothing
+        units = np.where(units < TOL.resolution * task.ranges, np.inf, units).clip(max=task.ranges)
     goal = replace(task, order=order, scale=Scale(family.scaler.sizes(task.start), units))
     if task.epsilon is not None and task.direction is None:
         goal.epsilon = family.with_room(task.epsilon, task.start, goal)
