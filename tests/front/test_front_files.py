@@ -15,6 +15,7 @@ from fronts import (
     point,
     read_csv,
 )
+from towns import town
 
 from pyomo_vecopt import Front
 from pyomo_vecopt.errors import VecoptError
@@ -77,6 +78,17 @@ def test_files_of_the_first_release_show_as_they_did_there(path, name, kind):
             DATA / "format1" / f"{name}_front.csv"
         )
         assert np.isnan(front.gaps).all() and len(front.gaps) == len(front)
+
+
+def test_a_format_2_front_opens_whole_gives_prices_and_is_saved_in_format_3(path):
+    Front.open(DATA / "format2" / "town_front.json").save(path)
+    assert strict_json(path)["version"] == 3
+    for front in Front.open(DATA / "format2" / "town_front.json"), Front.open(path):
+        assert front.values("made") == pytest.approx(100 * np.eye(3), abs=1e-6)
+        assert front.marginal("cost", "co2")[1] == pytest.approx([150, 50])
+        assert front.complete and not front.ranges and not len(front.rays)
+        front.load(1, m := town(), prices_in="cost")
+        assert m.dual[m.demand] == pytest.approx(70)
 
 
 def test_a_changed_digit_in_a_saved_front_is_found(path):

@@ -190,12 +190,16 @@ class Exploration:
         """
         if np.isinf(self._widths).all():
             return
-        self._follow(self._rng.standard_normal((self._count, len(self._names))))
+        # With as many members as designs, the ends of the ranges are far apart already.
+        is_crowded = np.isfinite(self._widths).sum() < self._count
+        solves = self._count if is_crowded else math.ceil(self._count / 2)
+        self._follow(self._rng.standard_normal((solves, len(self._names))))
         scaled = self._scaled()
         chosen = scaled[far_apart(scaled, self._count)[0]]
         if len(chosen) > 1:
-            self._follow(np.array([_towards_others(point, chosen) for point in chosen]))
-        self._blend()
+            self._follow(np.array([_towards_others(point, chosen) for point in chosen[-solves:]]))
+        if is_crowded or len(self.chosen()) < self._count:
+            self._blend()
         found, misses = len(self.chosen()), 0
         while self._problem.integer.any() and found < self._count and misses < 3:
             self._follow(self._rng.standard_normal((self._count, len(self._names))))
