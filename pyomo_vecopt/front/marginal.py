@@ -49,7 +49,9 @@ def marginal(front: FrontData, of: int, per: int) -> Array:
         else:
             rates = np.repeat(weights[:, [1]] / weights[:, [0]], 2, axis=1)
             is_best = values <= values.min(axis=0) + TOL.on_front * np.ptp(values, axis=0)
-            rates[is_best[:, [1, 0]] | np.isinf(rates) | (rates == 0)] = np.nan
+            shares = weights * np.ptp(values, axis=0)  # on the rim, weights only bound the rate
+            is_rim = shares[:, :2].min(axis=1) <= 10 * TOL.augmentation * shares.max(axis=1)
+            rates[is_best[:, [1, 0]] | is_rim[:, None]] = np.nan
         for i in np.flatnonzero(np.isnan(weights).any(axis=1)):
             rates[i] = _over_steps(values - values[i])
         for ray in rays if len(columns) == 2 else ():
@@ -82,14 +84,6 @@ def _breaks(front: FrontData) -> list[tuple[int, int]]:
     if len(front.names) != 2 or len(set(pieces)) == len(pieces):
         return []
     return [(i, i + 1) for i in np.flatnonzero(np.diff(pieces)).tolist()]
-
-
-def slopes(
-    values: Array, weights: Array, linear: bool = False, has_all_vertices: bool = False
-) -> Array:
-    """The rates at the points of one curve, in minimisation form, from end to end."""
-    rates, _ = sides_of(values, weights, (not linear,) * 2, has_all_vertices)
-    return rates
 
 
 def sides_of(
