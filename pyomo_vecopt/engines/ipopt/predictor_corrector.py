@@ -24,19 +24,13 @@ _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
 _LOST = 1e4  # times the least error so far, or 1 if that is more
 _COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
-_JAMMED = 1e-4  # of the first step: a warm start that gets less far lies too close to its limits
 _NOISE, _MOST_NOISY = 1e-7, 2  # an error, and idle steps within it: Ipopt's acceptable level
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
-_USUAL_PRICE = 100.0  # larger multipliers widen the tolerances, as in Ipopt
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
 _MOST_GIVEN = 0.5  # of a gap, when a slack follows its row
 _FORCING = 1e-3  # of the error: what the solution of a linear system may leave
 _HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
 _REGULARISATIONS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
-
-
-class _Jammed(Exception):
-    pass
 
 
 class _Step(NamedTuple):
@@ -97,15 +91,13 @@ class _Iterate:
             prices = prices + _share(prices, step.prices, 1.0) * step.prices
         return gaps @ prices / max(len(gaps), 1)
 
-    def move(self, step: _Step, longest: float) -> float:
-        """Returns the share of the step that was taken."""
+    def move(self, step: _Step, longest: float) -> None:
         reach = max(_TO_THE_LIMIT, 1 - max(self.mean_product(), _LEAST_LEFT))
         share = min(_share(self.gaps, step.gaps, reach), longest)
         self.point = self.point + share * step.point
         self.gaps = self.gaps + share * step.gaps
         self.row_duals = self.row_duals + share * step.row_duals
         self.prices = self.prices + _share(self.prices, step.prices, reach) * step.prices
-        return share
 
 
 class PredictorCorrector:
@@ -125,11 +117,7 @@ class PredictorCorrector:
         began = time.perf_counter()
         with np.errstate(all="ignore"):
             it = _Iterate(model, push, push if request.warm else _COLD_PRICE)
-            try:
-                steps, bound_duals = self._iterate(it, request, request.warm is not None)
-            except _Jammed:
-                it = _Iterate(model, _COLD_PUSH, _COLD_PRICE)
-                steps, bound_duals = self._iterate(it, request, False)
+            steps, bound_duals = self._iterate(it, request)
         WORK.add(steps, began)
         if bound_duals is None:
             return None
@@ -149,7 +137,7 @@ class PredictorCorrector:
             return Kkt(hessian, jacobian, self._count, len(self._program.row_nodes))
         return None
 
-    def _iterate(self, it: _Iterate, request: Request, warm: bool) -> tuple[int, Array | None]:
+    def _iterate(self, it: _Iterate, request: Request) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
         count, accuracy, least, added = self._count, request.need.accuracy, np.inf, np.inf
         least_product = accuracy_of_each(request.need, len(it.gaps))
@@ -157,20 +145,16 @@ class PredictorCorrector:
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
             gradient, jacobian = np.split(self._model.slopes(x), [len(self._in_goal)])
-            slopes = self._pulls(jacobian, y)
+            slopes = np.append(np.bincount(self._column, jacobian * y[self._row], count), -y)
             slopes[self._in_goal] += gradient
             off = it.follow(self._model.values(x)[1:])
             held = it.held(slopes, it.prices)
-            usual = (abs(y).sum() + it.prices.sum()) / max(len(y) + len(it.prices), 1)
-            widening = min(max(usual / _USUAL_PRICE, 1.0), _USUAL_PRICE)
             broken = _worth(off)
-            error = np.maximum(_worth(slopes - held) / widening, broken)
-            product = (it.gaps * it.prices).max(initial=0.0) / widening
+            error = np.maximum(_worth(slopes - held), broken)
+            product = (it.gaps * it.prices).max(initial=0.0)
             noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
             if (error <= accuracy or noisy >= _MOST_NOISY) and product <= least_product:
                 if added == 0:
-                    if error > accuracy:
-                        self._refit(it, slopes, jacobian, accuracy)
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
@@ -184,25 +168,8 @@ class PredictorCorrector:
             if added == np.inf:
                 break
             tolerance = max(_FORCING * min(error, 1.0), accuracy / 20)
-            share = self._advance(it, slopes, off, tolerance, least_product)
-            if share < _JAMMED and warm and not steps:
-                raise _Jammed
+            self._advance(it, slopes, off, tolerance, least_product)
         return steps, None
-
-    def _pulls(self, jacobian: Array, y: Array) -> Array:
-        """What these multipliers add to the Lagrangian's slopes."""
-        return np.append(np.bincount(self._column, jacobian * y[self._row], self._count), -y)
-
-    def _refit(self, it: _Iterate, slopes: Array, jacobian: Array, accuracy: float) -> None:
-        """Fit the rows' multipliers to x as it stands: on a sharp bend, the rounding of any step
-        leaves new slopes.
-        """
-        unmoved = np.zeros(len(it.row_duals))
-        step = self._step(it, slopes, unmoved, it.gaps * it.prices, _FORCING**2 * accuracy)
-        after = slopes + self._pulls(jacobian, step.row_duals)
-        left = abs(after - it.held(after, it.prices + step.prices)).sum()
-        if left < abs(slopes - it.held(slopes, it.prices)).sum():
-            it.row_duals = it.row_duals + step.row_duals
 
     def _factorise(self, it: _Iterate, hessian: Array, jacobian: Array) -> float:
         """The curvature that had to be added; infinite if none was enough."""
@@ -218,13 +185,13 @@ class PredictorCorrector:
 
     def _advance(
         self, it: _Iterate, slopes: Array, off: Array, tolerance: float, accuracy: float
-    ) -> float:
+    ) -> None:
         """Mehrotra's step: the affine-scaling predictor sets the centring of the corrector."""
         trial = self._step(it, slopes, off, np.zeros(len(it.gaps)), None)
         now = it.mean_product()
         aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)
         step = self._step(it, slopes, off, aim - trial.gaps * trial.prices, tolerance)
-        return it.move(
+        it.move(
             step, _LONGEST_STEP / abs(step.point[: self._model.measured]).max(initial=0.0)
         )
 
