@@ -91,7 +91,14 @@ class VecproxSolver(_Plugin):
         if arguments.get("timelimit"):
             options["time_limit"] = arguments["timelimit"]
         arguments.pop("timelimit", None)
-        return solve(model, {**options, **arguments})
+        return solve(model, {**options, **arguments}, _extremes)
+
+
+def _extremes(*arguments: Any) -> Any:
+    """Only a relative limit needs the search of fronts, which takes a while to import."""
+    from .search.pareto import extremes
+
+    return extremes(*arguments)
 
 
 class EmbeddedIpoptSolver(_Plugin):

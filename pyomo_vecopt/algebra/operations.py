@@ -6,40 +6,30 @@ from typing import Any, NamedTuple
 
 import casadi as ca
 
-_SAME_NAME = "exp log log10 sqrt sin cos tan sinh cosh tanh ceil floor power"
-_INVERTED = "sin cos tan sinh cosh tanh"
-
-Table = dict[str, Callable[..., Any]]
-
-
-def table_in(library: Any, logic: Table) -> Table:
-    """Every operation, in CasADi or NumPy. `logic` has those that the two name differently."""
-    both, either = logic["and"], logic["or"]
-    return {
-        **logic,
-        **{name: getattr(library, name) for name in _SAME_NAME.split()},
-        **{f"a{name}": getattr(library, f"arc{name}") for name in _INVERTED.split()},
-        **{
-            f"{a} {b}": lambda low, x, high, a=a, b=b: both(logic[a](low, x), logic[b](x, high))
-            for a in ("<", "<=")
-            for b in ("<", "<=")
-        },
-        "abs": library.fabs,
-        "cbrt": lambda x: library.sign(x) * library.fabs(x) ** (1 / 3),
-        "norm": library.sqrt,
-        "smooth norm": library.sqrt,
-        "backward": lambda one, x: one * x,
-        "divide": lambda x, y: x / y,
-        "max": lambda *terms: reduce(library.fmax, terms),
-        "min": lambda *terms: reduce(library.fmin, terms),
-        "and": lambda *terms: reduce(both, terms),
-        "or": lambda *terms: reduce(either, terms),
-    }
-
-
+_SAME_NAME = "exp log log10 sqrt ceil floor power sin cos tan sinh cosh tanh"
+_SAME_NAME += " asin acos atan asinh acosh atanh"
 _TESTS = {"<": ca.lt, "<=": ca.le, "==": ca.eq, "!=": ca.ne}
-_LOGIC = {"and": ca.logic_and, "or": ca.logic_or, "not": ca.logic_not, "if": ca.if_else}
-FUNCTIONS = table_in(ca, _TESTS | _LOGIC)
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **_TESTS,
+    **{name: getattr(ca, name) for name in _SAME_NAME.split()},
+    **{
+        f"{a} {b}": lambda low, x, high, a=a, b=b: _TESTS[a](low, x) * _TESTS[b](x, high)
+        for a in ("<", "<=")
+        for b in ("<", "<=")
+    },
+    "abs": ca.fabs,
+    "cbrt": lambda x: ca.sign(x) * ca.fabs(x) ** (1 / 3),
+    "norm": ca.sqrt,
+    "smooth norm": ca.sqrt,
+    "backward": lambda one, x: one * x,
+    "divide": lambda x, y: x / y,
+    "max": lambda *terms: reduce(ca.fmax, terms),
+    "min": lambda *terms: reduce(ca.fmin, terms),
+    "and": lambda *terms: reduce(ca.logic_and, terms),
+    "or": lambda *terms: reduce(ca.logic_or, terms),
+    "not": ca.logic_not,
+    "if": ca.if_else,
+}
 
 
 class Kernel(NamedTuple):

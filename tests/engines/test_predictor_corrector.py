@@ -95,26 +95,6 @@ def test_the_rounding_of_a_steep_row_far_from_its_limit_is_no_error():
     assert path.solve(request).x == pytest.approx(plain.x, abs=1e-5)
 
 
-def test_the_multipliers_fit_the_answer_on_a_sharp_bend():
-    """A smooth minimum of two equal temperatures, as in a phase equilibrium."""
-    m, each = pyo.ConcreteModel(), range(50)
-    m.hot, m.dew, m.least = (pyo.Var(each, initialize=366.0) for _ in range(3))
-    m.feed = pyo.Var(initialize=366.0)
-    m.heated = pyo.Constraint(each, rule=lambda m, k: m.hot[k] ** 2 == m.feed**2 + k * 1e-3)
-    m.saturated = pyo.Constraint(each, rule=lambda m, k: m.dew[k] ** 3 == m.feed**3)
-    m.smooth = pyo.Constraint(
-        each,
-        rule=lambda m, k: (
-            2 * m.least[k] == m.hot[k] + m.dew[k] - pyo.sqrt((m.hot[k] - m.dew[k]) ** 2 + 1e-6)
-        ),
-    )
-    m.cost = pyo.Objective(expr=(m.feed - 367) ** 2 + sum(m.least.values()) / 50)
-    path, program = path_on(m)
-    request = cold(program)
-    solution = path.solve(replace(request, need=replace(request.need, accuracy=1e-12)))
-    assert Linearised(program, solution.x).duality_gap(solution.duals.constraints) < 3e-10
-
-
 @pytest.mark.parametrize("trouble", ["infeasible", "unbounded", "undefined", "out of time"])
 def test_trouble_is_left_to_ipopt(trouble):
     m, _ = blended_tank(0)

@@ -66,13 +66,13 @@ class EmbeddedIpopt(Engine):
         return self.attempts(request, self.options, self.program.strategy.iterations)
 
     def attempts(
-        self, request: Request, given: Mapping[str, Any], budget: int
+        self, request: Request, given: Mapping[str, Any], budget: int, held: Array | None = None
     ) -> Iterator[Solution]:
         cold_ones = count()
 
         def solve(request: Request, own: dict[str, Any]) -> Solution:
             gentle = request.warm is None and next(cold_ones) == 0
-            return self.solve_with(request, {**_NO_FILES, **own, **given}, gentle)
+            return self.solve_with(request, {**_NO_FILES, **own, **given}, gentle, held=held)
 
         return attempts(request, solve, budget)
 
@@ -87,10 +87,13 @@ class EmbeddedIpopt(Engine):
         options: Mapping[str, Any],
         gentle: bool = False,
         plain: bool = False,
+        held: Array | None = None,
     ) -> Solution:
-        """Solve with exactly these Ipopt options."""
+        """Solve with exactly these Ipopt options. The variables `held` stay where they start."""
         options = {name: _as_number(setting) for name, setting in options.items()}
         model = Scaled(self.program, request, gentle, plain)
+        if held is not None:
+            model.lower[held] = model.upper[held] = model.x[held]
         for k in np.flatnonzero(np.isnan(model.evaluator.p)):
             number_in(model.evaluator.graph.parameters[k])  # names the one that has no value
         if settled := _contradiction(self.program, request.start):

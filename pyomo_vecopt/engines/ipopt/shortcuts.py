@@ -7,6 +7,7 @@ from ...algebra.reader import paused_collector
 from ..base import Effort, Request, Solution
 from .active_set import newton
 from .back_off import BackOff
+from .cusps import Cusps
 from .embedded import EmbeddedIpopt
 from .predictor_corrector import PredictorCorrector
 from .reduced import Reduced
@@ -18,16 +19,20 @@ class IpoptWithShortcuts(EmbeddedIpopt):
     """Whoever sets Ipopt's options gets Ipopt, on the model as it stands."""
 
     def solutions(self, request: Request) -> Iterator[Solution]:
+        if self.options or request.sizes is None:
+            return super().solutions(request)
+        return self._cusps.around(request, self._shortcuts_first(request))
+
+    def _shortcuts_first(self, request: Request) -> Iterator[Solution]:
         strategy = self.program.strategy
-        if not self.options and request.sizes is not None:
-            if strategy.newton and request.warm is not None:
-                yield from self._newton.solutions(request)
-            if strategy.reduction and self._reduced is not None and self._reduced.misses > 0:
-                yield from self._reduced.solutions(request)
-                if request.need.effort is Effort.LOW:
-                    return
-            elif strategy.predictor_corrector and self._may_follow_the_path(request):
-                yield from self._path.solutions(request)
+        if strategy.newton and request.warm is not None:
+            yield from self._newton.solutions(request)
+        if strategy.reduction and self._reduced is not None and self._reduced.misses > 0:
+            yield from self._reduced.solutions(request)
+            if request.need.effort is Effort.LOW:
+                return
+        elif strategy.predictor_corrector and self._may_follow_the_path(request):
+            yield from self._path.solutions(request)
         yield from super().solutions(request)
 
     def _may_follow_the_path(self, request: Request) -> bool:
@@ -39,6 +44,10 @@ class IpoptWithShortcuts(EmbeddedIpopt):
         if request.warm is None:
             return request.need.effort is Effort.FAIR and request.many and rigid
         return not request.need.thin and (request.need.any_solution or rigid)
+
+    @cached_property
+    def _cusps(self) -> Cusps:
+        return Cusps(self)
 
     @cached_property
     def _newton(self) -> BackOff:
