@@ -191,9 +191,7 @@ class PredictorCorrector:
         now = it.mean_product()
         aim = max(accuracy / 11, now * min(it.mean_product(trial) / now, 1.0) ** 3)
         step = self._step(it, slopes, off, aim - trial.gaps * trial.prices, tolerance)
-        it.move(
-            step, _LONGEST_STEP / abs(step.point[: self._model.measured]).max(initial=0.0)
-        )
+        it.move(step, _LONGEST_STEP / abs(step.point[: self._model.measured]).max(initial=0.0))
 
     def _step(
         self, it: _Iterate, slopes: Array, off: Array, products: Array, tolerance: float | None
