@@ -1,6 +1,5 @@
 """Where workers come from: processes of our own, a Dask cluster, or any other executor."""
 
-import asyncio
 import os
 import pickle
 import queue
@@ -95,6 +94,8 @@ class Cluster(Pool):
         return self._parcels[address]
 
     def call(self, place: Any, function: Callable[..., Any], *arguments: Any) -> Any:
+        import asyncio  # whose TimeoutError is another before Python 3.11
+
         future = self._executor.submit(function, *arguments, workers=[place[0]], pure=False)
         while place[0] in self._threads and not self.is_closed:
             with suppress(TimeoutError, asyncio.TimeoutError):
@@ -147,10 +148,11 @@ class Processes(Pool):
 
     def close(self) -> None:
         super().close()
-        for process in self._started.values():
+        started, self._started = self._started.values(), {}
+        for process in started:
             with suppress(OSError):
                 _end(process.pid)
-        for process in self._started.values():
+        for process in started:
             with suppress(OSError), process:  # closes its pipes, and waits
                 pass
         self._folder.cleanup()

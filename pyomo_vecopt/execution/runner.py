@@ -65,6 +65,8 @@ class Runner:
 
     def stay_here(self) -> None:
         """From now on, solve in this process."""
+        if self._remote is not None:
+            self._remote.dismiss()
         self._remote = None
 
     def once(self, key: str, compute: Callable[[], Candidate]) -> Candidate:

@@ -79,6 +79,9 @@ class Remote:
         """How many tasks can be solved at once."""
         return max(sum(list(self._ready.values())) + self._pool.is_ours, 1)
 
+    def dismiss(self) -> None:
+        self._pool.close()
+
     def solve(
         self, batch: Batch, here: Callable[[Scalarization], Candidate]
     ) -> Iterator[tuple[str, Candidate]]:

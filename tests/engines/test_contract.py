@@ -187,6 +187,15 @@ def test_a_model_of_another_class_is_refused(name):
         solve(make([1], lambda x: [pyo.exp(x[0]), x[0] ** 2]), subsolver=name)
 
 
+@each(COMMERCIAL)
+def test_a_refusal_by_the_licence_gives_the_reason(name):
+    m = make([1] * 6000, lambda x: [sum(x), -x[0]], (0, 1))
+    try:
+        assert ending(m, subsolver=name) == "optimal"  # a full edition
+    except vo.VecoptError as error:
+        assert any(words in str(error) for words in ("size limit", "too large", "too many"))
+
+
 @each(INTEGER)
 def test_the_time_limit_stops_it(name):
     front = vo.pareto_front(market_split(), 4, time_limit=1, subsolver=name)

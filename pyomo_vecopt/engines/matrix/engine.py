@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...algebra.arrays import Array
-from ...algebra.program import Program
+from ...algebra.program import INFINITE, Program
 from ...clock import CLOCK_ERROR
 from ...errors import VecoptError
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
@@ -79,31 +79,38 @@ class MatrixEngine(Engine):
         driver, need, branches = self._driver, request.need, form.integer.any()
         own = {**driver.always, **own, **({driver.names.gap: need.gap} if branches else {})}
         due = time.monotonic() + max(need.seconds, CLOCK_ERROR) if branches else math.inf
-        found = self._run(form, replace(request, deadline=min(due, request.deadline)), own, cold)
+        if request.seconds_left() > 0:
+            self._load(form, cold)
+        found = self._run(request, own, min(due, request.deadline))
         if found.x is None and found.status is Status.TIME_LIMIT and due < request.deadline:
-            found = self._run(form, request, own, cold)
+            found = self._run(request, own, request.deadline)  # any plan is better than none
+        if found.bound is not None and abs(found.bound) >= INFINITE:
+            found.bound = -math.inf
         if found.x is not None:
             found.x = found.x * form.sizes
             if found.duals is not None:
                 found.duals = self._multipliers(form, found.x, found.duals.constraints)
         return found
 
-    def _run(self, form: Form, request: Request, own: dict[str, Any], cold: bool) -> Solution:
-        if request.seconds_left() <= 0:
-            return out_of_time()
-        began, driver = time.perf_counter(), self._driver
-        last, self._loaded = self._loaded, None
+    def _load(self, form: Form, cold: bool) -> None:
+        """New costs leave the solver all that it has worked out, and other changes its basis."""
+        driver, last, self._loaded = self._driver, self._loaded, None
         if cold or last is None or not form.is_lp or last.matrix.shape != form.matrix.shape:
             driver.basis = None
-        if last is not None and not cold and form.differs_only_in_costs(last):
-            self._guarded(driver.set_costs, form)
-        else:
-            self._guarded(driver.load, form)
-        self._loaded, settings, clock = form, {**own, **self.options}, driver.names.seconds
-        if math.isfinite(request.deadline):
-            theirs = self._guarded(float, settings.get(clock, math.inf))
-            settings[clock] = min(theirs, max(request.seconds_left(), 0.0))
-        solve = partial(driver.run, settings, request.start / form.sizes)
+        is_kept = last is not None and not cold and form.differs_only_in_costs(last)
+        self._guarded(driver.set_costs if is_kept else driver.load, form)
+        self._loaded = form
+
+    def _run(self, request: Request, own: dict[str, Any], due: float) -> Solution:
+        """The solver is asked to stop when it is `due`, and made to soon after the deadline."""
+        if request.seconds_left() <= 0:
+            return out_of_time()
+        assert self._loaded is not None
+        began, driver, settings = time.perf_counter(), self._driver, {**own, **self.options}
+        if math.isfinite(due):
+            theirs = self._guarded(float, settings.get(driver.names.seconds, math.inf))
+            settings[driver.names.seconds] = min(theirs, max(due - time.monotonic(), 0.0))
+        solve = partial(driver.run, settings, request.start / self._loaded.sizes)
         running, interrupted = watched(solve, driver.stop, request.deadline + 2 * CLOCK_ERROR)
         found: Solution = self._guarded(running.result)
         WORK.add(found.iterations, began)

@@ -26,7 +26,7 @@ class Gurobi(Driver):
     }
     careful = {"numericfocus": 3, "presolve": 0, "dualreductions": 0}
     endings = {
-        Status.SOLVED: "OPTIMAL",
+        Status.SOLVED: "OPTIMAL LOCALLY_OPTIMAL",
         Status.INFEASIBLE: "INFEASIBLE",
         Status.DIVERGED: "UNBOUNDED",
         Status.UNDECIDED: "INF_OR_UNBD",
@@ -88,10 +88,12 @@ class Gurobi(Driver):
         self._own = own
         if branches:
             self._x.Start = start
-        model.optimize()
-        codes = self.home.GRB.Status
-        words = (word for word in dir(codes) if getattr(codes, word) == model.Status)
-        found = self.ended(next(words, f"status {model.Status}"))
+        try:
+            model.optimize()
+        except self.home.GurobiError as error:  # which may have a number and no words
+            reason = _word(self.home.GRB.Error, error.errno).replace("_", " ").lower()
+            raise RuntimeError(str(error) or reason) from error
+        found = self.ended(_word(self.home.GRB.Status, model.Status))
         found.iterations = int(model.NodeCount if branches else model.IterCount)
         if not model.SolCount:
             return found
@@ -111,3 +113,7 @@ class Gurobi(Driver):
 
     def stop(self) -> None:
         self._model.terminate()
+
+
+def _word(codes: Any, code: int) -> str:
+    return next((word for word in dir(codes) if getattr(codes, word) == code), f"code {code}")
