@@ -41,7 +41,7 @@ def weights_and_prices(
             given, solve = supporting
             weights = given
         elif is_optimal and solve is not None and "prices_in" not in options:
-            solve = _last_stretch(run, solve)
+            solve = _with_rates(run, solve)
     prices = None if solve is None or solve.warm is None else Prices(problem, solve)
     if "prices_in" in options:
         of = problem.names.index(options["prices_in"])
@@ -81,9 +81,16 @@ def _support(
     return None
 
 
-def _last_stretch(run: Run, solve: Candidate) -> Candidate:
-    """Any weights up to an axis support the end of a linear front. Only the last are a rate."""
-    if not run.family.linear or len(run.level) != 2 or not run.order.is_orthant:
+def _with_rates(run: Run, solve: Candidate) -> Candidate:
+    """Any weights up to an axis support the end of a linear front. Only the last are a rate.
+
+    Among three objectives, the price of a limit is what it costs the first priority.
+    """
+    names, priorities = run.problem.names, run.options.get("priorities")
+    if len(names) > 2 and priorities and run.options["limits"]:
+        first = int(np.argmax([priorities.get(name, 0) for name in names]))
+        return under_caps(run.family, run.point, first)
+    if not run.family.linear or len(names) != 2 or not run.order.is_orthant:
         return solve
     shares = Prices(run.problem, solve).weights * run.scale.units
     if shares.min() > TOL.augmentation**0.5 * shares.max():

@@ -11,6 +11,7 @@ from ..front.data import FrontData
 from ..front.files import FilePath
 from ..front.front import FrontValue
 from ..front.marginal import has_steps, marginal, read_pair
+from ..tolerances import TOL
 from . import drawing
 from .drawing import AS_TEXT, BLUE, axis_label
 from .labels import shorten
@@ -23,7 +24,10 @@ def price_curve(front: FrontData, of: int, per: int) -> Array:
     order = np.argsort(-front.signs[per] * front.objectives[:, per], kind="stable")
     rates = marginal(front, of, per)[order, ::-1]
     curve = np.column_stack([np.repeat(front.objectives[order, per], 2), rates.ravel()])
-    return curve[np.isfinite(curve[:, 1])]
+    curve = curve[np.isfinite(curve[:, 1])]
+    # Where a smooth front ends upright, the solver leaves a huge number for infinity.
+    usual = np.median(curve[:, 1]) if len(curve) else 0.0
+    return curve[TOL.augmentation * curve[:, 1] <= usual] if usual > 0 else curve
 
 
 def plot_marginal(

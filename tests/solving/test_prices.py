@@ -85,6 +85,13 @@ def test_a_binding_limit_has_its_price(options, price, subsolver):
     assert m.dual[m.demand] / results.weights["cost"] == approx(50 + 0.4 * price, rel=1e-5)
 
 
+def test_a_limit_among_three_objectives_is_priced_in_the_first_priority():
+    m = town()
+    m.land = pyo.Objective(expr=m.made["wind"])
+    results = solved(m, priorities=CHEAP, limits={"co2": (None, 20)})
+    assert (tonne(results), results.weights["land"]) == approx((150, 0))
+
+
 @pytest.mark.parametrize("fee", [None, 10])
 def test_a_loop_over_taxes_reports_them_or_says_that_the_start_holds_it_back(fee, caplog):
     m = town(fee)
