@@ -7,6 +7,7 @@ Optimization 67 (2018), Algorithm 3 and Remark 14. The paper prints 1/2 where L/
 from collections.abc import Iterator
 
 from ..problem import Point
+from ..tolerances import TOL
 from .momentum import extrapolations
 from .run import Method, Run
 from .splitting import ForwardBackward
@@ -15,8 +16,15 @@ from .splitting import ForwardBackward
 def iterates(run: Run) -> Iterator[Point]:
     """x_{n+1} = argmin over Omega_n of z . g(x) + (L / 2) |x - (y_n - J(y_n)' z / L)|^2."""
     splitting = ForwardBackward(run, may_fall=False)  # FISTA's rate needs an L that never falls
+    coasting = 0
     for y in map(splitting.defined, extrapolations(run, default="fista")):
-        yield splitting.step(y, at=y)
+        point = splitting.step(y, at=y)
+        # On a face of optima the gradient adds nothing, and FISTA's momentum hardly dies down.
+        own, whole = run.squared(point.x - y), run.squared(point.x - run.x)
+        coasting = coasting + 1 if own < TOL.level * whole else 0
+        yield point
+        if coasting == 2:
+            return
 
 
 METHOD = Method(
