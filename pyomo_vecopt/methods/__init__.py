@@ -1,5 +1,8 @@
 """One method a file, each a generator of iterates. Stopping and display are the driver's."""
 
+from dataclasses import replace
+from functools import partial
+
 from . import (
     accelerated,
     auto,
@@ -11,10 +14,12 @@ from . import (
     proximal_gradient,
     proximal_point,
 )
-from .run import Method, Run
+from .run import Method, Run, until_stalled
 
 METHODS = {
-    method.name: method
+    method.name: replace(method, iterates=partial(until_stalled, method.iterates))
+    if method.published
+    else method
     for method in (
         auto.METHOD,
         proximal_point.METHOD,

@@ -21,7 +21,7 @@ def iterates(run: Run) -> Iterator[Point]:
         point = splitting.step(y, at=y)
         # On a face of optima the gradient adds nothing, and FISTA's momentum hardly dies down.
         own, whole = run.squared(point.x - y), run.squared(point.x - run.x)
-        coasting = coasting + 1 if own < TOL.level * whole else 0
+        coasting = coasting + 1 if own < TOL.to_a_solver * whole and not run.gains(point) else 0
         yield point
         if coasting == 2:
             return

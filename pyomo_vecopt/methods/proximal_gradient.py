@@ -27,8 +27,13 @@ def iterates(run: Run) -> Iterator[Point]:
             alpha *= _ETA
         else:
             return
-        may_grow = is_telling(run.squared(u.x - run.x) / (2 * alpha), abs(u.values).max())
+        squared = run.squared(u.x - run.x)
+        may_grow = is_telling(squared / (2 * alpha), abs(u.values).max())
+        # A move that predicts no common gain only creeps along the weakly efficient set.
+        stationary = model.value(u, alpha) >= 0 and squared > run.options["tol"] ** 2
         yield u
+        if stationary:
+            return
 
 
 def _is_under_model(run: Run, model: Linearisation, u: Point, alpha: float) -> bool:

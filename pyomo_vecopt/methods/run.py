@@ -14,7 +14,10 @@ from ..options import DOMAINS
 from ..problem import Point
 from ..problem.scaling import Scale
 from ..subproblems import Candidate, Family, Scalarization, WarmStart
+from ..tolerances import TOL
 from .weights import read_weights
+
+_PATIENCE = 5  # steps
 
 
 class Run:
@@ -56,6 +59,11 @@ class Run:
         row_units = self.order.row_units(self.scale.units)
         return is_under(point.values, self.level, self.order, row_units)
 
+    def gains(self, point: Point) -> bool:
+        """Whether it improves on x_n by more than a subproblem can be solved to."""
+        fall = abs(self.order.rows @ (self.point.values - point.values))
+        return bool((fall > TOL.level * self.order.row_units(self.scale.units)).any())
+
     @property
     def warm(self) -> WarmStart | None:
         return None if self.last_solved is None else self.last_solved.warm
@@ -92,6 +100,21 @@ class Run:
         """A step with which the flattest objective moves the variables by about their own size."""
         unit = pick(self.order.row_units(self.scale.units))
         return math.pow((self.scale.sizes * self.problem.factors).max(), 2) / unit
+
+
+def until_stalled(iterates: Callable[[Run], Iterator[Point]], run: Run) -> Iterator[Point]:
+    """Ends a run whose steps neither gain nor shrink any more.
+
+    A solver's noise in a pressure of 1e6, or in a variable that costs nothing, exceeds any `tol`.
+    """
+    shortest, idle = math.inf, 0
+    for point in iterates(run):
+        length = run.squared(point.x - run.x)
+        idle = 0 if length < shortest or run.gains(point) else idle + 1
+        shortest = min(shortest, length)
+        yield point
+        if idle == _PATIENCE:
+            return
 
 
 @dataclass(frozen=True)

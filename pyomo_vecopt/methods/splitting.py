@@ -23,14 +23,16 @@ def is_telling(term: float, value: float) -> bool:
 class ForwardBackward:
     """argmin over Omega_n of z . g(x) + (L / 2) |x - (y - J(at)' z / L)|^2.
 
-    L is given, or computed where f is quadratic, or else doubled until z . f lies under its
-    quadratic model. With `may_fall` each search starts from half the last L.
+    L is given, or computed where f is quadratic on a convex set, or else doubled until z . f lies
+    under its quadratic model. With `may_fall`, or if f is linear, a search starts from half the last.
     """
 
     def __init__(self, run: Run, may_fall: bool = True) -> None:
-        self._run, self._f, self._may_fall = run, run.analysis.split.f, may_fall
-        known = run.options.get("lipschitz", run.analysis.split.lipschitz)
-        self._search, self._told = known is None, True
+        self._run, self._f = run, run.analysis.split.f
+        # On a plant's curved equalities, f's curvature in all directions is far too cautious.
+        convex = run.analysis.convexity.of_constraints
+        known = run.options.get("lipschitz", run.analysis.split.lipschitz if convex else None)
+        self._search, self._may_fall, self._told = not known, may_fall or known == 0, True
         self._lipschitz = known or 1 / run.natural_step()  # any L > 0 serves a linear f
 
     def step(self, y: Array, at: Array) -> Point:
