@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -59,9 +59,12 @@ class Scip(Engine):
             "limits/gap": need.gap,
             "limits/absgap": 0.0 if linear else NONLINEAR_GAP,
             "limits/softtime": need.seconds if math.isfinite(need.seconds) else -1.0,
+            "expr/pow/expandmaxexponent": 1,
             **own,
             **self.options,
         }
+        if str(settings.get("presolving/maxrounds")) == "0":
+            settings.setdefault("misc/usesymmetry", 0)  # SCIP 10's search would crash the process
         settings["limits/time"] = min(
             float(settings.get("limits/time", _LONGEST)), max(request.seconds_left(), 0.0)
         )
@@ -133,7 +136,7 @@ class Scip(Engine):
             return float(node.component.value)
         if isinstance(node, Row):
             terms = [float(c) * built[i] for i, c in zip(node.nodes, node.coefficients)]
-            terms += [_product(float(c), built[i], built[j]) for i, j, c in zip(*node[3:])]
+            terms += [self._product(float(c), built[i], built[j]) for i, j, c in zip(*node[3:])]
             total = sum(term for term in terms if isinstance(term, float)) + float(node.constant)
             varying = [term for term in terms if not isinstance(term, float)]
             return self.solver.quicksum(varying) + total if varying else total
@@ -148,19 +151,21 @@ class Scip(Engine):
             )
         return functions[node.name](*[built[i] for i in node.arguments])
 
+    def _product(self, factor: float, left: Any, right: Any) -> Any:
+        if any(isinstance(side, float) and side == 0 for side in (left, right)):
+            return 0.0
+        return factor * _power(self.solver, left, 2.0) if left is right else factor * left * right
 
-def _product(factor: float, left: Any, right: Any) -> Any:
-    if any(isinstance(side, float) and side == 0 for side in (left, right)):
-        return 0.0
-    return factor * left**2 if left is right else factor * left * right
+
+def _power(scip: Any, base: Any, exponent: Any) -> Any:
+    if not isinstance(exponent, float):
+        return scip.exp(exponent * (math.log(base) if isinstance(base, float) else scip.log(base)))
+    # PySCIPOpt would multiply out (x - 300)**4, whose terms of 1e10 then cancel.
+    is_a_sum = isinstance(base, scip.Expr) and len(base.terms) > 1
+    return (scip.scip.buildGenExprObj(base) if is_a_sum else base) ** exponent
 
 
 def _functions(scip: Any) -> dict[str, Callable[..., Any]]:
-    def power(base: Any, exponent: Any) -> Any:
-        if isinstance(exponent, float):
-            return base**exponent
-        return scip.exp(exponent * (math.log(base) if isinstance(base, float) else scip.log(base)))
-
     def extreme(sign: float) -> Callable[..., Any]:
         return lambda *terms: reduce(lambda a, b: (a + b + sign * abs(a - b)) * 0.5, terms)
 
@@ -171,7 +176,7 @@ def _functions(scip: Any) -> dict[str, Callable[..., Any]]:
         "smooth norm": scip.sqrt,
         "backward": lambda one, x: x,
         "divide": lambda x, y: x / y,
-        "power": power,
+        "power": partial(_power, scip),
         "max": extreme(1.0),
         "min": extreme(-1.0),
         "log10": lambda x: scip.log(x) * (1 / math.log(10)),

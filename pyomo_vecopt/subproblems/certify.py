@@ -18,6 +18,7 @@ from ..evidence.bounds import Cut, gaps
 from ..evidence.curvature import Stationary, is_a_minimum
 from ..evidence.efficiency import is_proved_by, supporting_weights
 from ..evidence.feasibility import is_feasible
+from ..evidence.repair import repaired
 from ..problem import Point
 from ..tolerances import TOL
 from .candidate import Candidate, SolveFailed, WarmStart
@@ -140,10 +141,7 @@ class _Test:
         allowed = math.inf if family.shared.gap else self.tolerance
         proof = point if isinstance(point, Candidate) and not point.stopped else None
         if proof is None or not self._is_bounded(proof.cuts, allowed):
-            if not is_feasible(family.problem, point.x, TOL.negligible):
-                # No feasible plan may reach a level that leans on the tolerance, however wasteful.
-                self.level = self.level + self.order.widening(TOL.strict * self.row_units)
-            proof = self._bensons_test(point.x)
+            proof = self._bensons_test(self._attainable(point.x))
         if found.better is not None:
             return
         found.gap = proved_gap(family, point, proof)
@@ -153,6 +151,20 @@ class _Test:
             )
         exact = self._is_bounded(proof.cuts, self.tolerance)
         found.efficiency = "efficient" if exact else "within_gap"
+
+    def _attainable(self, x: Array) -> Array:
+        """A start for Benson's test, and a level that it is under.
+
+        No feasible plan may reach a level that leans on the tolerance, however wasteful.
+        """
+        problem, order = self.family.problem, self.order
+        if is_feasible(problem, x, TOL.negligible):
+            return x
+        lost = np.zeros(len(self.level))
+        if not self.family.linear and (mended := repaired(problem, x)) is not None:
+            x, lost = mended, abs(order.rows @ (problem.goals.values(mended) - self.point.values))
+        self.level = self.level + order.widening(TOL.strict * self.row_units + lost)
+        return x
 
     def to_first_order(self) -> bool:
         """Whether the point is efficient, or on a model that is not convex, stationary."""
