@@ -15,6 +15,7 @@ from .level_step import level_goal, solve_step
 from .run import Method, Run
 
 _LONG_STEP = 1e7  # the pull back to the start is then below the check's tolerance
+_BESIDE = 1e-3  # of each variable's size
 _PROJECTED_STEPS = 100  # slow progress after that is left to the check, which takes long steps
 _WORTH_A_STEP = 1e-2  # of the least gain: any less is the solver's noise, and the start stays
 
@@ -32,7 +33,8 @@ def iterates(run: Run) -> Iterator[Point]:
         goal.pull = goal.unit / (_LONG_STEP * scale.sizes**2)
     if "weights" in run.options or run.family.is_global(order):
         outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
-    else:  # it fails at a saddle, however short it is, and there the check leads on
+    else:  # Ipopt cannot leave an exact saddle; and if the step fails, the check leads on
+        goal.start = run.family.beside(run.x, _BESIDE)
         outcome = run.last_solved = run.family.solve(goal.needing(effort=Effort.FAIR))
     if gain_under(run.level, run.point, outcome) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome
