@@ -17,7 +17,14 @@ from ..problem import Point
 from ..subproblems import Family, SolveFailed, Unbounded
 from ..subproblems.compromise import nearest_to, payoff
 from ..subproblems.minimise import minimise
-from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, worst_miss
+from ..subproblems.start import (
+    current_point,
+    first_guess,
+    goes_straight_to_anchors,
+    misfits,
+    worst_miss,
+)
+from ..tolerances import TOL
 
 _LOG = logging.getLogger(__name__)
 
@@ -43,6 +50,7 @@ def as_given(
             )
     given = problem.given if guess is None else guess
     kept = is_feasible(problem, given) and is_feasible(problem, problem.within_bounds(given))
+    kept = kept and (guess is not None or bool((misfits(problem) <= TOL.feasible).all()))
     return point, mode, "current" if kept else "restored"
 
 

@@ -45,7 +45,7 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
     """
     problem = family.problem
     given = problem.given if guess is None else guess
-    if guess is None and not (_misfits(problem) <= TOL.to_a_solver).all():
+    if guess is None and not (misfits(problem) <= TOL.to_a_solver).all():
         return None
     near = is_feasible(problem, given, TOL.to_a_solver)
     if not (near or _misses_by_little(problem, given)):
@@ -73,7 +73,7 @@ def _misses_by_little(problem: Problem, x: Array) -> bool:
     return not outside.any() and bool((excesses(problem, x)[broken] <= TOL.feasible).all())
 
 
-def _misfits(problem: Problem) -> Array:
+def misfits(problem: Problem) -> Array:
     return problem.misfits(problem.given) if problem.statement.defined else np.zeros(0)
 
 
@@ -86,7 +86,7 @@ def worst_miss(problem: Problem) -> str | None:
     misses = [
         violations(problem, x),
         outside / np.maximum(abs(x), problem.sizes),
-        _misfits(problem),
+        misfits(problem),
     ]
     kind = int(np.argmax([np.nan_to_num(miss).max(initial=0.0) for miss in misses]))
     if not (misses[kind] > TOL.feasible).any():
