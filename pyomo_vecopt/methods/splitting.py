@@ -24,7 +24,7 @@ class ForwardBackward:
     """argmin over Omega_n of z . g(x) + (L / 2) |x - (y - J(at)' z / L)|^2.
 
     L is given, or computed where f is quadratic on a convex set, or else doubled until z . f lies
-    under its quadratic model. With `may_fall`, or if f is linear, a search starts from half the last.
+    under its quadratic model. With `may_fall`, or if f is linear, each search starts from L / 2.
     """
 
     def __init__(self, run: Run, may_fall: bool = True) -> None:
