@@ -19,15 +19,32 @@ nav:
   - fronts.md
   - integer-models.md
   - deciding.md
+  - page.md
   - methods.md
   - orders.md
   - industrial-models.md
   - frameworks.md
   - migrating.md
+  - troubleshooting.md
   - options.md
+  - api.md
   - command-line.md
   - file-format.md
   - benchmarks.md
   - corpus.md
   - architecture.md
   - extending.md
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            force_inspection: true  # Front's views are assigned, and heavy names load on first use
+            filters: ["!^_"]
+            merge_init_into_class: true
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_bases: false
+            show_source: false

@@ -1,7 +1,8 @@
 """Evenly spread points of a linear front with two objectives, by dichotomic search.
 
-That is the dual Benson method in the plane (Aneja and Nair, 1979). Only the links of the chain of
-vertices on which a point is wanted are looked into, coarse before fine.
+That is the dual Benson method in the plane (Aneja and Nair, 1979). A link of the chain of vertices
+is pushed while several points are wanted on it, coarse before fine. A lone point takes one solve
+at its level instead, since a proof of its edge would take more solves than that.
 """
 
 from dataclasses import replace
@@ -15,7 +16,9 @@ from .benson import Hull
 from .spacing import apportion
 from .state import Search
 
-_NEAR = 0.2  # of the spacing: a vertex this near to where a point is wanted is that point
+_TILT = 1e-3  # off a vertex's weights, so that a level binds even on an edge that they support
+
+_TO_CHOOSE_FROM = 13  # points, where only the most balanced one is wanted
 
 Link = tuple[Candidate, Candidate]
 
@@ -27,37 +30,28 @@ class Chain:
         self._search, self._hull = search, Hull(search)
         if self._hull.ceiling is not None:  # a lower limit on one row is an upper one on the other
             self._hull.ceiling = np.max([point.values for point in search.inside()], axis=0)
-        self._aimed: set[Link] = set()  # a solve was aimed at a place on them
-        self._pushed: set[Link] = set()  # and then one was normal to them
+        self._pushed: set[Link] = set()
 
     def place(self, count: int) -> list[Candidate]:
         search, hull = self._search, self._hull
-        if count == 1:  # the most balanced one
-            self.place(2 * round(1 / _NEAR) + 1)
+        if count == 1:
+            self.place(_TO_CHOOSE_FROM)
             return search.spread(1)
         while True:
             chain = self._chain()
-            wanted = self._wanted(chain, count)
-            open_links: dict[Link, list[float]] = {}
-            for link, share, vertex in wanted:
-                if vertex is None and not self._is_edge(link):
-                    open_links.setdefault(link, []).append(share)
-            if not open_links:
-                break
-            most = max(map(len, open_links.values()))
-            middles = {
-                link: min(shares, key=lambda share: abs(share - 1 / 2))
-                for link, shares in open_links.items()
-                if 2 * len(shares) > most
+            fixed, wanted = self._wanted(chain, count)
+            sizes = {
+                link: len(shares) for link, shares in wanted.items() if not self._is_edge(link)
             }
-            starts = [link[round(share)] for link, share in middles.items()]
-            hull.push([self._normal(*aim) for aim in middles.items()], starts)
-        chosen = [
-            vertex or hull.blend(link, np.array([1 - share, share]))
-            for link, share, vertex in wanted
-        ]
+            if (most := max(sizes.values(), default=0)) < 2:
+                break
+            self._push([link for link, size in sizes.items() if size > max(most / 2, 1)])
+        levels = [self._at_a_level(link, share) for link in sizes for share in wanted.pop(link)]
+        chosen = search.insist(levels, "The solve")
+        for link, shares in wanted.items():
+            chosen += [hull.blend(link, np.array([1 - share, share])) for share in shares]
         self._price_the_ends(chain)
-        return [point for point in dict.fromkeys(chosen) if not point.failure]
+        return [point for point in fixed + chosen if not point.failure]
 
     def close_in(self, values: list[Array]) -> None:
         """Push the links that face these points. The middle of an edge then carries its normal."""
@@ -65,8 +59,7 @@ class Chain:
         along = hull.placed(chain) @ [1, -1]
         after = np.searchsorted(along, np.array(values) @ hull.rows.T @ [1, -1])
         links = [(chain[k - 1], chain[k]) for k in sorted(set(after.clip(1, len(chain) - 1)))]
-        self._aimed.update(links)
-        hull.push([self._normal(link, 1 / 2) for link in links], [link[0] for link in links])
+        self._push(links)
         for link in links:
             if hull.proof_of(hull.placed(link)) is not None:
                 hull.blend(link, np.full(2, 1 / 2))
@@ -77,48 +70,41 @@ class Chain:
 
     def _wanted(
         self, chain: list[Candidate], count: int
-    ) -> list[tuple[Link, float, Candidate | None]]:
-        """For each point its link, its share of the way along that, and a vertex that will do."""
+    ) -> tuple[list[Candidate], dict[Link, list[float]]]:
+        """The points that stand, and for each link the shares of it at which others are wanted."""
         lengths = np.linalg.norm(np.diff(self._hull.placed(chain), axis=0), axis=1)
         arc, kept = np.append(0.0, lengths.cumsum()), {chain[0], chain[-1], *self._search.kept}
         fixed = [k for k, point in enumerate(chain) if point in kept]
-        wanted: list = [((chain[k], chain[k]), 0.0, chain[k]) for k in fixed]
-        if len(fixed) < 2:
-            return wanted
-        for a, b, steps in zip(fixed, fixed[1:], apportion(np.diff(arc[fixed]), count - 1)):
-            targets, spacing = np.linspace(arc[a], arc[b], steps + 1, retstep=True)
-            for target, k in zip(targets[1:-1], np.searchsorted(arc, targets[1:-1]) - 1):
-                link, share = (chain[k], chain[k + 1]), (target - arc[k]) / lengths[k]
-                off = min(share, 1 - share) * lengths[k]
-                near = off < _NEAR * spacing and (off < TOL.resolution or not self._is_edge(link))
-                wanted.append((link, share, link[round(share)] if near else None))
-        return wanted
+        steps = apportion(np.diff(arc[fixed]), count - 1) if len(fixed) > 1 else []
+        wanted: dict[Link, list[float]] = {}
+        for a, b, own in zip(fixed, fixed[1:], steps):
+            targets = np.linspace(arc[a], arc[b], own + 1)[1:-1]
+            for target, k in zip(targets, np.searchsorted(arc, targets) - 1):
+                share = (target - arc[k]) / lengths[k]
+                wanted.setdefault((chain[k], chain[k + 1]), []).append(share)
+        return [chain[k] for k in fixed], wanted
 
     def _is_edge(self, link: Link) -> bool:
         return link in self._pushed or self._hull.proof_of(self._hull.placed(link)) is not None
 
-    def _normal(self, link: Link, share: float) -> Array:
-        """First that of the parabola which touches the nearest supporting lines; then the link's.
+    def _push(self, links: list[Link]) -> None:
+        chords = [abs(np.subtract(*self._hull.placed(link))) for link in links]
+        self._pushed.update(links)
+        self._hull.push([chord[::-1] / chord.sum() for chord in chords], [a for a, _ in links])
 
-        The normals of such a parabola run straight from one line's to the other's.
+    def _at_a_level(self, link: Link, share: float) -> Scalarization:
+        """The row that changes more is held. With nearly the costs of the vertex that breaks that
+        level, its basis stays dual feasible, and a few pivots lead from there.
         """
-        first, second = self._hull.placed(link)
-        own = abs(second - first)[::-1] / abs(second - first).sum()
-        if link in self._aimed:
-            self._pushed.add(link)
-            return own
-        self._aimed.add(link)
-        known = np.vstack([np.eye(2), self._hull.normals])
-        turns = known @ [-own[1], own[0]]  # from the link's normal
-        before = np.where(turns < 0, turns, -np.inf).argmax()
-        after = np.where(turns > 0, turns, np.inf).argmin()
-        shares = np.linspace(0, 1, 50)[:, None]
-        normals = (1 - shares) * turns[after] * known[before] - shares * turns[before] * known[
-            after
-        ]
-        lengths = np.linalg.norm(normals, axis=1).cumsum()
-        aimed = normals[np.searchsorted(lengths, share * lengths[-1]).clip(1, len(normals) - 2)]
-        return aimed / aimed.sum()
+        hull, order = self._hull, self._search.order
+        first, second = (order.rows @ point.values for point in link)
+        held = np.arange(2) == abs(np.subtract(*hull.placed(link))).argmax()
+        start = link[int(held[0])]
+        normal = np.linalg.solve(hull.rows.T, start.weights) * (1 - held * _TILT)
+        normal = normal if normal @ ~held > 0 else ~held
+        level = np.where(held, first + share * (second - first), np.inf)
+        task = Scalarization(start.x, normal @ hull.rows, level, units=hull.ranges)
+        return replace(task, ranges=hull.ranges, warm=start.warm)
 
     def _price_the_ends(self, chain: list[Candidate]) -> None:
         """Any steeper weights support an end too, but only its edge's are a rate of trade-off."""

@@ -11,8 +11,11 @@ from .session import Session
 
 _MOST_KEPT = 10**7  # entries of all the bases that are kept, a byte each
 _SHORT_WAY = 2000  # pivots
-_PRIMAL = {"simplex_strategy": 4}
-_DEVEX = {"simplex_dual_edge_weight_strategy": 1}  # from a basis, exact weights cost a solve a row
+_DUAL, _PRIMAL = {"simplex_strategy": 1}, {"simplex_strategy": 4}
+_FROM_A_BASIS = {
+    "simplex_strategy": 0,  # primal if the basis is still feasible, and else dual
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, as exact weights would cost a solve a row
+}
 
 
 class Bases:
@@ -54,11 +57,12 @@ class Simplex:
         if retry or request.warm is None or nearest is None:
             session.highs.clearSolver()
         else:
-            retry = _DEVEX
+            retry = _FROM_A_BASIS
             if nearest[0] is not self._held:
                 session.start_from(nearest[0])
             if np.array_equal(nearest[1], levels):
-                solution = self._run(request, {**retry, **_PRIMAL}, _SHORT_WAY)
+                solution = self._run(request, _PRIMAL, _SHORT_WAY)
+                retry = {**retry, **_DUAL}
         if solution is None or solution.status is Status.ITERATION_LIMIT and not is_brief:
             solution = self._run(request, retry, _SHORT_WAY if is_brief else budget)
         self._held = None
