@@ -9,31 +9,27 @@ from ..problem import Point, Problem
 
 logger = logging.getLogger(__name__)
 
-_ORDER = 10.0  # of magnitude
+_FAR = 10**1.5  # this rounds to two orders of magnitude
 
 
 def warn_of_blackout(problem: Problem, points: Sequence[Point]) -> None:
-    """Where an objective ends orders of magnitude beyond its best, and what takes it there costs
-    far more than what the best plan pays for.
-    """
+    """Where an objective ends far beyond its best, by a price that lies as far beyond most."""
     for k, name in enumerate(problem.names if points else ()):
         best, worst = (pick(points, key=lambda point: point.values[k]) for pick in (min, max))
-        value, span = problem.shown(best.values)[k], worst.values[k] - best.values[k]
-        if (
-            not span > _ORDER**1.5 * abs(value) > 0
-            or problem.tape.degree[problem.objective_nodes[k]] > 1
-        ):
+        value, sign = problem.shown(best.values)[k], int(problem.signs[k])
+        if not worst.values[k] - best.values[k] > _FAR * abs(value) > 0:
             continue
         prices = problem.goals.jacobian(best.x)[k]
-        cause, paid = (prices * (worst.x - best.x)).argmax(), abs(prices[prices * best.x != 0])
-        if len(paid) and abs(prices[cause]) > _ORDER * np.median(paid):
-            limit = float(f"{value + problem.signs[k] * abs(value) / 2:.3g}")
-            logger.warning(
-                "'%s' runs from %.6g to %.6g, so most of this front may be plans that pay a "
-                "penalty, as on '%s'. To zoom in on the others, give limits=%r.",
-                name,
-                value,
-                problem.shown(worst.values)[k],
-                problem.variable_name(cause),
-                {name: (None, limit)[:: int(problem.signs[k])]},
-            )
+        cause = (prices * (worst.x - best.x)).argmax()
+        if prices[cause] and prices[cause] == problem.goals.jacobian(worst.x)[k, cause]:
+            usual = np.quantile(np.unique(abs(prices[prices != 0])), 1 / 2, method="lower")
+            if abs(prices[cause]) > _FAR * usual:
+                logger.warning(
+                    "'%s' runs from %.6g to %.6g, so most of this front may be plans that pay a "
+                    "penalty, as on '%s'. To zoom in on the others, give limits=%r.",
+                    name,
+                    value,
+                    problem.shown(worst.values)[k],
+                    problem.variable_name(cause),
+                    {name: (None, float(f"{value + sign * abs(value) / 2:.3g}"))[::sign]},
+                )

@@ -233,7 +233,7 @@ class Subproblem:
         if goal.need.proof or solution.bound is not None:
             deadline = self._shared.deadline
             finding = examine(self.program, solution, MAGNIFICATION, deadline, goal.need.effort)
-            if finding is None or solution.tentative and not _is_exact(finding):
+            if finding is None or solution.tentative and not self._is_exact(finding):
                 return "its point is not optimal"
             found.duality_gap, duals = finding.duality_gap * per_t, finding.duals
             least = (finding.value - finding.duality_gap - self.model.constant.value) * per_t
@@ -251,6 +251,11 @@ class Subproblem:
             found.multipliers = np.where(on, level * goal.unit / goal.row_units, 0.0)
             found.warm = WarmStart(found.multipliers + goal.row_weights(), duals.times(per_t), self)
         return found
+
+    def _is_exact(self, finding: Finding) -> bool:
+        """As far as a front, or a single point, is promised to be."""
+        share = TOL.on_front if self._shared.many else TOL.linear_gain
+        return finding.duality_gap <= share * max(MAGNIFICATION, abs(finding.value))
 
     def _admits(self, goal: Scalarization, x: Array) -> bool:
         """Whether x is feasible for the goal."""
@@ -388,10 +393,6 @@ class Subproblem:
         move = found.t * goal.direction
         units = goal.row_units + abs(move) * TOL.level / TOL.gain
         return is_under(found.values, goal.epsilon + move, goal.order, units, TOL.gain)
-
-
-def _is_exact(finding: Finding) -> bool:
-    return finding.duality_gap <= TOL.linear_gain * max(MAGNIFICATION, abs(finding.value))
 
 
 def _cuts(goal: Scalarization, least: float) -> list[Cut]:
