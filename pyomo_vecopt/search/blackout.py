@@ -13,23 +13,30 @@ _FAR = 10**1.5  # this rounds to two orders of magnitude
 
 
 def warn_of_blackout(problem: Problem, points: Sequence[Point]) -> None:
-    """Where an objective ends far beyond its best, by a price that lies as far beyond most."""
     for k, name in enumerate(problem.names if points else ()):
         best, worst = (pick(points, key=lambda point: point.values[k]) for pick in (min, max))
         value, sign = problem.shown(best.values)[k], int(problem.signs[k])
-        if not worst.values[k] - best.values[k] > _FAR * abs(value) > 0:
-            continue
-        prices = problem.goals.jacobian(best.x)[k]
-        cause = (prices * (worst.x - best.x)).argmax()
-        if prices[cause] and prices[cause] == problem.goals.jacobian(worst.x)[k, cause]:
-            usual = np.quantile(np.unique(abs(prices[prices != 0])), 1 / 2, method="lower")
-            if abs(prices[cause]) > _FAR * usual:
-                logger.warning(
-                    "'%s' runs from %.6g to %.6g, so most of this front may be plans that pay a "
-                    "penalty, as on '%s'. To zoom in on the others, give limits=%r.",
-                    name,
-                    value,
-                    problem.shown(worst.values)[k],
-                    problem.variable_name(cause),
-                    {name: (None, float(f"{value + sign * abs(value) / 2:.3g}"))[::sign]},
-                )
+        is_far = worst.values[k] - best.values[k] > _FAR * abs(value) > 0
+        if is_far and (cause := _penalty(problem, k, best, worst)) is not None:
+            logger.warning(
+                "'%s' runs from %.6g to %.6g, so most of this front may be plans that pay a "
+                "penalty, as on '%s'. To zoom in on the others, give limits=%r.",
+                name,
+                value,
+                problem.shown(worst.values)[k],
+                problem.variable_name(cause),
+                {name: (None, float(f"{value + sign * abs(value) / 2:.3g}"))[::sign]},
+            )
+
+
+def _penalty(problem: Problem, k: int, best: Point, worst: Point) -> int | None:
+    """The variable that adds most to objective k, if the best plan does without it, and it is not
+    just one of several with ordinary prices.
+    """
+    prices = problem.goals.jacobian(best.x)[k]
+    cause = int((prices * (worst.x - best.x)).argmax())
+    if not prices[cause] or best.x[cause]:
+        return None
+    distinct = np.unique(abs(prices[prices != 0]))
+    is_ordinary = len(distinct) > 2 and abs(prices[cause]) < _FAR * np.median(distinct)
+    return None if is_ordinary else cause

@@ -6,6 +6,7 @@ at its level instead, since a proof of its edge would take more solves than that
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Chain:
         lengths = np.linalg.norm(np.diff(self._hull.placed(chain), axis=0), axis=1)
         arc, kept = np.append(0.0, lengths.cumsum()), {chain[0], chain[-1], *self._search.kept}
         fixed = [k for k, point in enumerate(chain) if point in kept]
-        steps = apportion(np.diff(arc[fixed]), count - 1) if len(fixed) > 1 else []
+        steps: Any = apportion(np.diff(arc[fixed]), count - 1) if len(fixed) > 1 else []
         wanted: dict[Link, list[float]] = {}
         for a, b, own in zip(fixed, fixed[1:], steps):
             targets = np.linspace(arc[a], arc[b], own + 1)[1:-1]
