@@ -22,36 +22,30 @@ def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     rows = list(map({point: k for k, point in enumerate(found)}.__getitem__, points))
     values, weights = np.array([p.values for p in found]), np.array([p.weights for p in found])
     best, linear = values.argmin(axis=0).tolist(), search.family.linear
-    ranges = np.ptp(values, axis=0) if len(found) > 1 else points[0].units
-    shares = weights[best] * np.maximum(ranges, points[0].units)
+    shares = weights[best] * np.maximum(np.ptp(values, axis=0), points[0].units)
     # Levels need not reach the ends. One that does leaves next to no weight on the other objective.
     has_levels = "levels" in search.options and not search.has_ends
-    is_on_axis = np.diag(shares[:, ::-1]) <= TOL.augmentation * np.diag(shares)
-    is_end = is_on_axis | (not has_levels)
+    is_end = (np.diag(shares[:, ::-1]) <= TOL.augmentation * np.diag(shares)) | (not has_levels)
     rates, is_chord = sides_of(values, weights, is_end & (not linear), search.has_all_vertices)
     beyond = [(k, 1 - j) for j, k in enumerate(best)]
     for side, ends in zip(beyond, is_end):
         rates[side] = np.nan if ends else _rate(weights[side[0]])
-    if linear and search.order.is_orthant:
-        # A level hardly ever falls on a vertex, but for an end. A weighted sum always does.
-        vertices = set(rows) & set(best) if has_levels else set(rows) - set(best)
-        sides = {(k, side) for k in vertices for side in (0, 1)}
-        sides |= {(k, j) for j, k in enumerate(best) if is_on_axis[j] and k in rows}
-        open_sides = [side for side in sorted(sides) if not is_chord[side]]
-        beside = _solved_beside(search, found, open_sides, ranges)
-        rates = _with_edges(rates, found, beside)
+    if has_levels and linear and search.order.is_orthant:
+        # A level hardly ever falls on a vertex, but for an end.
+        sides = [(k, s) for k in sorted(set(best)) for s in (0, 1) if not is_chord[k, s]]
+        rates = _with_edges(rates, found, _solved_beside(search, found, sides))
     return rates[rows]
 
 
 def _solved_beside(
-    search: Search, points: list[Candidate], sides: list[Side], ranges: Array
+    search: Search, points: list[Candidate], sides: list[Side]
 ) -> dict[Side, Candidate]:
     """A hair's loss in one objective takes a few pivots from a vertex, onto its edge there."""
     tasks, results = [], list[Candidate | None]()
     for k, side in sides:
         point, held = points[k], np.arange(2) == side
-        cap = np.where(held, point.values + TOL.resolution * ranges, np.inf)
-        task = Scalarization(point.x, 1.0 - held, cap, warm=point.warm, ranges=ranges)
+        cap = np.where(held, point.values + TOL.resolution * point.units, np.inf)
+        task = Scalarization(point.x, 1.0 - held, cap, warm=point.warm)
         task.certify, task.purpose = False, "rate beside a vertex"
         tasks.append(task.needing(effort=Effort.FAIR))
     search.runner.stay_here()

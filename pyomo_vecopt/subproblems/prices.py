@@ -128,7 +128,7 @@ def under_caps(family: Family, plan: Point, of: int, ranges: Array | float = 0.0
     Where several prices support the plan, as at a vertex, that gives the lowest.
     """
     scale, order = family.scale_at(plan), orthant(len(plan.values))
-    caps = plan.values + TOL.gain * np.maximum(scale.units, ranges)
+    caps = plan.values + TOL.gain * np.maximum(scale.units, np.minimum(ranges, abs(plan.values)))
     caps[of] = np.inf
     goal = Scalarization(plan.x, order.rows[of], caps, order=order, scale=scale, purpose="prices")
     goal.warm = getattr(plan, "warm", None)

@@ -61,6 +61,8 @@ def plot_marginal(
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(np.median(rates))))
     else:
         drawing.shorten_ticks(axes.yaxis)
+    axes.update_datalim([(0.0, 0.0)], updatex=False)
+    axes.autoscale_view()
     axes.set_ylim(bottom=min(rates.min(), 0))
     axes.xaxis.set_inverted(front.signs[j] > 0)  # effort grows to the right
     drawing.shorten_ticks(axes.xaxis)
