@@ -160,3 +160,9 @@ def test_an_endless_range_has_designs_along_it():
     m.x.domain = pyo.NonNegativeIntegers
     found = vo.alternatives(m, m.x[1], {"f[0]": (None, 0.5)}, count=3)
     assert found.ranges["x[1]"] == (0, math.inf) and len(found) == 3
+
+
+def test_designs_spread_along_a_curve_on_which_no_blend_lies():
+    m = make([0, 1], lambda x: [x[0]], (0, 9), lambda x: [x[1] == pyo.exp(x[0])])
+    found = vo.alternatives(m, m.x, {"f[0]": (None, 1)}, count=5)
+    assert np.sort(found.values("x[0]")) == approx([0, 0.3, 0.55, 0.8, 1], abs=0.1)

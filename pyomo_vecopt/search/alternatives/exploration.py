@@ -10,7 +10,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...cones import Order
-from ...engines import Effort
+from ...engines import Effort, Need
 from ...execution.runner import Runner
 from ...problem import Point
 from ...subproblems import Candidate, Family, Scalarization
@@ -200,6 +200,8 @@ class Exploration:
             self._follow(np.array([_towards_others(point, chosen) for point in chosen[-solves:]]))
         if is_crowded or len(self.chosen()) < self._count:
             self._blend()
+            if self.local or len(self.chosen()) < self._count:
+                self._walk_between()
         found, misses = len(self.chosen()), 0
         while self._problem.integer.any() and found < self._count and misses < 3:
             self._follow(self._rng.standard_normal((self._count, len(self._names))))
@@ -207,12 +209,16 @@ class Exploration:
             misses += found == before
 
     def _follow(self, directions: Array) -> None:
-        """A direction that fails costs only a design, as no claim rests on it."""
-        costs = directions / self._widths
+        self._run([probe for probe in map(self._along, directions) if probe is not None], [])
+
+    def _along(self, slope: Array) -> Probe | None:
+        """Downhill in the scaled members. If it fails, no claim is lost, but only a design."""
+        costs = slope / self._widths
         costs[np.where(costs > 0, *~np.isfinite(self.ends.T))] = 0.0  # no member may run off
-        costs = np.unique(costs[costs.any(axis=1)], axis=0)
-        probes = [self._probe(row / abs(row * self._sizes).max(), "design") for row in costs]
-        self._run([probe.needing(effort=Effort.FAIR, proof=False) for probe in probes], [])
+        if not costs.any():
+            return None
+        probe = self._probe(costs / abs(costs * self._sizes).max(), "design")
+        return replace(probe, need=Need(Effort.FAIR, proof=False))
 
     def _blend(self) -> None:
         """With few members, the designs that differ most include some between the extreme ones."""
@@ -227,6 +233,22 @@ class Exploration:
                 x = self._problem.within_bounds(shares @ [ends[k].x for k in rows])
                 if probe.admits(self._family, blend := self._problem.point(x)):
                     self._take(blend)
+
+    def _walk_between(self) -> None:
+        """Where blends are infeasible, a tighter cap stops a solve on its way between designs."""
+        scaled, probes = self._scaled(), []
+        chosen = far_apart(scaled, self._count)[0]
+        for share in np.linspace(0, 1, 2 * self._count + 1)[1:-1] if len(chosen) > 1 else ():
+            pair = self._rng.permutation(chosen)[:2]
+            values = np.array([self.designs[row].values for row in pair])
+            k = (np.ptp(values, axis=0) / self._frame.units).argmax()
+            better, worse = pair[values[:, k].argsort()]
+            probe = self._along(scaled[better] - scaled[worse])
+            if probe is not None and np.ptp(values[:, k]) > SAME * self._frame.units[k]:
+                caps = self._epsilon.copy()
+                caps[k] = values[:, k].min() + share * np.ptp(values[:, k])
+                probes.append(replace(probe, epsilon=caps, near=self.designs[better].x))
+        self._run(probes, [])
 
     def _scaled(self) -> Array:
         return (np.array(self._values) - self._best[:, 0]) / self._widths
