@@ -30,6 +30,7 @@ def add_boundaries(search: Search) -> None:
     if np.isfinite(search.window.floor).any():  # then they would lie outside, or not exist
         return
     cheap = search.family.strategy.boundary_first and not search.family.branches
+    search.multistart.extend(1.0)  # the anchor points may all be alike in a row
     _add_corners(search, cheap)
     if cheap and not search.order.curved and search.order.solid:
         _climb(search)
@@ -66,7 +67,7 @@ def _climb(search: Search) -> None:
     """From the point that is worst in a row, let that row go and gain in each of the others."""
     rows, tried = search.order.rows, set()
     for _ in range(_MOST_CLIMBS):
-        search.multistart.extend()
+        search.multistart.extend(_HIGHER)
         levels, scaled = search.archive.values @ rows.T, _scaled_rows(search)
         spans, tasks = np.ptp(levels, axis=0), []
         top = np.full(len(rows), np.inf) if search.window.is_open else search.window.ceiling

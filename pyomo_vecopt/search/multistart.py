@@ -96,18 +96,11 @@ class Multistart:
     def elsewhere(self, task: Scalarization) -> Scalarization:
         """A task that has failed, from the best design or else from a random point."""
         best = self.from_the_best(task)
-        return self.moved(task, self._random(1)[0]) if best is task else best
+        return replace(task, start=self._random(1)[0], warm=None) if best is task else best
 
     def from_the_best(self, task: Scalarization) -> Scalarization:
         best = self._promising(task, []) if self.is_on else []
         return replace(task, start=best[0], warm=None) if best else task
-
-    def moved(self, task: Scalarization, x: Array) -> Scalarization:
-        """From another start, which is not to change the units."""
-        units = task.units
-        if units is None:
-            units = self._family.scale_at(self._problem.point(task.start)).units
-        return replace(task, start=x, units=units, warm=None)
 
     def challenge(self, points: list[Candidate], count: int) -> None:
         """Solve from the designs that beat one of a front's points, or lie where it has none."""
@@ -122,11 +115,17 @@ class Multistart:
             self._from_designs(found[: 2 * _MOST_WAVES])
         self._solve([self._ray(x, point.values) for x, point in self.crossings(points)])
 
-    def extend(self) -> None:
-        """Solve from the design that is worst in each row, among those that no point beats."""
-        if self.is_on and len(free := self._unused()):
-            levels = self.designs.values[free] @ self._order.rows.T
-            self._from_designs(free[levels.argmax(axis=0)].tolist())
+    def extend(self, share: float) -> None:
+        """Solve from unbeaten designs that are worse in a row than all points, by this share."""
+        archive, rows = self._archive, self._order.rows
+        for _ in range(_MOST_WAVES):
+            if not (self.is_on and len(free := self._unused())):
+                return
+            worst = (archive.values @ rows.T).max(axis=0) + share * archive.row_ranges
+            beyond = self.designs.values[free] @ rows.T - worst
+            self._from_designs(free[beyond.argmax(axis=0)[beyond.max(axis=0) > 0]].tolist())
+            if beyond.max() <= 0:
+                return
 
     def doubt(self, points: list[Candidate]) -> None:
         """Spend the last random starts on the rays through a front's points."""
@@ -154,11 +153,8 @@ class Multistart:
         effort: Effort,
     ) -> bool:
         """Whether one of these starts, each for the task of its index, gave a better answer."""
-        again = [
-            self.moved(tasks[k], x) if effort is Effort.LOW else replace(tasks[k], start=x)
-            for k, x in starts
-        ]
-        results, gained = self._solve([task.needing(effort=effort) for task in again]), False
+        again = [replace(tasks[k], start=x).needing(effort=effort) for k, x in starts]
+        results, gained = self._solve(again), False
         for (k, _), result in zip(starts, results):
             if not result.failure:
                 answers[k].append(result)
@@ -245,6 +241,9 @@ class Multistart:
     def _ray(self, start: Array, through: Array) -> Scalarization:
         """It ends on a point that is no worse, in fewer iterations than a level set takes."""
         order, ranges = self._order, self._archive.ranges
+        # All points so far may lie on a plateau of an objective, which the designs have left.
+        spans = np.ptp(np.vstack([self.designs.values, self._archive.values]), axis=0)
+        ranges = np.where(ranges < TOL.resolution * spans, spans, ranges)
         direction = order.inward * order.row_units(ranges)
         ray = Scalarization(start, None, order.rows @ through, direction, ranges=ranges)
         return ray.needing(effort=Effort.FAIR)

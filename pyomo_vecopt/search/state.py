@@ -178,7 +178,8 @@ class Search:
         ]
         if attempt == 0 and others:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
-            return self.multistart.moved(task, nearest)
+            units = self._units_at(task.start) if task.units is None else task.units
+            return replace(task, start=nearest, units=units, warm=None)
         return self.multistart.elsewhere(task)
 
     def _units_at(self, x: Array) -> Array:
