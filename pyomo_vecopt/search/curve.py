@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..engines import Effort
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .spacing import plan
@@ -180,7 +181,7 @@ class Curve:
                 suspects.pop(k, None)
             elif not inside.issuperset(link) and self._twins.isdisjoint(link):
                 suspects.setdefault(k, None)  # the window's edge lies on this link
-        probes = []
+        probes, across = [], []
         for k, miss in suspects.items():
             pair = chain[k], chain[k + 1]
             if pair in self._probed or miss is not None and self._probes[miss] >= _MOST_PROBES:
@@ -189,7 +190,8 @@ class Curve:
             probes += [(*probe, miss) for probe in self._piece_ends(pair)]
             if miss is not None:
                 self._probes[miss] += 1
-        results = search.run(self._informed([task for task, *_ in probes]))
+                across += [self._midway(pair)] * search.local
+        results = search.run(self._informed([task for task, *_ in probes] + across))
         # A probe that ends worse than it began has jumped off its piece, so creep along instead.
         creeping, continued, kept = [], list[int](), set(search.archive.points)
         for (task, own, other, miss), result in zip(probes, results):
@@ -207,6 +209,11 @@ class Curve:
         self._refuted.update(miss for miss in continued if continued.count(miss) == 2)
         search.insist(creeping, "The search for the edge of a gap")
         return bool(probes)
+
+    def _midway(self, pair: Pair) -> Scalarization:
+        """From between the two sides of a gap, a solve may meet a piece that neither leads to."""
+        ray = self._search.ray((pair[0].values + pair[1].values) / 2, pair, np.full(2, 0.5), 0.0)
+        return ray.needing(effort=Effort.LOW)
 
     def _creep(self, own: Candidate, towards: Candidate) -> Scalarization:
         through = own.values + _CREEP * (towards.values - own.values)

@@ -11,6 +11,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
 from ..cones import Order
+from ..cones.order import orthant
 from ..evidence.archive import Archive, nondominated
 from ..problem import Point, Problem
 from ..problem.draws import along_the_diagonal
@@ -38,13 +39,8 @@ class Designs:
             self._draw()
 
     def add(self, x: Array, values: Array) -> None:
-        usable = np.isfinite(values).all(axis=1)
-        x, values = np.vstack([self.x, x[usable]]), np.vstack([self.values, values[usable]])
-        kept = np.flatnonzero(nondominated(values, self._order))
-        if len(kept) > 2 * _BATCH:  # to keep the comparisons quick
-            extremes = kept[np.append(values[kept].argmin(axis=0), values[kept].argmax(axis=0))]
-            kept = np.union1d(kept[np.linspace(0, len(kept) - 1, _BATCH).astype(int)], extremes)
-        self.x, self.values = x[kept], values[kept]
+        x, values = np.vstack([self.x, x]), np.vstack([self.values, values])
+        self.x, self.values = _best(x, values, self._order)
 
     def unbeaten(self, archive: Archive) -> Array:
         """The indices of those that no point of the archive is as good as."""
@@ -68,22 +64,32 @@ class Designs:
             width = np.maximum(self._high - self._low, TOL.negligible)
             chords = np.where((one == other).all(axis=1, keepdims=True), self._moves(), one - other)
             reach = np.maximum(abs(chords / width).max(axis=1, keepdims=True), TOL.negligible)
-            self.add(*self._evaluated(self._mutated(own, chords / reach)))
+            young = self._mutated(own, chords / reach)
+            self.add(young, self._feasible_values(young))
 
     def _draw(self) -> None:
+        """The parents count their violation as one more objective, so they close in on narrow
+        feasible parts from outside too (Ray, Singh, Isaacs and Smith, 2009).
+        """
         rng, width = self._rng, self._high - self._low
         self._stock = width * rng.normal(size=(self._batch, len(width)))  # drawing is dear
+        parents, scores = self.x, np.zeros((0, len(self._order.rows) + 1))
         for k in range(_DRAWS + _GENERATIONS):
-            if k < _DRAWS or len(self.x) < 1:
+            if k < _DRAWS or not len(parents):
                 overhang = _OVERHANG * (k % _DRAWS) ** 2 / _DRAWS
                 shares = rng.uniform(-overhang, 1 + overhang, self._stock.shape)
                 x = self._low + width * along_the_diagonal(rng, shares).clip(0, 1)
             else:
-                own, one, other = self.x[rng.integers(len(self.x), size=(3, self._batch))]
-                # The worst in each objective are bred most, as they decide the ranges.
-                own[::4] = self.x[rng.choice(self.values.argmax(axis=0), len(own[::4]))]
+                own, one, other = parents[rng.integers(len(parents), size=(3, self._batch))]
+                if len(self.x):  # the worst in each objective decide the ranges
+                    own[::4] = self.x[rng.choice(self.values.argmax(axis=0), len(own[::4]))]
                 x = self._mutated(own, one - other + self._moves() / 4)
-            self.add(*self._evaluated(x))
+            values, violations = self._evaluated(x)
+            self.add(x[violations == 0], values[violations == 0])
+            new = np.column_stack([values @ self._order.rows.T, violations])
+            parents, scores = _best(
+                np.vstack([parents, x]), np.vstack([scores, new]), orthant(new.shape[1])
+            )
 
     def _moves(self) -> Array:
         return self._rng.permutation(self._stock)
@@ -95,11 +101,17 @@ class Designs:
         return np.clip(x + 100 ** -rng.random(each) * steps * moved, self._low, self._high)
 
     def _evaluated(self, x: Array) -> tuple[Array, Array]:
-        """The designs with their values, which are NaN where they are not feasible."""
+        """The designs' values, and the sum of each one's violations."""
         problem = self._problem
         values, rows = np.hsplit(self._bulk.values_at_many(x), [len(problem.names)])
-        holds = (problem.row_lower <= rows) & (rows <= problem.row_upper) | problem.constant_rows
-        return x, np.where(holds.all(axis=1, keepdims=True), values, np.nan)
+        with np.errstate(all="ignore"):
+            off = abs(rows - rows.clip(problem.row_lower, problem.row_upper)) / problem.row_sizes
+        return values, off[:, ~problem.constant_rows].sum(axis=1)
+
+    def _feasible_values(self, x: Array) -> Array:
+        """NaN for the others."""
+        values, violations = self._evaluated(x)
+        return np.where(violations[:, None] == 0, values, np.nan)
 
     def _stalk(self, points: Sequence[Point], ranges: Array) -> None:
         """For each point, breed the design that is far better in one row and nearly as good in
@@ -119,8 +131,18 @@ class Designs:
         for _ in range(_GENERATIONS):
             parents = np.repeat(x, litter, axis=0)
             young = self._mutated(parents, self._moves()[: len(parents)] / 4)
-            table = losses(self._evaluated(young)[1], len(points))
+            table = losses(self._feasible_values(young), len(points))
             better = table.min(axis=1) < least
             x[better] = young[each * litter + table.argmin(axis=1)][better]
             least = np.minimum(least, table.min(axis=1))
-        self.add(*self._evaluated(x[least <= 0]))
+        self.add(x[least <= 0], self._feasible_values(x[least <= 0]))
+
+
+def _best(x: Array, values: Array, order: Order) -> tuple[Array, Array]:
+    """The designs that are defined and not dominated; few enough to keep the comparisons quick."""
+    kept = np.flatnonzero(np.isfinite(values).all(axis=1))
+    kept = kept[nondominated(values[kept], order)]
+    if len(kept) > 2 * _BATCH:
+        extremes = kept[np.append(values[kept].argmin(axis=0), values[kept].argmax(axis=0))]
+        kept = np.union1d(kept[np.linspace(0, len(kept) - 1, _BATCH).astype(int)], extremes)
+    return x[kept], values[kept]

@@ -83,7 +83,7 @@ class Multistart:
         began = gained = self.spent
         while True:
             minima = np.array([len(self._minima(*pair)) for pair in zip(tasks, answers)])
-            unsure = max(minima.max() - 1, self._wave * (minima.min() == 0))
+            unsure = max(minima.max() - 1, minima.min() == 0)
             due = last if self._given else max(began + self._wave, gained + _PATIENCE * unsure)
             if (count := min(due, last) - self.spent) <= 0:
                 return answers
@@ -91,7 +91,11 @@ class Multistart:
             wanted = (minima != 1) | (minima == 1).all() | (self.spent - began < len(tasks))
             x = self._random(min(count, max(self._wave, self.spent - began)))
             starts = list(zip(islice((k for k in turns if wanted[k]), len(x)), x))
-            gained = self.spent if self._try(tasks, answers, starts, Effort.LOW) else gained
+            before = sum(map(len, answers))
+            if self._try(tasks, answers, starts, Effort.LOW):
+                gained = self.spent
+            else:  # a start that fails shows nothing
+                gained += len(starts) - sum(map(len, answers)) + before
 
     def elsewhere(self, task: Scalarization) -> Scalarization:
         """A task that has failed, from the best design or else from a random point."""
