@@ -1,20 +1,19 @@
 """The first points: a feasible one inside the limits, and then the anchor points."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort, Solution, Status
-from ..errors import VecoptError, listing
+from ..errors import VecoptError
 from ..evidence.diagnosis import undefined
 from ..evidence.feasibility import is_under
 from ..subproblems import Candidate, Scalarization, SolveFailed, Unbounded
 from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, restore
 from ..tolerances import TOL
-from .ends import is_never_attained, walk_towards
+from .ends import grow_towards, is_never_attained
 from .state import Search
 
 _WELL_INSIDE = -1e-3  # in units: as far inside the limits as the first point needs to be
@@ -82,65 +81,45 @@ def find_anchors(search: Search) -> None:
         return
     corners, before = search.order.dual_corners(), len(search.failures)
     smooth = not (search.family.linear or search.family.branches)
-    start, tasks, firsts, endless = _first_solves(search, corners, smooth)
-    sought = [k for k in range(len(corners)) if k not in endless]
-    own = [tasks[k] for k in sought], corners[sought], [firsts[k] for k in sought]
-    ends = dict(zip(sought, add_minimisers(search, *own)))
-    for k in sought * smooth:
-        if ends[k] in search.archive.points and is_never_attained(search, ends[k], corners[k]):
-            endless[k] = None
-    search.archive.drop([ends[k] for k in endless if k in ends])
-    for k in range(len(corners)):
-        if k in endless or ends[k].failure:
-            failure = "" if k in endless else ends[k].failure
-            _approach(search, corners[k], start, failure, endless.get(k))
+    try:
+        ends: list[Candidate | Unbounded] = [*_minimisers(search, corners)]
+    except Unbounded:
+        if not smooth:
+            raise
+        ends = [_alone(search, row) for row in corners]
+    false = [
+        end
+        for end, row in zip(ends, corners)
+        if smooth and isinstance(end, Candidate) and is_never_attained(search, end, row)
+    ]
+    search.archive.drop(false)
+    for end, row in zip(ends, corners):
+        if isinstance(end, Unbounded) or end.failure or end in false:
+            grow_towards(search, row, feasible_start(search), end)
     search.has_ends = len(search.failures) == before
     if search.has_ends:
-        _sharpen(search, corners)
+        _sharpen(search)
 
 
-def _first_solves(
-    search: Search, corners: Array, smooth: bool
-) -> tuple[Candidate, list[Scalarization], list[Candidate], dict[int, Unbounded | None]]:
-    """The start, the anchor points' tasks and results, and those of them that ran to infinity."""
-    start = guessed_start(search) if search.window.is_open else None
-    if start is not None:
-        tasks = [_anchor_task(search, start, row) for row in corners]
-        with suppress(*[Unbounded] * smooth):
-            firsts = search.run([task.needing(effort=Effort.FAIR) for task in tasks])
-            if not any(result.failure for result in firsts):
-                return start, tasks, firsts, {}
+def _minimisers(search: Search, rows: Array) -> list[Candidate]:
+    if search.window.is_open and (guess := guessed_start(search)):
+        tasks = [_anchor_task(search, guess, row) for row in rows]
+        firsts = search.run([task.needing(effort=Effort.FAIR) for task in tasks])
+        if not any(result.failure for result in firsts):
+            return add_minimisers(search, tasks, rows, firsts)
     start = feasible_start(search)
-    tasks = [_anchor_task(search, start, row) for row in corners]
-    with suppress(*[Unbounded] * smooth):
-        return start, tasks, search.retried(tasks, search.run(tasks)), {}
-    firsts, endless = [], dict[int, Unbounded | None]()
-    for k, task in enumerate(tasks):
-        try:
-            firsts += search.retried([task], search.run([task]))
-        except Unbounded as cause:
-            firsts.append(Candidate.failed(str(cause)))
-            endless[k] = cause
-    return start, tasks, firsts, endless
+    tasks = [_anchor_task(search, start, row) for row in rows]
+    return add_minimisers(search, tasks, rows, search.retried(tasks, search.run(tasks)))
 
 
-def _approach(
-    search: Search, row: Array, start: Candidate, failure: str, cause: Unbounded | None
-) -> None:
-    """`failure` is why the end's solve failed, and `cause` what it ran to infinity on."""
-    last, ending = walk_towards(search, row, start)
-    if cause is not None and not ending:
-        raise cause
-    if ending != "found":
-        names = listing(np.array(search.problem.names)[row != 0].tolist())
-        why = f"its solve failed ({failure})" if failure else "it is approached but never attained"
-        search.fail(
-            f"The end of the front that is best in {names} is missing: {why}. The front stops at "
-            f"{search.describe(last.x)}. Say where it is to end with limits."
-        )
+def _alone(search: Search, row: Array) -> Candidate | Unbounded:
+    try:
+        return _minimisers(search, row[None])[0]
+    except Unbounded as cause:
+        return cause
 
 
-def _sharpen(search: Search, corners: Array) -> None:
+def _sharpen(search: Search) -> None:
     """Tolerances have to mean a share of the range, which is known only now."""
     archive = search.archive
     if len(archive.points) < 2 or search.loose_ends or not search.window.is_open:

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
+from ..errors import listing
 from ..evidence.feasibility import violations
-from ..subproblems import Candidate, Scalarization
+from ..subproblems import Candidate, Scalarization, Unbounded
 from ..tolerances import TOL
 from .state import Search
 
@@ -22,24 +23,42 @@ def is_never_attained(search: Search, end: Candidate, row: Array) -> bool:
     Then a slight weight on the other rows leads far back, and far ahead it is no worse.
     """
     problem, archive = search.problem, search.archive
-    away = end.x - np.mean([point.x for point in archive.points], axis=0)
-    endless = np.isinf(np.where(away > 0, problem.upper, problem.lower))
-    span = np.ptp(archive.values @ row)
-    if not (endless & (_GROWTH * abs(away) > abs(end.x))).any() or not span:
+    if end not in archive.points or not (span := np.ptp(archive.values @ row)):
+        return False
+    back = np.mean([point.x for point in archive.points], axis=0)
+    endless = np.isinf(np.where(end.x > back, problem.upper, problem.lower))
+    if not (endless & (_GROWTH * abs(end.x - back) > abs(end.x))).any():
         return False
     weights = row / span + TOL.augmentation * search.order.balanced(archive.ranges)
     task = Scalarization(end.x, weights, warm=end.warm, ranges=archive.ranges, certify=False)
     (eased,) = search.run([replace(task, purpose="short of an end").needing(effort=Effort.FAIR)])
-    if eased.failure or ((end.values - eased.values) / archive.ranges).max() < _TAIL:
+    if not eased.failure and ((end.values - eased.values) / archive.ranges).max() < _TAIL:
         return False
-    beyond = problem.point(problem.within_bounds(end.x + _GROWTH * (end.x - eased.x)))
-    broken = (violations(problem, beyond.x) > TOL.feasible) & (
-        problem.row_lower < problem.row_upper
+    ahead = problem.within_bounds(end.x + _GROWTH * (end.x - (back if eased.failure else eased.x)))
+    broken = (violations(problem, ahead) > TOL.feasible) & (problem.row_lower < problem.row_upper)
+    loss = row[row != 0] @ (problem.goals.values(ahead) - end.values)[row != 0]
+    return not broken.any() and bool(loss <= TOL.level * span)
+
+
+def grow_towards(search: Search, row: Array, start: Candidate, end: Candidate | Unbounded) -> None:
+    """`end` is what came of minimising the row. Says what is missing, unless the end is found."""
+    last, ending = _walk(search, row, start)
+    if isinstance(end, Unbounded) and not ending:
+        raise end
+    if ending == "found":
+        return
+    if ending and search.order.is_orthant:  # or further starts would add the endless tail
+        search.window.raise_floor(np.where(row > 0, last.values, -np.inf))
+    names = listing(np.array(search.problem.names)[row != 0].tolist())
+    failure = getattr(end, "failure", "")
+    why = f"its solve failed ({failure})" if failure else "it is approached but never attained"
+    search.fail(
+        f"The end of the front that is best in {names} is missing: {why}. The front stops at "
+        f"{search.describe(last.x)}. Say where it is to end with limits."
     )
-    return not broken.any() and bool(row @ beyond.values <= row @ eased.values)
 
 
-def walk_towards(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]:
+def _walk(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]:
     """Minimise the row while the others may get worse by a step, and by ever longer ones.
 
     Gives the last point, and why the walk ended: "found" on the end itself, "levelled" where the

@@ -59,5 +59,5 @@ def _explore(search: Search) -> list[Candidate] | None:
     find_anchors(search)
     if is_one_point(search) and search.archive.points:  # the ends may only look alike
         tightened(search, search.inside)
-        defended(search, search.inside, 0, lambda: not is_one_point(search))
+        defended(search, search.inside, max(search.count, 3), lambda: not is_one_point(search))
     return next(algorithm for algorithm in ALGORITHMS if algorithm.fits(search)).run(search)

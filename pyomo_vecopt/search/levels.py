@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..engines import Effort
 from ..errors import VecoptError, listing
 from ..options import by_objective
 from ..subproblems import Candidate, Scalarization
@@ -97,7 +98,7 @@ def _from_within(
     elif not result.failure:
         return result
     elif not near.failure:
-        task = replace(task, start=near.x)
+        task = search.multistart.beside(task, near.x).needing(effort=Effort.FULL)
     (result,) = search.insist([task], f"The solve for {stated}")
     return None if result.failure else result
 

@@ -14,10 +14,10 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
-from ..engines import Effort
+from ..engines import Duals, Effort
 from ..evidence.archive import Archive
 from ..problem.draws import along_the_diagonal, box_around, latin_hypercube
-from ..subproblems import Candidate, Family, Scalarization
+from ..subproblems import Candidate, Family, Scalarization, WarmStart
 from ..subproblems.start import first_guess
 from ..tolerances import TOL
 from .designs import Designs
@@ -28,6 +28,7 @@ _REACH = 4.0  # in a variable's size: how far from its value an unbounded variab
 _CLEARLY = 1e-4  # of a unit or a range: answers that differ by this much are different minima
 _PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
 _MOST_WAVES = 12  # of starts, unless the user gives their number
+_NEAR = 0.2  # of the front: how far a design is taken to be from its minimum
 _WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
 _JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 
@@ -47,7 +48,7 @@ class Multistart:
         self._family, self._problem, self._run, self._rng = family, family.problem, run, rng
         self._archive, self._order, self._window = archive, order, window
         self._given = restarts is not None
-        needed = not (family.is_global(order) or family.analysis.integer)
+        self._needed = needed = not (family.is_global(order) or family.analysis.integer)
         self._left = needed * restarts if restarts is not None else math.inf if needed else 0
         self._wave = max(family.strategy.restarts, self._given) * len(self._problem.names)
         self._used: set[bytes] = set()
@@ -79,7 +80,7 @@ class Multistart:
         most = math.ceil(share * self._left) if self._given else _MOST_WAVES * self._wave
         last, turns = self.spent + most, cycle(self._rng.permutation(len(tasks)).tolist())
         starts = [(k, x) for k, task in enumerate(tasks) for x in self._promising(task, answers[k])]
-        self._try(tasks, answers, starts, Effort.FAIR)
+        self._try(tasks, answers, starts, self.beside)
         began = gained = self.spent
         while True:
             minima = np.array([len(self._minima(*pair)) for pair in zip(tasks, answers)])
@@ -92,7 +93,7 @@ class Multistart:
             x = self._random(min(count, max(self._wave, self.spent - began)))
             starts = list(zip(islice((k for k in turns if wanted[k]), len(x)), x))
             before = sum(map(len, answers))
-            if self._try(tasks, answers, starts, Effort.LOW):
+            if self._try(tasks, answers, starts, _briefly):
                 gained = self.spent
             else:  # a start that fails shows nothing
                 gained += len(starts) - sum(map(len, answers)) + before
@@ -104,20 +105,21 @@ class Multistart:
 
     def from_the_best(self, task: Scalarization) -> Scalarization:
         best = self._promising(task, []) if self.is_on else []
-        return replace(task, start=best[0], warm=None) if best else task
+        return self.beside(task, best[0]) if best else task
 
     def challenge(self, points: list[Candidate], count: int) -> None:
         """Solve from the designs that beat one of a front's points, or lie where it has none."""
         if not self.is_on:
             return
         archive = self._archive
-        self.designs.breed_against(points or archive.points, archive.ranges)
+        self.designs.breed_against(points or archive.points, self._ranges())
         if len(free := self._unused()):
             found = self._beating(free)
-            if len(points) > 1 and count > 2:
+            if count > 2:
                 found += self._astray(free, points, count)
             self._from_designs(found[: 2 * _MOST_WAVES])
-        self._solve([self._ray(x, point.values) for x, point in self.crossings(points)])
+        rays = [self._ray(x, point.values) for x, point in self._crossings(points)]
+        self._solve([self.beside(ray, ray.start) for ray in rays])
 
     def extend(self, share: float) -> None:
         """Solve from unbeaten designs that are worse in a row than all points, by this share."""
@@ -137,7 +139,7 @@ class Multistart:
             points = points or self._archive.points
             self.improved([self._ray(point.x, point.values) for point in points], points, 1.0)
 
-    def crossings(self, points: list[Candidate]) -> list[tuple[Array, Candidate]]:
+    def _crossings(self, points: list[Candidate]) -> list[tuple[Array, Candidate]]:
         """Where x jumps between neighbours on a curve: each one's x, with the other point."""
         if len(points) < 3 or len(self._order.rows) != 2:
             return []
@@ -154,10 +156,10 @@ class Multistart:
         tasks: Sequence[Scalarization],
         answers: list[list[Candidate]],
         starts: list[tuple[int, Array]],
-        effort: Effort,
+        start: Callable[[Scalarization, Array], Scalarization],
     ) -> bool:
         """Whether one of these starts, each for the task of its index, gave a better answer."""
-        again = [replace(tasks[k], start=x).needing(effort=effort) for k, x in starts]
+        again = [start(tasks[k], x) for k, x in starts]
         results, gained = self._solve(again), False
         for (k, _), result in zip(starts, results):
             if not result.failure:
@@ -169,7 +171,7 @@ class Multistart:
         tasks = tasks[: int(min(len(tasks), self._left))]
         self.spent, self._left = self.spent + len(tasks), self._left - len(tasks)
         known = self._archive.values
-        results = self._run([replace(t, warm=None, known=known, purpose="restart") for t in tasks])
+        results = self._run([replace(t, known=known, purpose="restart") for t in tasks])
         # A minimum that is not the best of its task may yet lie on another piece of the front.
         if found := [result for result in results if not (result.failure or result.efficient)]:
             self.designs.add(np.array([r.x for r in found]), np.array([r.values for r in found]))
@@ -219,7 +221,7 @@ class Multistart:
     def _beating(self, free: Array) -> list[int]:
         """For each point that some dominate, the one that gains most on it."""
         archive, rows = self._archive, self._order.rows
-        units = self._order.row_units(archive.ranges)
+        units = self._order.row_units(self._ranges())
         levels, found = rows @ self.designs.values[free].T / units[:, None], []
         for own in (archive.values @ rows.T / units)[:, :, None]:
             gains = (levels <= own + TOL.level).all(axis=0) * (own - levels).max(axis=0)
@@ -230,27 +232,45 @@ class Multistart:
         """Those within the limits that lie far from all points, and from each other."""
         from scipy.spatial import KDTree
 
-        ranges, values = self._archive.ranges, self.designs.values
-        spacing = usual_spacing(np.array([point.values for point in points]) / ranges)
-        spacing *= min(len(points) / count, 1.0)  # a few lone points lie far apart
+        ranges, values = self._ranges(), self.designs.values
+        scaled = np.array([point.values / ranges for point in points])
+        spacing = usual_spacing(scaled) if len(points) > 1 else 1.0
+        spacing *= min(max(len(points), 1) / count, 1.0)  # a few lone points lie far apart
         free = free[self._window.holds(values[free], ranges)]
         distances = KDTree(self._archive.values / ranges).query(values[free] / ranges)[0]
         far = free[distances > _WIDE * spacing]
-        return far[farthest_first(values[far] / ranges, len(far), [], spacing)].tolist()
+        return far[farthest_first(values[far] / ranges, 2 * _MOST_WAVES, [], spacing)].tolist()
 
     def _from_designs(self, chosen: list[int]) -> None:
         x, values = self.designs.x, self.designs.values
-        self._solve([self._ray(x[k], values[k]) for k in chosen if self._takes(x[k])])
+        rays = [self._ray(x[k], values[k]) for k in chosen if self._takes(x[k])]
+        self._solve([self.beside(ray, ray.start) for ray in rays])
 
     def _ray(self, start: Array, through: Array) -> Scalarization:
         """It ends on a point that is no worse, in fewer iterations than a level set takes."""
-        order, ranges = self._order, self._archive.ranges
-        # All points so far may lie on a plateau of an objective, which the designs have left.
-        spans = np.ptp(np.vstack([self.designs.values, self._archive.values]), axis=0)
-        ranges = np.where(ranges < TOL.resolution * spans, spans, ranges)
+        order, ranges = self._order, self._ranges()
         direction = order.inward * order.row_units(ranges)
-        ray = Scalarization(start, None, order.rows @ through, direction, ranges=ranges)
-        return ray.needing(effort=Effort.FAIR)
+        return Scalarization(start, None, order.rows @ through, direction, ranges=ranges)
+
+    def _ranges(self) -> Array:
+        """All points so far may lie on a plateau of an objective, which the designs have left."""
+        spans = np.ptp(np.vstack([self.designs.values, self._archive.values]), axis=0)
+        return np.where(self._archive.ranges < TOL.resolution * spans, spans, self._archive.ranges)
+
+    def beside(self, task: Scalarization, x: Array) -> Scalarization:
+        """From a good design. A cold start's barrier would push it out of its basin."""
+        if not self._needed:
+            return replace(task, start=x)
+        units = self._family.scale_at(self._problem.point(x)).within(task.ranges).units
+        warm = WarmStart(
+            self._order.inward / self._order.row_units(units), Duals(*np.zeros((2, 1)))
+        )
+        task = replace(task, start=x, warm=warm).with_at_most(Effort.FAIR)
+        return task.needing(distance=_NEAR)
+
+
+def _briefly(task: Scalarization, x: Array) -> Scalarization:
+    return replace(task, start=x, warm=None).needing(effort=Effort.LOW)
 
 
 def _scores(task: Scalarization, values: Array, order: Order) -> Array:

@@ -28,6 +28,7 @@ from ..problem import Problem
 from ..problem.analysis import Analysis
 from ..problem.limits import Limits, in_numbers
 from ..problem.objectives import find_objectives
+from ..solving.conflicts import explain
 from ..solving.log import Log, opened
 from ..solving.solver import FAMILY_OPTIONS, family_for
 from ..subproblems import Family, SolveFailed, Unbounded
@@ -149,6 +150,11 @@ def _search(
     """
     names = [objective.name for objective in objectives]
     aside = {name: pair for name, pair in limits.items() if name not in names}
+
+    def family_under(some: Limits) -> Family:
+        analysis = Analysis(Problem(model, objectives, some), Orthant(), options["plain"])
+        return family_for(analysis, options, deadline, None)
+
     problem = Problem(
         model,
         objectives,
@@ -180,7 +186,11 @@ def _search(
         refuse_what_cannot_be_searched(family, options)
         with opened(options.get("logfile")) as file:
             Log(options["tee"], file).watch(family, "front")
-            return _front(family, options, limits, run, constrain)
+            try:
+                return _front(family, options, limits, run, constrain)
+            except Infeasible as verdict:
+                held = limits if constrain else aside
+                raise Infeasible(held and explain(held, family_under) or str(verdict)) from None
 
 
 def _front(

@@ -180,6 +180,8 @@ class Search:
             nearest = min(others, key=lambda x: float(np.linalg.norm(x - task.start)))
             units = self._units_at(task.start) if task.units is None else task.units
             return replace(task, start=nearest, units=units, warm=None)
+        if attempt == 0 and task.epsilon is not None and self.local:
+            return self.multistart.beside(task, task.start)
         return self.multistart.elsewhere(task)
 
     def _units_at(self, x: Array) -> Array:

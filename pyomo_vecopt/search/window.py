@@ -19,6 +19,9 @@ class Window:
         self.floor, self.ceiling = np.sort(table.T * problem.signs - problem.offsets, axis=0)
         self.is_open = not np.isfinite(table).any()
 
+    def raise_floor(self, floor: Array) -> None:
+        self.floor, self.is_open = np.maximum(self.floor, floor), False
+
     def holds(self, values: Array, ranges: Array) -> Any:
         margin = TOL.on_front * ranges
         return ((self.floor - margin <= values) & (values <= self.ceiling + margin)).all(axis=-1)
