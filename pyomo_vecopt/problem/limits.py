@@ -14,7 +14,7 @@ from ..options import Relative, by_objective, number_or_relative
 from .objectives import by_name
 
 Limits = dict[str, tuple[float, float]]
-# The ideal and the nadir of these objectives' front, in their own sense
+# The ideal and the nadir of these objectives' front, in their own sense; NaN if not found
 Extremes = Callable[[list[Any]], tuple[Any, Any]]
 
 
@@ -39,7 +39,12 @@ def in_numbers(
             return given
         alone = given.end == "best" and not (whole and name in names)
         among = [name] if alone else list(dict.fromkeys([*names, name]))
-        return given.to(table(*among)[given.end == "worst"][among.index(name)])
+        if math.isnan(end := table(*among)[given.end == "worst"][among.index(name)]):
+            raise VecoptError(
+                f"{given!r} for '{name}' needs its {given.end} value on the front, which was not "
+                "found: the front has no end there, or its solve failed. Give a number instead."
+            )
+        return given.to(end)
 
     numbers: dict[str, Any] = {
         "limits": {n: (number(n, low), number(n, high)) for n, (low, high) in limits.items()},

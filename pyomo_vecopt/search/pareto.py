@@ -5,6 +5,7 @@ import logging
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..algebra.components import require_concrete
 from ..algebra.values import preserved
 from ..clock import CLOCK_ERROR, OutOfTime, until
 from ..cones import Orthant
-from ..errors import VecoptError, listing
+from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
 from ..execution.recorder import Recorder
 from ..execution.runner import Runner
@@ -97,25 +98,31 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
 def extremes(
     model: Any, options: Mapping[str, Any], deadline: float, objectives: list[Any]
 ) -> tuple[Array, Array]:
-    """Of the whole front, from a coarse one."""
+    """The ideal and nadir of the whole front, from a coarse one. NaN where an end is missing."""
     shared = (*FAMILY_OPTIONS, "plain", "tee", "seed", "restarts")
     own = {name: options[name] for name in shared if name in options}
-    points = len(objectives) * (1 if len(objectives) < 3 else 2)  # a best and a worst of each
-    own = read_request({**own, "points": points, "progress": False})
-    try:
-        front = _search(model, objectives, own, {}, deadline, constrain=False)
-    except Unbounded as cause:
-        cause_of_none = f"{cause}."
-    else:
-        if front.complete:
-            return front.ideal, front.nadir
+
+    def complete(some: list[Any], **wishes: Any) -> Front | None:
+        request = {**read_request({**own, **wishes, "progress": False}), "is_aside": True}
+        with suppress(Unbounded):
+            if (front := _search(model, some, request, {}, deadline, constrain=False)).complete:
+                return front
+            if "Ctrl-C" in front.failures[0]:
+                raise KeyboardInterrupt
         if time.monotonic() >= deadline - CLOCK_ERROR:
             raise OutOfTime
-        cause_of_none = front.failures[0]
-    raise VecoptError(
-        f"A relative value needs the extremes of {listing(o.name for o in objectives)}, which "
-        f"were not found: {cause_of_none} Give a number instead."
-    )
+        return None
+
+    count = len(objectives)
+    if whole := complete(objectives, points=count if count < 3 else 2 * count):
+        return whole.ideal, whole.nadir
+    ideal, nadir = np.full((2, count), np.nan)
+    for k, one in enumerate(objectives if count > 1 else ()):
+        if best := complete([one], points=1):
+            ideal[k] = best.ideal[0]
+            if count == 2 and (end := complete(objectives, levels={one.name: [ideal[k]]})):
+                nadir[1 - k] = end.nadir[1 - k]
+    return ideal, nadir
 
 
 def _no_front(objectives: list[Any]) -> Front:
@@ -220,7 +227,8 @@ def _front(
         raise VecoptError(
             f"No efficient point lies within limits; one outside has {example}. Widen the limits."
         )
-    warn_of_blackout(problem, found.points)
+    if "is_aside" not in options:
+        warn_of_blackout(problem, found.points)
     whole = search.has_ends and not search.failures and "levels" not in options
     whole = whole and search.count >= len(search.order.dual_corners())
     front = recorder.front(

@@ -72,7 +72,9 @@ def test_only_the_extremes_that_are_named_need_exist():
     m = make([0.0], lambda x: [x[0] + 1, -2 * x[0]], (0, None))
     front = vo.pareto_front(m, 2, limits={"f[0]": (None, "best+50%")})
     assert front.objectives == approx(np.array([[1, 0], [1.5, -1]]))
-    with pytest.raises(vo.VecoptError, match="for ever.*Give a number"):
+    m.f[1].expr -= 4
+    assert vo.pareto_front(m, levels={"f[1]": ["worst-50%"]}).objectives[0] == approx([2, -6])
+    with pytest.raises(vo.VecoptError, match="'worst-50%' for 'f.0.'.*no end.*Give a number"):
         vo.pareto_front(m, levels={"f[0]": ["worst-50%"]})
 
 
