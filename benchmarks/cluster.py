@@ -51,8 +51,9 @@ def main() -> None:
 
 
 def _seconds(client: Client) -> tuple[float, float, float]:
-    """CPU time of this thread, of this process with the scheduler, and of the workers."""
-    return time.thread_time(), time.process_time(), sum(client.run(time.process_time).values())
+    """CPU time of this thread, of this process with the scheduler, and of the worker's tasks."""
+    worker = Client.submit(client, time.thread_time, pure=False).result()
+    return time.thread_time(), time.process_time(), worker
 
 
 if __name__ == "__main__":

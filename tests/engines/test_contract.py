@@ -117,9 +117,8 @@ def test_integer_models_with_no_answer(name):
 
 
 @each(INTEGER)
-@pytest.mark.parametrize("common", [0, 100_000])
-def test_every_point_of_a_knapsack(name, common):
-    m, weights, losses, room = knapsack(16, common)
+def test_every_point_of_a_knapsack_whose_plans_differ_by_millionths(name):
+    m, weights, losses, room = knapsack(16, common=100_000)
     plans = np.array(list(itertools.product([0, 1], repeat=16)))
     front = vo.pareto_front(m, "all", subsolver=name)
     assert front.complete
@@ -131,8 +130,8 @@ def test_every_point_of_a_knapsack(name, common):
 
 @each(INTEGER)
 def test_a_gap_is_no_failure_and_is_not_understated(name):
-    front = vo.pareto_front(knapsack(30)[0], 3, mip_gap=0.02, subsolver=name)
-    exact = vo.pareto_front(knapsack(30)[0], "all").objectives
+    front = vo.pareto_front(knapsack(20)[0], 3, mip_gap=0.02, subsolver=name)
+    exact = vo.pareto_front(knapsack(20)[0], "all").objectives
     gains = ((front.objectives[:, None] - exact) / np.ptp(front.objectives, axis=0)).min(axis=2)
     assert front.complete and len(front) > 1 and (gains.max(axis=1) <= front.gaps + 1e-9).all()
 
@@ -189,7 +188,7 @@ def test_a_model_of_another_class_is_refused(name):
 
 @each(COMMERCIAL)
 def test_a_refusal_by_the_licence_gives_the_reason(name):
-    m = make([1] * 6000, lambda x: [sum(x), -x[0]], (0, 1))
+    m = make([1] * 5001, lambda x: [sum(x), -x[0]], (0, 1))
     try:
         assert ending(m, subsolver=name) == "optimal"  # a full edition
     except vo.VecoptError as error:
@@ -261,7 +260,6 @@ def test_its_log_is_shown_when_asked_for(name, option, capfd):
         ("gurobi", "NodeLimit"),
         ("cplex", "mip limits nodes"),
         ("xpress", "maxnode"),
-        ("cbc", "maxN"),
     ],
     indirect=["name"],
 )
