@@ -296,14 +296,29 @@ def test_new_weights_and_levels_start_from_the_last_basis(name):
     assert pivots[0] > 10 and max(pivots[1:]) <= 2
 
 
-@pytest.mark.parametrize("interface", ["{}_direct", "{}_persistent", "appsi_{}", "{}"])
-@each(["gurobi"])
-def test_pyomos_interfaces_by_name_and_as_objects(name, interface):
-    solver = pyo.SolverFactory(interface.format(name))
-    for subsolver in interface.format(name), solver:
+@pytest.mark.parametrize(
+    "interface",
+    [
+        "gurobi",
+        "gurobi_direct",
+        "gurobi_persistent",
+        "appsi_gurobi",
+        "cplex_persistent",
+        "appsi_cplex",
+        "xpress",
+        "xpress_persistent",
+        "cbc",
+        "appsi_cbc",
+        "glpk",
+    ],
+)
+def test_pyomos_interfaces_by_name_and_as_objects(interface):
+    on_path(interface.removeprefix("appsi_").partition("_")[0])
+    solver = pyo.SolverFactory(interface)
+    for subsolver in interface, solver:
         assert vo.pareto_front(polygon(), "all", subsolver=subsolver).objectives == approx(CORNERS)
     solver.options["treads"] = 1
-    with pytest.raises(vo.VecoptError, match="'treads'. Did you mean 'threads'"):
+    with pytest.raises(vo.VecoptError, match="(has no|refused an) option.*treads"):
         solve(polygon(), subsolver=solver)
 
 

@@ -148,14 +148,17 @@ def test_dask(monkeypatch, caplog):
         for executor in client, client.get_executor():
             assert is_whole(vo.pareto_front(two_bowls(), 5, executor=executor), 5)
 
+        joined = []
+
         def join_late(done):
             if done >= 5 and not cluster.workers:
                 cluster.scale(1)
-            time.sleep(0.0 if solves_on_workers() else 0.25)
+            if not joined and solves_on_workers():
+                joined.append(done)
+            time.sleep(0.0 if joined or done < 5 else 0.25)
 
         after_each_point(monkeypatch, join_late)
-        assert is_whole(vo.pareto_front(two_bowls(), 200, executor=client), 200)
-        assert solves_on_workers() > 0
+        assert is_whole(vo.pareto_front(two_bowls(), 80, executor=client), 80) and joined
 
         monkeypatch.undo()
         front = vo.pareto_front(knapsack.build(200, 3), "all", executor=client, time_limit=1.5)

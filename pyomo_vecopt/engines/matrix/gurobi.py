@@ -36,6 +36,12 @@ class Gurobi(Driver):
         Status.INTERRUPTED: "INTERRUPTED",
     }
 
+    @classmethod
+    def find(cls, solver: Any) -> Any:
+        """Releases before 11 are left to Pyomo."""
+        package = super().find(solver)
+        return package if package and hasattr(package.Env, "getParam") else None
+
     def __init__(self, home: Any, options: Mapping[str, Any]) -> None:
         """The user's options go to the environment, as those of a licence or a server must."""
         super().__init__(home, options)
