@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -82,9 +83,9 @@ class Cluster(Pool):
         with suppress(Exception):  # a scheduler that is gone has no workers
             threads = self._executor.nthreads() if self._executor.status == "running" else {}
         self._threads = threads
-        places = [(address, k) for address, count in threads.items() for k in range(count)]
-        hosts = [urlsplit(address).hostname for address, _ in places]
-        return {place: hosts.count(host) for place, host in zip(places, hosts)}
+        hosts = {(a, k): urlsplit(a).hostname for a, count in threads.items() for k in range(count)}
+        sharers = Counter(hosts.values())
+        return {place: sharers[host] for place, host in hosts.items()}
 
     def sent(self, place: Any, parcel: bytes) -> Any:
         address = place[0]
