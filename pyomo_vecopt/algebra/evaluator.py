@@ -96,19 +96,15 @@ class Evaluator:
     @cached_property
     def compiled_values(self) -> _Matrix:
         with SYMBOLIC:
-            return self._compiled(self.graph.values)
+            return _Matrix(self.graph.function(self.graph.values))
 
     @cached_property
     def compiled_slopes(self) -> _Matrix:
         with SYMBOLIC:
-            return self._compiled(self.graph.gradients())
+            return _Matrix(self.graph.function(self.graph.gradients()))
 
     @cached_property
     def compiled_curvatures(self) -> _Matrix:
         with SYMBOLIC:
             weights = ca.MX.sym("weights", self._shape[0])
-            return self._compiled(self.graph.hessian(weights), weights)
-
-    def _compiled(self, expr: Any, *further: Any) -> _Matrix:
-        function = ca.Function("tape", [self.graph.x, self.graph.p, *further], [expr])
-        return _Matrix(function.expand() if self.graph.is_tiny else function)
+            return _Matrix(self.graph.function(self.graph.hessian(weights), weights))

@@ -19,7 +19,9 @@ from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
 
 _MOST_LAYERS = 40  # deeper nodes are few to a layer, and cheaper as scalar code
-_TINY = 300  # nodes and terms: so few are quicker as scalar code, and quick to turn into it
+# Terms for each group of nodes. With fewer, scalar code runs five times as fast as the layers do,
+# and writing it costs about as much as fifty runs of those.
+_NARROW = 500
 
 # CasADi's symbolic objects share caches that not every build guards.
 SYMBOLIC = threading.RLock()
@@ -32,10 +34,9 @@ class Graph:
         by_depth: dict[int, list[int]] = defaultdict(list)
         used = tape.reachable(outputs)
         # Black boxes cannot be turned into scalar code.
-        opaque, size = not tape.external.isdisjoint(used), len(used)
-        terms = (len(inputs(tape.nodes[i])) for i in used)
-        self.is_tiny = not opaque and size <= _TINY and sum(terms) <= _TINY
-        most_layers = size if opaque else _MOST_LAYERS
+        self._opaque = not tape.external.isdisjoint(used)
+        self._terms = sum(len(inputs(tape.nodes[i])) for i in used)
+        most_layers = len(used) if self._opaque else _MOST_LAYERS
         for index in used:
             by_depth[min(tape.depth[index], most_layers + 1)].append(index)
         leaves = by_depth.pop(0, [])
@@ -64,6 +65,12 @@ class Graph:
         self._size = known.numel()
         self._outputs = place[list(outputs)]
         self.values = known[self._outputs.tolist(), 0]
+
+    def function(self, expr: Any, *further: Any) -> Any:
+        """The CasADi function of x, p and further symbols that gives one of our expressions."""
+        function = ca.Function("tape", [self.x, self.p, *further], [expr])
+        narrow = self._terms + expr.nnz() <= _NARROW * sum(map(len, self._layers))
+        return function.expand() if narrow and not self._opaque else function
 
     @cached_property
     def _pick(self) -> Any:

@@ -134,7 +134,6 @@ def test_a_remembered_point_follows_its_params_and_is_the_callers_own():
     m.x, m.p = pyo.Var(range(400)), pyo.Param(initialize=2, mutable=True)
     m.f = pyo.Objective(expr=m.p * sum(x**2 for x in m.x.values()))
     evaluator, x = Program(m, Reader()).evaluator, np.ones(400)
-    assert not evaluator.graph.is_tiny
     evaluator.refresh()
     for _ in range(3):
         values = evaluator.values(x)

@@ -11,13 +11,12 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Program
 from ...tolerances import TOL
-from ..base import WORK, Need, Request, Solution, Status
+from ..base import WORK, Request, Solution, Status
 from .scaled import Scaled
 
 _MOST_STEPS = 15
 # All in scaled variables and rows, where the objective's slopes are about 100
 _LONGEST_STEP = 3.0
-_SLOWEST = 0.45  # the ratio of steps on one set: at 1/2 the system is singular at the answer
 
 
 def newton(program: Program, request: Request) -> Solution | None:
@@ -33,16 +32,13 @@ class _ActiveSet(Scaled):
     """Sides are -1 at a lower limit, 1 at an upper one, and 0 if inactive."""
 
     def __init__(self, program: Program, request: Request) -> None:
-        """After a rough solve every limit has a price: it is active if that exceeds its slack."""
         super().__init__(program, request)
         self._movable, self._unequal = self.lower < self.upper, self.row_lower < self.row_upper
-        x, y, z, rough = self.x, self.y, self.z, request.need.accuracy > Need.accuracy
+        x, y, z = self.x, self.y, self.z
+        # A smaller multiplier is what a barrier leaves on a limit that is not active.
         slack = abs(np.where(z > 0, self.upper, self.lower) - x)
-        held = (abs(z) > TOL.gain) & (slack <= np.maximum(rough * abs(z), TOL.feasible))
-        limits = np.where(y > 0, self.row_upper, self.row_lower)
-        active = (abs(y) > TOL.gain) & np.isfinite(limits)
-        if rough:
-            active &= abs(limits - self.values(x)[1:]) <= abs(y)
+        held = (abs(z) > TOL.gain) & (slack <= TOL.feasible)
+        active = (abs(y) > TOL.gain) & np.isfinite(np.where(y > 0, self.row_upper, self.row_lower))
         self._sides = np.where(self._movable, np.sign(z) * held, 1.0)
         self._row_sides = np.where(self._unequal, np.sign(y) * active, 1.0)
         self.x = self._within_bounds(np.where(self._sides, self._sides * np.inf, x))
@@ -50,19 +46,16 @@ class _ActiveSet(Scaled):
 
     def converge(self) -> tuple[int, Solution | None]:
         """The number of steps, and the minimum if they led to one."""
-        last, settled, slopes = np.inf, False, np.zeros((len(self.scales), len(self.x)))
+        settled, slopes = False, np.zeros((len(self.scales), len(self.x)))
         variable, output = self.evaluator.compiled_slopes.places
         for steps in range(_MOST_STEPS):
             body, slopes[output, variable] = self.values(self.x)[1:], self.slopes(self.x)
             steep = abs(slopes)
             row_noise = TOL.negligible * (1 + steep[1:] @ abs(self.x))
             if not np.isfinite(body.sum() + steep.sum()):
-                if not self._avoid_poles(slopes):
-                    break
-                settled = False
-                continue
+                break
             lagrangian = slopes[0] + self.y @ slopes[1:]
-            if last < np.inf:
+            if steps:
                 noise = TOL.on_limit * (1 + steep[0] + abs(self.y) @ steep[1:])
                 settled = self._update_sides(body, lagrangian, noise, row_noise) and settled
             off = np.where(self._row_sides > 0, self.row_upper, self.row_lower) - body
@@ -77,22 +70,13 @@ class _ActiveSet(Scaled):
             step = self._step(slopes, off[active], free, active)
             if step is None:
                 break
-            length = abs(step[: free.searchsorted(self.measured)]).max(initial=0.0)
-            if not length <= _LONGEST_STEP or settled and steps > 2 and length > _SLOWEST * last:
+            if not abs(step[: free.searchsorted(self.measured)]).max(initial=0.0) <= _LONGEST_STEP:
                 break
-            settled, last = self._move(step, free, active), length
+            settled = self._move(step, free, active)
         return steps, None
 
     def _within_bounds(self, x: Array) -> Array:
         return np.minimum(np.maximum(x, self.lower), self.upper)
-
-    def _avoid_poles(self, slopes: Array) -> bool:
-        """Move in the bounds on which x has no slope, as a root has none at 0. False if none."""
-        poles = ~np.isfinite(slopes).all(axis=0) & self._movable
-        low, high = poles & (self.x <= self.lower), poles & (self.x >= self.upper)
-        self.lower, self.upper = self.lower + TOL.rounding * low, self.upper - TOL.rounding * high
-        self.x = self._within_bounds(self.x)
-        return bool((low | high).any())
 
     def _update_sides(self, body: Array, lagrangian: Array, noise: Array, row_noise: Array) -> bool:
         """Let go of limits that pull the wrong way, and take up broken rows. True if none."""

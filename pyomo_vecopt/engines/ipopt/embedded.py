@@ -43,8 +43,6 @@ _RETURNS = {
     -12: ("Invalid_Option", Status.FAILED),
 }
 _STATUS = dict(_RETURNS.values())
-_MOST_SOLVERS, _MOST_KEPT = 6, 200_000  # and their variables in all: each holds its own factors
-_CLOCK_SLACK = 0.1  # seconds by which a kept solver may overrun, to spare building another
 
 # Ipopt's name for how it ended, its iterations, its last dual infeasibility, x, and the
 # multipliers of rows and of bounds
@@ -56,7 +54,7 @@ class EmbeddedIpopt(Engine):
 
     def __init__(self, program: Program, solver: Any, options: Mapping[str, Any]) -> None:
         super().__init__(program, solver, options)
-        self._solvers: dict[str, tuple[Call, float]] = {}
+        self._built: tuple[Mapping[str, Any], Call] | None = None
 
     @cached_property
     def compiled(self) -> CompiledModel:
@@ -126,21 +124,12 @@ class EmbeddedIpopt(Engine):
         return name, iterations, residuals[-1], x, row_duals, bound_duals
 
     def _solver(self, options: Mapping[str, Any], seconds: float) -> Call:
-        """CasADi fixes the options when it builds a solver, so keep one for each set."""
-        key = repr(options)
-        solver, allowed = self._solvers.pop(key, (None, 0.0))
-        if solver is None or not seconds <= allowed <= seconds + _CLOCK_SLACK:
-            clock = {"max_wall_time": seconds} if math.isfinite(seconds) else {}
-            self._make_room()
-            solver, allowed = self._build({**options, **clock}), seconds
-        self._solvers[key] = solver, allowed
-        return solver
-
-    def _make_room(self) -> None:
-        """Before a solver is built, so that it can take over the memory."""
-        most = min(_MOST_SOLVERS, _MOST_KEPT // max(len(self.program.variables), 1))
-        while self._solvers and len(self._solvers) >= most:
-            del self._solvers[next(iter(self._solvers))]
+        """CasADi fixes the options when it builds a solver."""
+        options = {**options, "max_wall_time": seconds} if math.isfinite(seconds) else options
+        if self._built is None or self._built[0] != options:
+            self._built = None  # so that the next can take over its memory
+            self._built = options, self._build(options)
+        return self._built[1]
 
     def _build(self, options: Mapping[str, Any]) -> Call:
         settings = {

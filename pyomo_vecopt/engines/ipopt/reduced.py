@@ -1,6 +1,7 @@
 """Ipopt on a model with its definitions substituted and by constraint generation."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -9,32 +10,21 @@ from ...algebra.program import Program
 from ...algebra.reader import paused_collector
 from ..base import Effort, Request, Solution, Status
 from ..reductions.constraint_generation import ConstraintGeneration
-from ..reductions.definitions import Supports, definitions
+from ..reductions.definitions import definitions, supports_of
 from ..reductions.domains import guarded_variables
 from ..reductions.substitution import Substituted, Substitution
 from .embedded import EmbeddedIpopt
 from .predictor_corrector import PredictorCorrector
-from .settings import ADAPTIVE
 
-_LEAST_SHRINKAGE = (
-    3.0  # of variables and rows; a smaller gain does not repay compiling and denser rows
-)
+_LEAST_SHRINKAGE = 3.0  # of variables and rows; less does not repay compiling and denser rows
 _MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
-_LEAN = {
-    "mumps_mem_percent": 100,
-    "acceptable_constr_viol_tol": 1e-8,  # an answer that is turned down costs a whole solve
-}
-_FAR = 0.1  # as a share of the front: from here on a fixed barrier schedule wastes iterations
-_MOST_ITERATIONS = 250
 
 
 class Reduced:
     def __init__(self, substitution: Substitution, always: Array) -> None:
         """`always` is a mask of the rows, and then the bounds, that are never left out."""
-        self._substitution, self._generation = (
-            substitution,
-            ConstraintGeneration(substitution.whole, always),
-        )
+        self._substitution = substitution
+        self._generation = ConstraintGeneration(substitution.whole, always)
         self._compile(always)
 
     @classmethod
@@ -53,9 +43,9 @@ class Reduced:
         if _MOST_PER_LIMIT * (len(whole.constraints) - equalities + bounded.sum()) < equalities:
             return None
         guarded = guarded_variables(whole.tape, [whole.goal, *whole.row_nodes])
-        supports = Supports(whole.tape, [whole.goal, *whole.row_nodes], whole.variable_nodes)
+        supports = supports_of(whole)
         found = definitions(whole, supports, guarded)
-        guarding = [not guarded.isdisjoint(supports.of[node]) for node in whole.row_nodes]
+        guarding = [not guarded.isdisjoint(supports[node]) for node in whole.row_nodes]
         always = whole.moving | guarding | (limits.row_lower == limits.row_upper)
         always[list(whole.mutable_rows)] = True
         if size < _LEAST_SHRINKAGE * (len(whole.variables) + always.sum() - 2 * len(found)):
@@ -82,14 +72,8 @@ class Reduced:
                 self._compile(kept)
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
         request = replace(self._program.down(request), need=need)
-        near = request.warm is not None and need.distance < _FAR
-        options = {**_LEAN, **({} if near else ADAPTIVE)}
-        for solution in () if need.thin else self._path.solutions(request):
+        quick = () if need.thin else self._path.solutions(request)
+        for solution in chain(quick, self._engine.solutions(request)):
             if solution.status is Status.SOLVED:
                 return self._program.up(solution)
-        for solution in self._engine.attempts(request, options, _MOST_ITERATIONS):
-            if solution.status is Status.SOLVED:
-                return self._program.up(solution)
-            if need.effort is Effort.LOW:
-                break
         return solution

@@ -29,11 +29,6 @@ _CAREFUL = {  # slower, and different enough to get round what stopped the usual
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
 }
-_HASTY = {  # for a solve that nothing depends on
-    "mu_superlinear_decrease_power": 1.9,
-    "barrier_tol_factor": 100.0,
-    "min_refinement_steps": 0,
-}
 _PATIENCE = {Effort.LOW: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
 _WARM_PATIENCE = {Effort.LOW: 40, Effort.FAIR: 100, Effort.FULL: 100}
 _ALWAYS = {
@@ -69,13 +64,11 @@ def attempts(
         if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
             warm.update(ADAPTIVE, mu_oracle="probing", min_refinement_steps=0)
         listed.append(("warm", request, warm, _WARM_PATIENCE[need.effort]))
-    hasty = _HASTY if need.effort is Effort.LOW and need.any_solution and not need.thin else {}
     if need.effort > Effort.LOW or not listed:
-        listed.append(("cold", cold, hasty, _PATIENCE[need.effort]))
+        listed.append(("cold", cold, {}, _PATIENCE[need.effort]))
     if request.elsewhere and need.effort is Effort.FULL:
         listed.append(("from beside", replace(cold, start=request.elsewhere()), _CAREFUL, budget))
     for name, asked, own, patience in listed:
-        # By allowance and not by use, so that the solvers built for these options serve again.
         patience, budget = min(patience, budget), max(budget - patience, 0)
         solution = solve(asked, {**usual, **own, "max_iter": patience})
         yield replace(solution, was_warm=asked.warm is not None, attempt=f"Ipopt {name}")

@@ -18,6 +18,8 @@ _LONGEST_CHAIN = 12  # of definitions: errors and derivatives grow along one
 _DEEP, _MOST_DEEP = 5, 0.3
 _LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
 
+Supports = dict[int, frozenset[int]]
+
 
 class Definition(NamedTuple):
     row: int
@@ -26,15 +28,13 @@ class Definition(NamedTuple):
     alone: bool  # whether no other equality holds the variable
 
 
-class Supports:
+def supports_of(program: Program) -> Supports:
     """For each node, the nodes of the variables that it depends on."""
-
-    def __init__(self, tape: Tape, roots: list[int], variables: list[int]) -> None:
-        self.of = of = {node: frozenset([node]) for node in variables}
-        nothing: frozenset[int] = frozenset()
-        for index in tape.reachable(roots):
-            if index not in of:
-                of[index] = nothing.union(*map(of.__getitem__, tape.sources[index]))
+    of, tape = {node: frozenset([node]) for node in program.variable_nodes}, program.tape
+    for index in tape.reachable([program.goal, *program.row_nodes]):
+        if index not in of:
+            of[index] = frozenset().union(*map(of.__getitem__, tape.sources[index]))
+    return of
 
 
 def definitions(program: Program, supports: Supports, guarded: set[int]) -> list[Definition]:
@@ -57,21 +57,21 @@ def definitions(program: Program, supports: Supports, guarded: set[int]) -> list
     for k, own in pivots.items():
         for variable in own:
             offers[variable].append(k)
-    uses = Counter(chain.from_iterable(supports.of[node] for node in (program.goal, *nodes)))
-    linked = Counter(chain.from_iterable(supports.of[nodes[k]] for k in equal))
-    queue = sorted((len(own), len(supports.of[nodes[k]]), k) for k, own in pivots.items())
+    uses = Counter(chain.from_iterable(supports[node] for node in (program.goal, *nodes)))
+    linked = Counter(chain.from_iterable(supports[nodes[k]] for k in equal))
+    queue = sorted((len(own), len(supports[nodes[k]]), k) for k, own in pivots.items())
     unrolled, found = _Unrolled(uses), {}
     while queue:
         k = heapq.heappop(queue)[-1]
         if not (own := pivots.pop(k, {})):
             continue
         chosen = min(own, key=lambda v: (len(offers[v]), uses[v]))
-        if unrolled.define(chosen, supports.of[nodes[k]] - {chosen}):
+        if unrolled.define(chosen, supports[nodes[k]] - {chosen}):
             found[chosen] = Definition(k, place[chosen], own[chosen], linked[chosen] == 1)
             for other in filter(pivots.__contains__, offers[chosen]):
                 del pivots[other][chosen]
-                heapq.heappush(queue, (len(pivots[other]), len(supports.of[nodes[other]]), other))
-    needs = {v: found.keys() & supports.of[nodes[d.row]] - {v} for v, d in found.items()}
+                heapq.heappush(queue, (len(pivots[other]), len(supports[nodes[other]]), other))
+    needs = {v: found.keys() & supports[nodes[d.row]] - {v} for v, d in found.items()}
     depths: dict[int, int] = {}
     for variable in TopologicalSorter(needs).static_order():
         depths[variable] = 1 + max(map(depths.__getitem__, needs[variable]), default=0)
@@ -85,7 +85,7 @@ def _pivots(tape: Tape, index: int, supports: Supports, free: dict[int, int]) ->
     if not isinstance(row, Row) or not row.nodes:
         return {}
     inner = [*[i for i in row.nodes if tape.depth[i]], *row.left, *row.right]
-    bent: set[int] = set().union(*map(supports.of.__getitem__, inner))
+    bent: set[int] = set().union(*map(supports.__getitem__, inner))
     least = _LEAST_PIVOT * max(map(abs, row.coefficients))
     sums: dict[int, float] = defaultdict(float)  # a variable may stand in several terms
     for variable, coefficient in zip(row.nodes, row.coefficients):
