@@ -16,15 +16,12 @@ _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "
 # Where a warm start takes up the central path, by the least distance to go: the further, the
 # more limits change sides on the way.
 _BARRIERS = {0.3: 1e-2, 0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
-# An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
-# without looking at the clock.
-ADAPTIVE = {
+_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
     "mu_strategy": "adaptive",
+    # An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
+    # without looking at the clock.
     "jacobian_regularization_exponent": 0.0,
     "jacobian_regularization_value": 1e-9,
-}
-_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
-    **ADAPTIVE,
     "mumps_pivtol": 1e-3,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
@@ -35,7 +32,7 @@ _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-4,
-    "acceptable_iter": 5,
+    "acceptable_iter": 2,  # beyond these, steps within the rounding noise only wander
     "mumps_pivot_order": 6,  # objectives are dense rows, which this ordering (QAMD) sets aside
     # Of each matrix. The default goes by the first alone, and on a long collocation grid puts off
     # so many pivots of the later ones that the factors become dense.
@@ -61,8 +58,6 @@ def attempts(
         barrier = warm_barrier(need)
         warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
         warm.update(warm_start_init_point="yes", mu_init=barrier)
-        if need.any_solution:  # Mehrotra's rule is faster, but drifts along a set of solutions
-            warm.update(ADAPTIVE, mu_oracle="probing", min_refinement_steps=0)
         listed.append(("warm", request, warm, _WARM_PATIENCE[need.effort]))
     if need.effort > Effort.LOW or not listed:
         listed.append(("cold", cold, {}, _PATIENCE[need.effort]))
