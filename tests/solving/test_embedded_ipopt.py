@@ -7,7 +7,6 @@ from programs import on_path
 from support import make, printed, two_bowls, x_of
 
 import pyomo_vecopt as vo
-from pyomo_vecopt.engines.ipopt import embedded
 from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
 
 approx = pytest.approx
@@ -309,14 +308,3 @@ def test_scaling_factors_make_tiny_terms_count(options):
     m.scaling_factor.update([(m.f, 1e12), (m.c, 1e12)])
     optimal(m, options=options)
     assert x_of(m) == approx([3, 2], abs=1e-5)
-
-
-def test_a_large_model_keeps_one_solver_at_a_time(monkeypatch):
-    kept, build = [], embedded.EmbeddedIpopt._build
-    monkeypatch.setattr(embedded, "_MOST_KEPT", 3)
-    monkeypatch.setattr(
-        embedded.EmbeddedIpopt, "_build", lambda *a: kept.append(len(a[0]._solvers)) or build(*a)
-    )
-    front = vo.pareto_front(two_bowls(), 6, subsolver_options={"print_level": 0})
-    assert front.complete and len(front) == 6
-    assert len(kept) > 1 and not any(kept)

@@ -38,13 +38,6 @@ _ALWAYS = {
     # so many pivots of the later ones that the factors become dense.
     "mumps_scaling": 7,
 }
-# As multiples of the accuracy asked for
-_TOLERANCES = {
-    "tol": 1,
-    "compl_inf_tol": 100,
-    "acceptable_tol": 100,
-    "acceptable_compl_inf_tol": 1e3,
-}
 
 
 def attempts(
@@ -52,7 +45,9 @@ def attempts(
 ) -> Iterator[Solution]:
     """Warm, then cold, then from beside the start with other settings."""
     need, accuracy = request.need, accuracy_of_each(request.need, len(request.start))
-    usual = {**_ALWAYS, **{name: k * accuracy for name, k in _TOLERANCES.items()}}
+    noise = noise_level(accuracy)
+    usual = {**_ALWAYS, "tol": accuracy, "compl_inf_tol": 100 * accuracy}
+    usual.update(acceptable_tol=noise, acceptable_compl_inf_tol=10 * noise)
     cold, listed = replace(request, warm=None), list[tuple[str, Request, Options, int]]()
     if request.warm is not None:
         barrier = warm_barrier(need)
@@ -72,6 +67,11 @@ def attempts(
 def accuracy_of_each(need: Need, count: int) -> float:
     """Each bound and each slope adds its own error to the objective, so many need more digits."""
     return need.accuracy * MANY / max(count, MANY)
+
+
+def noise_level(accuracy: float) -> float:
+    """The error that will do where steps no longer lessen it. A rough solve gets no such grace."""
+    return max(accuracy, 100 * min(accuracy, Need.accuracy))
 
 
 def warm_barrier(need: Need) -> float:
