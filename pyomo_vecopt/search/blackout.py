@@ -30,13 +30,12 @@ def warn_of_blackout(problem: Problem, points: Sequence[Point]) -> None:
 
 
 def _penalty(problem: Problem, k: int, best: Point, worst: Point) -> int | None:
-    """The variable that adds most to objective k, if the best plan does without it, and it is not
-    just one of several with ordinary prices.
+    """The variable that adds most to objective k, if the best plan does without it, and its price
+    lies far beyond the usual one.
     """
     prices = problem.goals.jacobian(best.x)[k]
     cause = int((prices * (worst.x - best.x)).argmax())
     if not prices[cause] or best.x[cause]:
         return None
-    distinct = np.unique(abs(prices[prices != 0]))
-    is_ordinary = len(distinct) > 2 and abs(prices[cause]) < _FAR * np.median(distinct)
-    return None if is_ordinary else cause
+    others = abs(prices[(prices != 0) & (prices != prices[cause])])
+    return None if len(others) and abs(prices[cause]) < _FAR * np.median(others) else cause

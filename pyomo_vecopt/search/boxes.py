@@ -1,7 +1,9 @@
-"""Every nondominated point of an integer model.
+"""Every nondominated point of an integer model, by the method of Tamby and Vanderpooten (2021).
 
 What is left to search is a union of boxes below local upper bounds (Klamroth, Lacour and
-Vanderpooten, 2015). One solve minimises the first row in a box, and so also empties other boxes.
+Vanderpooten, 2015). A solve takes the largest face of any box, and minimises the row that is normal
+to it. The known point that bounds this row is feasible, so no solve has to prove that nothing is.
+Whatever minimum comes out empties every box below it.
 """
 
 import numpy as np
@@ -13,7 +15,6 @@ from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .state import Search
 
-_BATCH = 8  # boxes at a time, for workers to share
 _FIRST_CUTS = 6  # spread solves that come first, so that a run cut short covers the front
 _WIDEST_WEIGHTS = 5e3  # beyond this ratio a weighted sum does not show its point efficient
 _STEPS_IN_A_UNIT = 100.0  # so that one step is far above the solver's tolerance
@@ -46,7 +47,7 @@ class Boxes:
         # A box holds the points that are below its bound, by the margin, in every row.
         self._bounds = (ceiling + (1 + _ON_LIMIT) * margins)[None, :]
         self._seen: set[Candidate] = set()
-        self._emptied: list[Array] = []
+        self._emptied = np.zeros((0, len(rows)))  # no box below one of these holds a point
         exact = search.has_ends and not search.loose_ends
         self._least = np.where(np.isinf(self._floor) & exact, self._levels().min(axis=0), -np.inf)
 
@@ -57,82 +58,86 @@ class Boxes:
         low, top = self._levels().min(axis=0), self._levels().max(axis=0)
         if len(search.archive.points) < _FIRST_CUTS and self._grain.whole:
             shares = np.linspace(0, 1, _FIRST_CUTS + 2)[1:-1, None]
-            self._explore(np.ceil((low + shares * (top - low)) / (2 * margins) + 1) * 2 * margins)
+            levels = np.ceil((low + shares * (top - low)) / (2 * margins) + 1) * 2 * margins
+            self._explore([(bound, 0) for bound in levels])
         while len(self._bounds) and len(search.inside()) <= most:
-            sizes = np.log((np.minimum(self._bounds, top) - low).clip(margins))[:, 1:].sum(axis=1)
-            self._explore(self._bounds[np.argsort(-sizes, kind="stable")[:_BATCH]])
+            sides = np.log((np.minimum(self._bounds, 2 * top - low) - low).clip(margins) / margins)
+            faces = np.where(np.isinf(self._bounds), -1.0, sides.sum(axis=1, keepdims=True) - sides)
+            largest = np.argsort(-faces.max(axis=1), kind="stable")[: search.runner.width]
+            self._explore([(self._bounds[j], int(faces[j].argmax())) for j in largest])
         return not len(self._bounds)
 
     def _levels(self) -> Array:
         return self._search.archive.values @ self._search.order.rows.T
 
-    def _explore(self, bounds: Array) -> None:
+    def _explore(self, faces: list[tuple[Array, int]]) -> None:
         search, margins = self._search, self._grain.margins
-        results = search.insist(
-            [self._task(bound) for bound in bounds], "The solve", may_be_empty=True
-        )
-        for bound, result in zip(bounds, results):
-            first = np.inf if result.infeasible else bound[0]
+        tasks = [self._task(*face) for face in faces]
+        for (bound, k), result in zip(faces, search.insist(tasks, "The solve", may_be_empty=True)):
+            least, held = np.inf if result.infeasible else bound[k], np.arange(len(bound)) != k
             if not result.failure:
                 levels = search.order.rows @ result.values
-                if (levels > bound - margins / 2)[1:].any():
+                if (levels > bound - margins / 2)[held].any():
                     search.fail("The subsolver cannot tell values one step apart; scale them down.")
                 elif result.stopped and np.isfinite(search.allowance):
+                    search.allowance = search.longer(search.allowance)
                     continue
                 elif result.stopped:
                     search.fail(f"A solve was stopped before its end ({result.stopped.message}).")
                 else:
-                    first = levels[0]
-                self._refuse_a_continuum(result)
-            self._emptied.append(np.append(first, bound[1:]))
-        if any(result.stopped for result in results):
-            search.allowance = search.longer(search.allowance)
+                    least = levels[k]
+                self._refuse_a_continuum(result, held)
+            corner = np.where(held, bound + _ON_LIMIT * margins, least + margins)
+            self._emptied = np.vstack([self._emptied, corner])
+            self._bounds = self._bounds[(self._bounds > corner).any(axis=1)]
         self._update()
 
-    def _refuse_a_continuum(self, found: Candidate) -> None:
+    def _refuse_a_continuum(self, found: Candidate, held: Array) -> None:
         search, integer = self._search, self._search.problem.integer
         if search.options["points"] != "all" or integer.all() or found not in search.archive.points:
             return
         apart = abs(self._levels() - search.order.rows @ found.values) / self._grain.margins
-        for k in np.flatnonzero(((apart > 1 / _CREEPING) & (apart < _CREEPING))[:, 1:].any(axis=1)):
+        for k in np.flatnonzero(((apart > 1 / _CREEPING) & (apart < _CREEPING))[:, held].any(axis=1)):
             if np.array_equal(search.archive.points[k].x[integer], found.x[integer]):
                 raise VecoptError(
                     "points='all' needs a front of separate points, and this one has a continuous "
                     f"stretch at {search.describe(found.x)}. Give a number of points instead."
                 )
 
-    def _task(self, bound: Array) -> Scalarization:
-        """Minimise the first row, and among ties the others, below the bound in those."""
-        search, grain = self._search, self._grain
+    def _task(self, bound: Array, k: int) -> Scalarization:
+        """Minimise row k, and among ties the others, below the bound in those."""
+        search, grain, held = self._search, self._grain, np.arange(len(bound)) != k
         steps = 2 * grain.margins
-        widths = ((bound - self._least) / steps)[1:].sum()
-        # Weights this far apart order lexicographically; otherwise a second solve does.
-        weights = np.eye(len(steps))[0]
+        widths = ((bound - self._least) / steps)[held].sum()
+        # Weights this far apart order lexicographically. Otherwise a new point takes a second solve.
+        weights = 1.0 * ~held
         if grain.whole and 0 < widths < _WIDEST_WEIGHTS:
-            weights = np.append(widths, np.ones(len(steps) - 1))
-        ceiling = np.append(np.inf, (bound - grain.margins)[1:])
-        start = search.archive.points[(self._levels() / steps)[:, 1:].sum(axis=1).argmin()].x
-        weights = weights / steps @ search.order.rows
-        return Scalarization(start, weights, ceiling, ranges=grain.units, units=grain.units)
+            weights = np.where(held, 1.0, widths)
+        return Scalarization(
+            search.archive.points[(self._levels() / steps @ held).argmin()].x,
+            weights / steps @ search.order.rows,
+            np.where(held, bound - grain.margins, np.inf),
+            ranges=grain.units,
+            units=grain.units,
+            known=search.archive.values[[not p.stopped for p in search.archive.points]],
+        )
 
     def _update(self) -> None:
-        bounds, margins = self._bounds, self._grain.margins
-        for point, levels in zip(self._search.archive.points, self._levels()):
+        """Take away all that the new points dominate."""
+        lowest = np.maximum(self._least, self._floor) + self._grain.margins
+        for point in self._search.archive.points:
             if point not in self._seen:
                 self._seen.add(point)
-                bounds = _split(bounds, levels)
-        bounds = bounds[(bounds - margins >= np.maximum(self._least, self._floor)).all(axis=1)]
-        emptied = np.array(self._emptied).reshape(-1, 1, len(margins))
-        within = bounds <= emptied + margins * np.append(1.0, np.full(len(margins) - 1, _ON_LIMIT))
-        self._bounds = bounds[~within.all(axis=2).any(axis=0)]
+                kept, new = _split(self._bounds, self._search.order.rows @ point.values)
+                empty = (new[:, None] <= self._emptied).all(axis=2).any(axis=1)
+                self._bounds = np.vstack([kept, new[~empty & (new >= lowest).all(axis=1)]])
 
 
-def _split(bounds: Array, point: Array) -> Array:
-    """The bounds of what is left when all that the point dominates is taken away."""
+def _split(bounds: Array, point: Array) -> tuple[Array, Array]:
+    """The bounds that the point is not below, and those that take the place of the rest."""
     hit = (point < bounds).all(axis=1)
     kept, dimension = bounds[~hit], len(point)
     new = np.where(np.eye(dimension, dtype=bool)[:, None, :], point, bounds[hit])
     new = np.unique(new.reshape(-1, dimension), axis=0)
-    every = np.vstack([kept, new])
-    covered = (new[:, None, :] <= every).all(axis=2).sum(axis=1) > 1
-    return np.vstack([kept, new[~covered]])
+    covered = (new[:, None, :] <= np.vstack([kept, new])).all(axis=2).sum(axis=1) > 1
+    return kept, new[~covered]

@@ -136,6 +136,8 @@ class Branching:
 
     def _made_whole(self, x: Array, limits: Limits, request: Request) -> Array | None:
         whole = np.where(self._integer, np.round(x), x)
+        if self._integer[: self._matrices.own_columns].all() and self._matrices.holds(whole, limits):
+            return whole
         lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
         if self._is_large:  # presolve makes more of that than a basis does

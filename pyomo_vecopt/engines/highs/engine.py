@@ -1,8 +1,9 @@
 """The engine for linear programs, with and without integers.
 
-A continuous one is solved as it was written, at HiGHS's own tolerances, until an answer fails its
-check. From then on the tolerances are tight, and after another failure it is rescaled too. No
-multipliers can check a bound from branching, so an integer program has both from the start.
+A continuous one is solved as it was written, at HiGHS's own tolerances, until an answer from
+scratch fails its check. From then on the tolerances are tight, and after another failure it is
+rescaled too. No multipliers can check a bound from branching, so an integer program has both from
+the start.
 """
 
 import math
@@ -88,7 +89,9 @@ class Highs(Engine):
                     yield found
                 if found.status is Status.ITERATION_LIMIT and effort is Effort.LOW:
                     return
-                self._is_tight, self._is_scaled, self._matrices = True, self._is_tight, None
+                if request.warm is None:
+                    self._is_tight, self._is_scaled, self._matrices = True, self._is_tight, None
+                request = replace(request, warm=None)  # presolve leaves fewer errors than a basis
             matrices = self._without_steep_columns(self._update(request.start), request.start)
             for attempt in _ATTEMPTS[: 1 + effort + (effort is Effort.FULL)]:
                 if attempt.least_sizes and request.sizes is not None:

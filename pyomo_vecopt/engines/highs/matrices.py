@@ -34,7 +34,7 @@ class Matrices:
         moving = np.flatnonzero(program.moving)
         self._first = int(moving[0]) if len(moving) else len(self.row_sizes)
         self.moving = slice(self._first, None)
-        self._own_columns = len(self.sizes) - len(program.changing)
+        self.own_columns = len(self.sizes) - len(program.changing)
         self._sessions: list[Session] = []
         self._read()
         self._switch_off()
@@ -83,7 +83,7 @@ class Matrices:
         tail = np.searchsorted(self._rows.row, self._first)
         old, raw = (Rows._make(part[tail:] for part in rows) for rows in (self._loaded, self._rows))
         count = len(self.row_sizes)
-        shared = raw.column < self._own_columns
+        shared = raw.column < self.own_columns
         new_total, old_total = (
             np.bincount(raw.row, abs(entries) * shared, count)[self._first :]
             for entries in (raw.entries * self.sizes[raw.column], old.entries)
@@ -133,7 +133,7 @@ class Matrices:
     def widest_row(self) -> float:
         """The largest ratio between two entries of one row."""
         rows = self._loaded.where(
-            (self._loaded.entries != 0) & (self._loaded.column < self._own_columns)
+            (self._loaded.entries != 0) & (self._loaded.column < self.own_columns)
         )
         least = np.full(len(self.row_sizes), np.inf)
         np.minimum.at(least, rows.row, abs(rows.entries))
@@ -144,7 +144,7 @@ class Matrices:
         limits = Limits._make(part.copy() for part in self.limits)
         del self.limits
         loose = [*self._program.mutable_rows, *range(self._first, len(self.row_sizes))]
-        limits.lower[self._own_columns :], limits.upper[self._own_columns :] = -np.inf, np.inf
+        limits.lower[self.own_columns :], limits.upper[self.own_columns :] = -np.inf, np.inf
         limits.row_lower[loose], limits.row_upper[loose] = -np.inf, np.inf
         below, above = out_of_reach(self._loaded, limits, self._program.integer)
         limits.row_lower[below], limits.row_upper[above] = -np.inf, np.inf
