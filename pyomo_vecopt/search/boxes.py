@@ -10,11 +10,13 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..errors import VecoptError
+from ..evidence.bounds import Cut
 from ..problem.steps import objective_steps
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .state import Search
 
+_PLANS_A_SOLVE = 10  # that are tried in its place; a solve takes as long as a hundred
 _FIRST_CUTS = 6  # spread solves that come first, so that a run cut short covers the front
 _WIDEST_WEIGHTS = 5e3  # beyond this ratio a weighted sum does not show its point efficient
 _STEPS_IN_A_UNIT = 100.0  # so that one step is far above the solver's tolerance
@@ -61,11 +63,21 @@ class Boxes:
             levels = np.ceil((low + shares * (top - low)) / (2 * margins) + 1) * 2 * margins
             self._explore([(bound, 0) for bound in levels])
         while len(self._bounds) and len(search.inside()) <= most:
+            if search.plans.how_many < _PLANS_A_SOLVE * len(self._bounds):
+                return self._try_every_plan() <= most
             sides = np.log((np.minimum(self._bounds, 2 * top - low) - low).clip(margins) / margins)
             faces = np.where(np.isinf(self._bounds), -1.0, sides.sum(axis=1, keepdims=True) - sides)
             largest = np.argsort(-faces.max(axis=1), kind="stable")[: search.runner.width]
             self._explore([(self._bounds[j], int(faces[j].argmax())) for j in largest])
         return not len(self._bounds)
+
+    def _try_every_plan(self) -> int:
+        """Many objectives make far more boxes than a small model has plans."""
+        search, family = self._search, self._search.family
+        for plan in search.plans.efficient():
+            nothing_below = Cut(0 * plan.values, search.order.rows @ plan.values, np.inf)
+            search.take(family.kept(plan, self._grain.units, efficient=True, cuts=[nothing_below]))
+        return len(search.inside())
 
     def _levels(self) -> Array:
         return self._search.archive.values @ self._search.order.rows.T
@@ -97,7 +109,9 @@ class Boxes:
         if search.options["points"] != "all" or integer.all() or found not in search.archive.points:
             return
         apart = abs(self._levels() - search.order.rows @ found.values) / self._grain.margins
-        for k in np.flatnonzero(((apart > 1 / _CREEPING) & (apart < _CREEPING))[:, held].any(axis=1)):
+        for k in np.flatnonzero(
+            ((apart > 1 / _CREEPING) & (apart < _CREEPING))[:, held].any(axis=1)
+        ):
             if np.array_equal(search.archive.points[k].x[integer], found.x[integer]):
                 raise VecoptError(
                     "points='all' needs a front of separate points, and this one has a continuous "

@@ -15,8 +15,6 @@ from .staircase import AUGMENTATION, Staircase
 from .state import COVERING_POINTS, Search
 from .surface import Surface
 
-_AT_ONCE = 2  # solves between two looks at which gap is now the largest, if there are workers
-
 
 def some_plans(search: Search) -> list[Candidate]:
     order, count = search.order, search.count
@@ -64,8 +62,7 @@ def tightened(search: Search, cover: Callable[[], list[Candidate]]) -> list[Cand
         # The last of the time is shared out, so that no one solve takes it all.
         share = left / len(waiting) if len(waiting) > 1 else math.inf
         allowed = seconds if math.isfinite(seconds) else max(share, search.allowance)
-        size = _AT_ONCE if search.options["workers"] > 1 else 1
-        size = len(waiting) if "executor" in search.options else size
+        size = search.runner.width
         for first in range(0, len(waiting), size):
             given_up |= _again(search, waiting[first : first + size], allowed)
 

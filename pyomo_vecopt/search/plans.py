@@ -1,16 +1,21 @@
 """The plans that integer solves have met. They start other solves, and fill a front cut short."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..clock import in_time
 from ..cones import Order
 from ..evidence.archive import nondominated
 from ..evidence.feasibility import is_feasible
 from ..problem import Point
 from ..subproblems import Family, Scalarization
+from ..tolerances import TOL
 from . import exchanges
 
 _LOOKS = 4  # around plans, for each solve: together a small part of its time
@@ -33,6 +38,23 @@ class Plans:
         if len(points) > len(self.points):
             kept = nondominated(np.array([point.values for point in points]), self._order)
             self.points = [point for point, keep in zip(points, kept) if keep]
+
+    @cached_property
+    def how_many(self) -> float:
+        """Feasible or not, within the bounds of the variables."""
+        problem = self._problem
+        counts = np.where(problem.integer, problem.upper - problem.lower + 1, np.inf)
+        return math.prod(counts.tolist())
+
+    def efficient(self) -> list[Point]:
+        """All that are, by trying every plan."""
+        problem, found = self._problem, list[Point]()
+        values = map(np.arange, problem.lower, problem.upper + 1)
+        for x in map(np.array, in_time(itertools.product(*values))):
+            if is_feasible(problem, x, TOL.strict) and (plan := problem.point(x)).is_defined:
+                found.append(plan)
+        kept = nondominated(np.array([plan.values for plan in found]), self._order)
+        return list(itertools.compress(found, kept))
 
     def widen(self, solves: int) -> None:
         """Add the plans that a few exchanges lead to, where the model allows that."""

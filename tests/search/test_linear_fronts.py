@@ -12,6 +12,7 @@ from support import make
 
 import pyomo_vecopt as vo
 from models import knapsack, planning
+from pyomo_vecopt.engines.base import WORK
 from pyomo_vecopt.search import state
 
 
@@ -207,3 +208,17 @@ def test_a_number_of_points_on_facets(objectives, seed):
     scaled = front.objectives / np.ptp(front.objectives, axis=0)
     nearest = np.sort(np.linalg.norm(scaled[:, None] - scaled, axis=2), axis=1)[:, 1]
     assert np.quantile(nearest, 0.9) < 2 * np.quantile(nearest, 0.1)
+
+
+def test_six_objectives_take_fewer_solves_than_there_are_plans():
+    before = WORK.solves
+    front = vo.pareto_front(knapsack.build(10, 6, 0), "all")
+    assert np.array_equal(rows_of(front), knapsack_front(10, 6, 0)) and not front.gaps.any()
+    assert WORK.solves - before < 200
+
+
+def test_three_objectives_take_under_three_solves_a_point():
+    m, expected = assignment(np.random.default_rng(0).integers(1, 30, (3, 6, 6)))
+    before = WORK.solves
+    assert np.array_equal(rows_of(vo.pareto_front(m, "all")), expected)
+    assert WORK.solves - before < 3 * len(expected)

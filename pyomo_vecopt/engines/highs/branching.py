@@ -61,11 +61,13 @@ class Branching:
         found = self._branch(limits, request)
         if found.x is None:
             return found
-        rough, plan = found.x, self._made_whole(found.x, limits, request)
-        leaks = abs(rough - np.round(rough)) * self._integer
-        noise = TOL.cancelled * abs(self._costs * rough).max() + request.need.gap * abs(
-            self._value(rough)
-        )
+        plan: Any
+        rough, plan = found.x, np.where(self._integer, np.round(found.x), found.x)
+        leaks, noise = abs(rough - plan), TOL.cancelled * abs(self._costs * rough).max()
+        is_best = found.bound is not None and self._value(plan) <= found.bound + noise
+        if not (is_best and self._matrices.holds(plan, limits)):
+            plan = self._made_whole(rough, limits, request)
+        noise += request.need.gap * abs(self._value(rough))
         sound = self._value(plan) <= self._value(rough) + noise
         if (
             sound
@@ -136,8 +138,6 @@ class Branching:
 
     def _made_whole(self, x: Array, limits: Limits, request: Request) -> Array | None:
         whole = np.where(self._integer, np.round(x), x)
-        if self._integer[: self._matrices.own_columns].all() and self._matrices.holds(whole, limits):
-            return whole
         lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
         if self._is_large:  # presolve makes more of that than a basis does
