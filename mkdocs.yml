@@ -23,6 +23,7 @@ nav:
   - methods.md
   - orders.md
   - industrial-models.md
+  - solvers.md
   - frameworks.md
   - migrating.md
   - troubleshooting.md

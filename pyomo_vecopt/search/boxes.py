@@ -123,7 +123,7 @@ class Boxes:
         search, grain, held = self._search, self._grain, np.arange(len(bound)) != k
         steps = 2 * grain.margins
         widths = ((bound - self._least) / steps)[held].sum()
-        # Weights this far apart order lexicographically. Otherwise a new point takes a second solve.
+        # Weights this far apart order lexicographically. Else a new point takes a second solve.
         weights = 1.0 * ~held
         if grain.whole and 0 < widths < _WIDEST_WEIGHTS:
             weights = np.where(held, 1.0, widths)
