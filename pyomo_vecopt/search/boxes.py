@@ -143,7 +143,7 @@ class Boxes:
             if point not in self._seen:
                 self._seen.add(point)
                 kept, new = _split(self._bounds, self._search.order.rows @ point.values)
-                empty = (new[:, None] <= self._emptied).all(axis=2).any(axis=1)
+                empty = np.any(np.all(new[:, None] <= self._emptied, axis=2), axis=1)
                 self._bounds = np.vstack([kept, new[~empty & (new >= lowest).all(axis=1)]])
 
 

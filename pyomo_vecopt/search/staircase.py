@@ -58,7 +58,12 @@ class Staircase:
                 pieces.append([])
             pieces[-1].append(k)
         stretches = plan(arc, pieces, count)
-        return [((chain[a], chain[b]), (n // 2) / n) for a, b, n in stretches if n > 1]
+        parts = max(2, 4 - len(stretches))  # so that even the first round has work for two workers
+        return [
+            ((chain[a], chain[b]), step / n)
+            for a, b, n in stretches
+            for step in sorted({k * n // parts for k in range(1, parts)} - {0})
+        ]
 
     def _task(self, link: Link, share: float) -> Scalarization:
         """After a miss, the neighbour of the second point is sought: that is where a gap ends."""
