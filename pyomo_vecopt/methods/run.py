@@ -113,7 +113,7 @@ def until_stalled(iterates: Callable[[Run], Iterator[Point]], run: Run) -> Itera
         idle = 0 if length < shortest or run.gains(point) else idle + 1
         shortest = min(shortest, length)
         yield point
-        if idle == _PATIENCE:
+        if idle >= max(_PATIENCE, run.n / 2):  # the longer FISTA runs, the longer its swings
             return
 
 

@@ -7,6 +7,7 @@ import threading
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from programs import on_path
 from pyomo.common.errors import ApplicationError
 from pyomo.environ import log, sqrt
 from pyomo.opt import SolverResults, TerminationCondition
@@ -211,7 +212,7 @@ ENDLESS = {"max_iter": 10**6}
 @pytest.mark.parametrize("subsolver", ["vecprox_ipopt", "cyipopt"])
 def test_the_time_limit_acts_inside_ipopt(subsolver, endings):
     if subsolver == "cyipopt":
-        pytest.importorskip("cyipopt")
+        on_path("cyipopt")
     m = valley()
     start = pyo.value(m.f[0])
     results = ends(m, "maxTimeLimit", time_limit=2, subsolver=subsolver, subsolver_options=ENDLESS)
@@ -223,7 +224,7 @@ def test_the_time_limit_acts_inside_ipopt(subsolver, endings):
 @pytest.mark.parametrize("subsolver", ["vecprox_ipopt", "cyipopt"])
 def test_ctrl_c_acts_inside_ipopt(subsolver, endings, tmp_path):
     if subsolver == "cyipopt":
-        pytest.importorskip("cyipopt")
+        on_path("cyipopt")
     m, output = valley(), tmp_path / "ipopt.txt"
     start, done = x_of(m), threading.Event()
 
