@@ -142,7 +142,9 @@ def test_random_quadratics_under_random_cones_against_a_conic_solver(seed):
     constraints = [cp.sum_squares(a[i] @ x - b[i]) <= last[i] - gain[i] for i in range(p)]
     t = cp.Variable()
     in_cone = cp.norm(gain - t) <= axis @ (gain - t) if circular else rows @ (gain - t) >= 0
-    cp.Problem(cp.Maximize(t), [*constraints, in_cone, cp.abs(x) <= 1, cuts @ x <= 1]).solve(cp.CLARABEL)
+    cp.Problem(cp.Maximize(t), [*constraints, in_cone, cp.abs(x) <= 1, cuts @ x <= 1]).solve(
+        cp.CLARABEL
+    )
     assert t.value < 1e-5
     gained = first - last
     assert (axis @ gained - np.linalg.norm(gained) if circular else (rows @ gained).min()) > -1e-7
