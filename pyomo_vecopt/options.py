@@ -420,7 +420,7 @@ FRONT_CONFIG = _config(
         "a solve costs, and more where they meet several minima.",
     ),
     ("seed", 0, _count(0), "Seeds the restarts on models not proved convex."),
-    ("workers", 1, _count(1, 256), "How many processes solve subproblems."),
+    ("workers", 1, _count(1, 256), "How many processes solve subproblems, this one included."),
     (
         "executor",
         None,

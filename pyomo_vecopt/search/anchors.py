@@ -161,10 +161,10 @@ def defended(
     """
     multistart, archive, doubted = search.multistart, search.archive, False
     ends, chosen = _ends(search), place()
-    for _ in range(_MOST_CHALLENGES):
+    for left in reversed(range(_MOST_CHALLENGES)):
         before = set(archive.points)
         multistart.challenge(chosen, count)
-        if before.issuperset(archive.points) and not doubted:
+        if (left < 2 or before.issuperset(archive.points)) and not doubted:
             multistart.doubt(chosen)
             doubted = True
         if search.has_ends and multistart.spent:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
+from ..algebra.tape import Row
 from ..cones import Order
 from ..cones.order import orthant
 from ..evidence.archive import Archive, nondominated
@@ -34,7 +35,9 @@ class Designs:
         if not (tied or problem.external or order.curved):
             outputs = [*problem.objective_nodes, *problem.row_nodes]
             self._bulk = Evaluator(problem.tape, outputs, problem.variable_nodes)
-            self._batch = _BATCH**2 // (_BATCH + len(problem.tape.reachable(outputs)))
+            nodes = [problem.tape.nodes[index] for index in problem.tape.reachable(outputs)]
+            products = sum(len(node.products) for node in nodes if isinstance(node, Row))
+            self._batch = _BATCH**2 // (_BATCH + len(nodes) + products)
         if self._batch:
             self._draw()
 

@@ -25,6 +25,13 @@ def is_never_attained(search: Search, end: Candidate, row: Array) -> bool:
     problem, archive = search.problem, search.archive
     if end not in archive.points or not (span := np.ptp(archive.values @ row)):
         return False
+    window = search.window
+    if (
+        np.isfinite(window.floor[row != 0]).any()
+        or np.isfinite(window.ceiling[row == 0]).all()
+        and not window.is_open
+    ):
+        return False  # the limits make an end
     back = np.mean([point.x for point in archive.points], axis=0)
     endless = np.isinf(np.where(end.x > back, problem.upper, problem.lower))
     if not (endless & (_GROWTH * abs(end.x - back) > abs(end.x))).any():
@@ -34,7 +41,13 @@ def is_never_attained(search: Search, end: Candidate, row: Array) -> bool:
     (eased,) = search.run([replace(task, purpose="short of an end").needing(effort=Effort.FAIR)])
     if not eased.failure and ((end.values - eased.values) / archive.ranges).max() < _TAIL:
         return False
-    ahead = problem.within_bounds(end.x + _GROWTH * (end.x - (back if eased.failure else eased.x)))
+    aim = end.x + _GROWTH * (end.x - (back if eased.failure else eased.x))
+    ahead = problem.within_bounds(aim)
+    if (
+        not eased.failure
+        and (abs(aim - ahead) > _ARRIVED * search.family.scaler.sizes(end.x)).any()
+    ):
+        return False
     broken = (violations(problem, ahead) > TOL.feasible) & (problem.row_lower < problem.row_upper)
     loss = row[row != 0] @ (problem.goals.values(ahead) - end.values)[row != 0]
     return not broken.any() and bool(loss <= TOL.level * span)
@@ -43,7 +56,7 @@ def is_never_attained(search: Search, end: Candidate, row: Array) -> bool:
 def grow_towards(search: Search, row: Array, start: Candidate, end: Candidate | Unbounded) -> None:
     """`end` is what came of minimising the row. Says what is missing, unless the end is found."""
     last, ending = _walk(search, row, start)
-    if isinstance(end, Unbounded) and not ending:
+    if isinstance(end, Unbounded) and ending != "levelled":
         raise end
     if ending == "found":
         return
@@ -79,6 +92,6 @@ def _walk(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]
         gain, here, step = row @ (here.values - there.values), there, step * _GROWTH
         if gain <= _ARRIVED * row @ (first.values - here.values) and used > 1 / _GROWTH:
             return here, "levelled"
-        if used <= 1 / _GROWTH:
+        if used <= 1 / _GROWTH and not search.family.branches:  # whose next plan may be far
             return here, "found"
     return here, ""

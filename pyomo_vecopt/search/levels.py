@@ -64,7 +64,23 @@ def _in_turn(search: Search, tasks: list[Scalarization]) -> list[Candidate]:
     if not first.failure:
         (first,) = search.run([Scalarization(first.x, warm=first.warm, cuts=first.cuts)])
     rest = [task if first.failure else task.starting_at(first) for task in tasks[1:]]
-    return [first, *search.run(rest, in_order=True)]
+    results = [first, *search.run(rest, in_order=True)]
+    for k in reversed(range(len(rest))):
+        own, later = results[k : k + 2]
+        if not (own.failure or later.failure) and _is_in_a_worse_valley(own, later):
+            (again,) = search.run([tasks[k].starting_at(later).needing(effort=Effort.FAIR)])
+            if not again.failure and np.asarray(tasks[k].weights) @ (again.values - own.values) < 0:
+                search.archive.drop([own])  # to which a small gain in a large sum is the same point
+                search.archive.add(again)
+                results[k] = again
+    return results
+
+
+def _is_in_a_worse_valley(point: Candidate, other: Candidate) -> bool:
+    """On one arc, convex or concave, each lies on the same side of the other's tangent."""
+    rise = point.values - other.values
+    noise = TOL.level * (point.weights * point.units).max()
+    return bool(min(point.weights @ rise, other.weights @ rise) > noise)
 
 
 def _is_steep(weights: Array, free: int) -> bool:

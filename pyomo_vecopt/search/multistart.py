@@ -28,7 +28,7 @@ _REACH = 4.0  # in a variable's size: how far from its value an unbounded variab
 _CLEARLY = 1e-4  # of a unit or a range: answers that differ by this much are different minima
 _PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
 _MOST_WAVES = 12  # of starts, unless the user gives their number
-_NEAR = 0.2  # of the front: how far a design is taken to be from its minimum
+_NEAR = 0.2  # of the front, or of the way to a random point: how far from its minimum a start lies
 _WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
 _JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 
@@ -99,9 +99,11 @@ class Multistart:
                 gained += len(starts) - sum(map(len, answers)) + before
 
     def elsewhere(self, task: Scalarization) -> Scalarization:
-        """A task that has failed, from the best design or else from a random point."""
-        best = self.from_the_best(task)
-        return replace(task, start=self._random(1)[0], warm=None) if best is task else best
+        """A task that has failed, from the best design or else from a random point close by."""
+        if (best := self.from_the_best(task)) is not task:
+            return best
+        x = task.start + _NEAR * (self._random(1)[0] - task.start)
+        return replace(task, start=self._problem.within_bounds(x), warm=None)
 
     def from_the_best(self, task: Scalarization) -> Scalarization:
         best = self._promising(task, []) if self.is_on else []

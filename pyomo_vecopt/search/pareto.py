@@ -281,7 +281,7 @@ def _identity(
     )
     further = {
         name: options[name]
-        for name in ("levels", "max_error", "method", *STEP_OPTIONS)
+        for name in ("levels", "max_error", "restarts", "method", *STEP_OPTIONS)
         if name in options
     }
     if family.shared.gap:

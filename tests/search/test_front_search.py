@@ -1,5 +1,7 @@
 """pareto_front on continuous models, against closed forms."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -145,7 +147,8 @@ def test_an_end_so_steep_that_its_multipliers_magnify_rounding_is_checked():
 
 def test_flowsheet_travels_to_workers():
     m = flowsheet.build()
-    front = whole(m, 8, workers=2)
+    with ThreadPoolExecutor(1) as executor:
+        front = whole(m, 8, executor=executor)
     assert (np.diff(front.objectives, axis=0) < 0).all()  # less purity, less duty
     front.load(3)
     objectives = m.component_data_objects(pyo.Objective, active=True)

@@ -87,6 +87,19 @@ def test_a_flat_end_that_is_attained_is_not_called_missing(flat, rows):
     assert front.complete and front.ideal == approx([0, 0], abs=1e-6)
 
 
+@pytest.mark.parametrize("limits", [{"f[0]": (None, 1000)}, {"f[1]": (1e-8, None)}])
+def test_limits_make_an_end(limits):
+    m = make([1.0], lambda x: [x[0], pyo.exp(-x[0])], (0, None))
+    front = vo.pareto_front(m, 4, limits=limits)
+    assert front.complete and front.ideal == approx([0, 0], abs=1e-6)
+
+
+def test_a_local_end_does_not_hide_that_the_front_is_unbounded():
+    m = make([1.2], lambda x: [x[0] ** 3 - 3 * x[0], (x[0] - 2) ** 2])
+    with pytest.raises(vo.VecoptError, match="no end"):
+        vo.pareto_front(m, 4)
+
+
 def test_the_front_grows_towards_an_end_where_the_model_is_singular():
     """x * y == 1 has no solution at x = 0, where the first objective is best."""
     m = make([1.0, 1.0], lambda x: [x[0], x[1]], (0, None), lambda x: [x[0] * x[1] == 1])
