@@ -18,6 +18,9 @@ from benchmarks.runner import Failure
 from benchmarks.sides.plain_pyomo import WARM_START
 from corpus.case import Case
 
+# For a check that fails: the usual start pushes trace flows to 0.01, far from the design.
+CLOSE_START = {"bound_push": 1e-8, "mu_init": 1e-6}
+
 
 class Plain:
     """`bound` is the solver's lower bound on what it last minimised."""
@@ -102,7 +105,8 @@ class PlainIpopt(Plain):
             b.limit[i].activate()
         m.ipopt_zL_in.update(m.ipopt_zL_out)
         m.ipopt_zU_in.update(m.ipopt_zU_out)
-        for start in [WARM_START, {}] if self._warm and goal == self._goal else [{}]:
+        warm = [WARM_START] * (self._warm and goal == self._goal)
+        for start in [*warm, {}] if self._warm else [{}, CLOSE_START]:
             self.solves += 1
             options = self.case.ipopt_options | start
             results = self._solver.solve(m, options=options, load_solutions=False)
