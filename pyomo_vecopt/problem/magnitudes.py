@@ -91,9 +91,11 @@ def magnitudes(
         bounds = abs(np.array([limits.lower, limits.upper]))
         by_bound = np.log2(np.where(np.isfinite(bounds), bounds, 0.0).max(axis=0))
         by_value = np.log2(abs(start.telling))
-    tiny = by_limit <= np.log2(TOL.feasible)
-    if tiny.any():
-        by_limit[tiny & start.balanced_rows()] = np.nan  # a token feed in a balance of real flows
+    faint = _are_lost(links, columns, start, len(tape.nodes))
+    if (tiny := by_limit <= np.log2(TOL.feasible)).any():  # a token feed, among real flows
+        lost = np.isin(links.child, links.child[faint])
+        of_traces = np.append(links.child[lost], np.setdiff1d(links.parent, links.parent[~lost]))
+        by_limit[tiny & (start.balanced_rows() | np.isin(bodies, of_traces))] = np.nan
     alone = is_variable[bodies]
     # What is surest comes first, and what follows only settles the nodes that are still open.
     sure = np.append(hinted[own], bodies[forcing]), np.append(hints[own], by_limit[forcing])
@@ -102,7 +104,6 @@ def magnitudes(
     whole = columns[integer], np.zeros(integer.sum())
     summed = ~is_goal[links.parent] | is_variable[links.parent]
     plain = summed & ~is_integer[links.child]
-    faint = _are_lost(links, columns, start, len(tape.nodes))
     up, down = links.where(plain & ~faint), links.where(plain)
     sizes = np.full(len(tape.nodes), np.nan)
     for anchors in (sure, loose, _bowls(tape, used, columns, limits), bounded):

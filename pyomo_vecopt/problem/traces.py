@@ -33,7 +33,7 @@ class Start:
 
         So a length of 1e-9 that a row multiplies by 1e9 is no trace.
         """
-        problem, traces = self._problem, (numbers != 0) & (abs(numbers) <= TOL.feasible)
+        problem, traces = self._problem, (numbers != 0) & (abs(numbers) <= TOL.to_a_solver)
         if not traces.any():
             return traces
         x = np.where(traces, numbers, self._x)
