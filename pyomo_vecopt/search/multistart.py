@@ -98,6 +98,16 @@ class Multistart:
             else:  # a start that fails shows nothing
                 gained += len(starts) - sum(map(len, answers)) + before
 
+    def beside(self, task: Scalarization, x: Array) -> Scalarization:
+        """From a good design. A cold start's barrier would push it out of its basin."""
+        if not self._needed:
+            return replace(task, start=x)
+        order, scale = self._order, self._family.scale_at(self._problem.point(x))
+        even = order.inward / order.row_units(scale.within(task.ranges).units)
+        warm = WarmStart(even, Duals(*np.zeros((2, 1))))
+        task = replace(task, start=x, warm=warm).with_at_most(Effort.FAIR)
+        return task.needing(distance=_NEAR)
+
     def elsewhere(self, task: Scalarization) -> Scalarization:
         """A task that has failed, from the best design or else from a random point close by."""
         if (best := self.from_the_best(task)) is not task:
@@ -120,8 +130,7 @@ class Multistart:
             if count > 2:
                 found += self._astray(free, points, count)
             self._from_designs(found[: 2 * _MOST_WAVES])
-        rays = [self._ray(x, point.values) for x, point in self._crossings(points)]
-        self._solve([self.beside(ray, ray.start) for ray in rays])
+        self._solve([self.beside(self._ray(p.values), x) for x, p in self._crossings(points)])
 
     def extend(self, share: float) -> None:
         """Solve from unbeaten designs that are worse in a row than all points, by this share."""
@@ -139,7 +148,7 @@ class Multistart:
         """Spend the last random starts on the rays through a front's points."""
         if self.is_on:
             points = points or self._archive.points
-            self.improved([self._ray(point.x, point.values) for point in points], points, 1.0)
+            self.improved([self._ray(point.values) for point in points], points, 1.0)
 
     def _crossings(self, points: list[Candidate]) -> list[tuple[Array, Candidate]]:
         """Where x jumps between neighbours on a curve: each one's x, with the other point."""
@@ -172,7 +181,8 @@ class Multistart:
     def _solve(self, tasks: list[Scalarization]) -> list[Candidate]:
         tasks = tasks[: int(min(len(tasks), self._left))]
         self.spent, self._left = self.spent + len(tasks), self._left - len(tasks)
-        known = self._archive.values
+        known = self._archive.values  # an answer has to gain clearly on these to be worth a check
+        known = known - TOL.resolution * self._archive.ranges if len(known) else known
         results = self._run([replace(t, known=known, purpose="restart") for t in tasks])
         # A minimum that is not the best of its task may yet lie on another piece of the front.
         if found := [result for result in results if not (result.failure or result.efficient)]:
@@ -199,11 +209,7 @@ class Multistart:
         designs, order = self.designs, self._order
         scores = _scores(task, designs.values, order)
         if task.epsilon is not None and not order.curved:
-            held = (
-                task.epsilon
-                if task.direction is None
-                else np.where(task.direction, np.inf, task.epsilon)
-            )
+            held = np.where(0 if task.direction is None else task.direction, np.inf, task.epsilon)
             scores[(designs.values @ order.rows.T > held).any(axis=1)] = np.inf
         rivals = [answer.values for answer in answers if task.ranges is not None]
         least = _scores(task, np.array(rivals), order).min() - _CLEARLY if rivals else np.inf
@@ -245,30 +251,18 @@ class Multistart:
 
     def _from_designs(self, chosen: list[int]) -> None:
         x, values = self.designs.x, self.designs.values
-        rays = [self._ray(x[k], values[k]) for k in chosen if self._takes(x[k])]
-        self._solve([self.beside(ray, ray.start) for ray in rays])
+        self._solve([self.beside(self._ray(values[k]), x[k]) for k in chosen if self._takes(x[k])])
 
-    def _ray(self, start: Array, through: Array) -> Scalarization:
-        """It ends on a point that is no worse, in fewer iterations than a level set takes."""
+    def _ray(self, through: Array) -> Scalarization:
+        """With no start yet. It ends on a point that is no worse, sooner than a level set does."""
         order, ranges = self._order, self._ranges()
         direction = order.inward * order.row_units(ranges)
-        return Scalarization(start, None, order.rows @ through, direction, ranges=ranges)
+        return Scalarization(np.zeros(0), None, order.rows @ through, direction, ranges=ranges)
 
     def _ranges(self) -> Array:
         """All points so far may lie on a plateau of an objective, which the designs have left."""
         spans = np.ptp(np.vstack([self.designs.values, self._archive.values]), axis=0)
         return np.where(self._archive.ranges < TOL.resolution * spans, spans, self._archive.ranges)
-
-    def beside(self, task: Scalarization, x: Array) -> Scalarization:
-        """From a good design. A cold start's barrier would push it out of its basin."""
-        if not self._needed:
-            return replace(task, start=x)
-        units = self._family.scale_at(self._problem.point(x)).within(task.ranges).units
-        warm = WarmStart(
-            self._order.inward / self._order.row_units(units), Duals(*np.zeros((2, 1)))
-        )
-        task = replace(task, start=x, warm=warm).with_at_most(Effort.FAIR)
-        return task.needing(distance=_NEAR)
 
 
 def _briefly(task: Scalarization, x: Array) -> Scalarization:

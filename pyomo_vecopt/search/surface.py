@@ -45,11 +45,13 @@ class Surface:
         self._search, self._most_barren = search, most_barren
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
         self._filled, self._evened = 0, False
+        self._exhausted: set[Candidate] | None = None  # the points, when rays last found no more
 
     def place(self, count: int) -> list[Candidate]:
         search = self._search
         self._filled = self._filled or self._well_apart(count)
-        budget, barren = _RAYS_EACH * count + _SPARE_RAYS, 0
+        budget = _RAYS_EACH * count + _SPARE_RAYS
+        barren = _MOST_BARREN * (self._exhausted == set(search.inside()))
         while (
             min(self._filled, len(search.inside())) < count
             and len(self._tried) < budget
@@ -61,6 +63,7 @@ class Surface:
             barren = barren + 1 if before.issuperset(search.inside()) else 0
         if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
             search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
+        self._exhausted = set(search.inside()) if barren >= _MOST_BARREN else None
         chosen = search.spread(count)
         if not barren and not self._evened and self._is_uneven(chosen):
             self._evened = True  # with more points to choose from, the closest can be left out
