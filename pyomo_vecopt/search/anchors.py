@@ -11,6 +11,7 @@ from ..errors import VecoptError
 from ..evidence.diagnosis import undefined
 from ..evidence.feasibility import is_under
 from ..subproblems import Candidate, Scalarization, SolveFailed, Unbounded
+from ..subproblems.minimise import MOST_RESCALINGS
 from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, restore
 from ..tolerances import TOL
 from .ends import grow_towards, is_never_attained
@@ -36,13 +37,19 @@ def guessed_start(search: Search) -> Candidate | None:
     return None
 
 
-def nearest_under(search: Search, start: Candidate, ceiling: Array, direction: Array) -> Candidate:
-    """A point just under the ceiling, along a ray; or else the nearest, or the failure."""
-    ray = Scalarization(start.x, None, ceiling, direction, least_t=_WELL_INSIDE, certify=False)
-    (first,) = search.retried([ray], search.run([ray]), may_be_empty=True)
-    if not first.failure and is_under(first.values, ceiling, search.order, first.units):
-        return first
-    (answers,), moved = search.multistart.improved([ray], [first]), direction > 0
+def nearest_under(search: Search, start: Candidate, ceiling: Array, moved: Array) -> Candidate:
+    """A point just under the ceiling, by a ray in the rows `moved`; else the nearest, or none."""
+    for _ in range(MOST_RESCALINGS):
+        direction = start.units * moved
+        ray = Scalarization(start.x, None, ceiling, direction, least_t=_WELL_INSIDE, certify=False)
+        (first,) = search.retried([ray], search.run([ray]), may_be_empty=True)
+        if not first.failure and is_under(first.values, ceiling, search.order, first.units):
+            return first
+        # A ray is only as accurate as the units at its start, which a penalty may have set.
+        if first.failure or (start.units < _NARROW * first.units).all():
+            break
+        start = first
+    (answers,) = search.multistart.improved([ray], [first])
     return min(
         answers or [first],
         key=lambda point: (
@@ -56,8 +63,9 @@ def feasible_start(search: Search) -> Candidate:
     start, ceiling = feasible_point(search), search.window.ceiling
     if (start.values <= ceiling).all():
         return start
-    tried = [nearest_under(search, start, ceiling, start.units)]
+    tried = [nearest_under(search, start, ceiling, np.isfinite(ceiling))]
     # A ray may stop at its gap outside the limits, so only a solve within them can refuse them.
+    start = start if tried[0].failure else tried[0]
     within = Scalarization(start.x, 0 * start.units, ceiling, units=start.units, certify=False)
     for further in ([], [within] * search.family.branches):
         tried += search.run(further)

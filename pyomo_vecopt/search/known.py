@@ -79,9 +79,9 @@ def adopt(search: Search, known: FrontData, points: Array, fingerprint: str) -> 
     for k, result in zip(checks, search.run(list(checks.values()))):
         if result.failure:
             search.fail(f"{_name(known, k)} could not be checked ({result.failure}).")
-        elif np.array_equal(result.x, points[k]) or np.isnan(points[k]).any():
-            search.kept.append(result)
-        else:
+            continue
+        search.kept.append(result)
+        if (problem.minimised(known.objectives[k]) - result.values > TOL.gain * result.units).any():
             logger.warning("%s is not efficient, so a better one replaces it.", _name(known, k))
     search.has_ends = known.fingerprint == fingerprint + WITH_ENDS and not search.failures
 

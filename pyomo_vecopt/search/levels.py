@@ -8,6 +8,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..errors import VecoptError, listing
+from ..evidence.feasibility import is_under
 from ..options import by_objective
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
@@ -37,7 +38,7 @@ def at_levels(search: Search) -> list[Candidate]:
     ranks = np.lexsort(-ceilings.T)  # from the loosest, so that each starts beside the last
     start = guessed_start(search) or feasible_point(search)
     tasks = [Scalarization(start.x, np.eye(len(row))[free], row) for row in ceilings[ranks]]
-    results = _in_turn(search, tasks)
+    results = [_held(search, *pair) for pair in zip(tasks, _in_turn(search, tasks))]
     units = np.max([point.units for point in (start, *search.archive.points)], axis=0)
     solved = {}
     for task, first, levels in zip(tasks, results, wanted[ranks]):
@@ -83,6 +84,15 @@ def _is_in_a_worse_valley(point: Candidate, other: Candidate) -> bool:
     return bool(min(point.weights @ rise, other.weights @ rise) > noise)
 
 
+def _held(search: Search, task: Scalarization, result: Candidate) -> Candidate:
+    """A level has a slack in the units at the start, which may be large beside the point's own."""
+    epsilon = np.asarray(task.epsilon)
+    if result.failure or is_under(result.values, epsilon, search.order, result.units, TOL.on_front):
+        return result
+    search.archive.drop([result])
+    return search.run([task.starting_at(result)])[0]
+
+
 def _is_steep(weights: Array, free: int) -> bool:
     return bool(weights[free] < _STEEP * weights.max())
 
@@ -92,10 +102,16 @@ def _from_within(
 ) -> Candidate | None:
     """Solve again from a point that meets the levels, or say why there is none."""
     start, ceiling, held = feasible_start(search), np.asarray(task.epsilon), ~np.isnan(levels)
-    near = nearest_under(search, start, ceiling, start.units * held)
+    near = nearest_under(search, start, ceiling, held)
     names = np.array(search.problem.names)[held]
     stated = ", ".join(f"{name} = {level:.8g}" for name, level in zip(names, levels[held]))
-    miss = -np.inf if near.failure else ((near.values - ceiling) / start.units)[held].max()
+    least = _STEEP * start.units * (not search.family.linear)  # at a bowl's bottom, units vanish
+    misses = (
+        np.full(len(held), -np.inf)
+        if near.failure
+        else (near.values - ceiling) / np.maximum(near.units, least)
+    )
+    miss = misses[held].max()
     # Branching may stop short of a level, so only the level's own solve can refuse it.
     if miss > TOL.on_front and (result.infeasible or result.failure and not search.family.branches):
         where = " within limits" * (not search.window.is_open)

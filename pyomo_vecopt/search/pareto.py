@@ -222,6 +222,11 @@ def _front(
         )
         found = explore(search, partial(_adopt, search, checkpoint, recorder, fingerprint))
         progress.show(len(found.points))
+    if not found.points and not search.failures and family.shared.gap:
+        search.fail(
+            "No point was found within limits, but mip_gap leaves open whether there is one. "
+            "Lower it, or widen the limits."
+        )
     if not found.points and not search.failures:
         example = search.describe(search.archive.points[0].x)
         raise VecoptError(

@@ -168,3 +168,36 @@ def test_max_error_finds_the_corner_of_a_linear_model():
 def test_points_is_the_most_that_max_error_takes(caplog):
     front = vo.pareto_front(two_bowls(), 5, max_error=1e-4)
     assert len(front) == 5 and front.error_bound > 1e-4 and "not reached" in caplog.text
+
+
+def shedding(power):
+    """The start sheds all load, at a penalty of 1e9."""
+    return make(
+        [0, 0, 10],
+        lambda x: [x[0] + 2 * x[1] + 1e9 * x[2], x[0] ** power],
+        (0, 10),
+        lambda x: [sum(x) >= 10],
+    )
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_start_that_pays_a_penalty_loosens_no_level_and_refuses_no_limit(power):
+    front = vo.pareto_front(shedding(power), levels={"f[0]": [12, 9.99]})
+    assert front.objectives == approx(np.array([[12, 8**power]]), abs=1e-5)
+    assert len(front.failures) == 1 and "9.99 cannot be reached" in front.failures[0]
+    zoom = vo.pareto_front(shedding(power), 2, limits={"f[0]": (0, 12), "f[1]": (0, 9**power)})
+    assert zoom.complete and zoom.objectives[:, 0] == approx([11, 12], abs=1e-5)
+
+
+def test_levels_keep_what_replaces_a_known_point():
+    first, m = vo.pareto_front(two_bowls(), 2), two_bowls()
+    m.f[1].expr = (m.x[0] - 1) ** 2 + (m.x[1] - 1) ** 2
+    front = vo.pareto_front(m, levels={"f[0]": [0.1]}, known=first)
+    assert len(front) == 3 and np.sqrt(front.objectives).sum(axis=1) == approx(2**0.5, abs=1e-5)
+
+
+def test_with_a_gap_an_empty_window_is_not_called_empty():
+    m = make([0], lambda x: [x[0], 10 - x[0]], (0, 10))
+    m.x[0].domain = pyo.Integers
+    front = vo.pareto_front(m, 3, limits={"f[0]": (4.2, 4.8)}, mip_gap=0.1)
+    assert not len(front) and "mip_gap leaves open" in front.failures[0]
