@@ -105,15 +105,12 @@ def _from_within(
     near = nearest_under(search, start, ceiling, held)
     names = np.array(search.problem.names)[held]
     stated = ", ".join(f"{name} = {level:.8g}" for name, level in zip(names, levels[held]))
-    least = _STEEP * start.units * (not search.family.linear)  # at a bowl's bottom, units vanish
-    misses = (
-        np.full(len(held), -np.inf)
-        if near.failure
-        else (near.values - ceiling) / np.maximum(near.units, least)
-    )
-    miss = misses[held].max()
+    miss = -np.inf
+    if not near.failure:  # at the bottom of a bowl its units vanish, and its rounding does not
+        margins = np.maximum(TOL.on_front * near.units, TOL.cancelled * abs(near.values))
+        miss = ((near.values - ceiling) / margins)[held].max()
     # Branching may stop short of a level, so only the level's own solve can refuse it.
-    if miss > TOL.on_front and (result.infeasible or result.failure and not search.family.branches):
+    if miss > 1 and (result.infeasible or result.failure and not search.family.branches):
         where = " within limits" * (not search.window.is_open)
         found = " found" * bool(search.local or near.stopped or search.family.shared.gap)
         best = search.problem.shown(near.values)[held][0]
@@ -124,7 +121,7 @@ def _from_within(
             f"has {search.describe(near.x)}."
         )
         return None
-    if abs(miss) <= TOL.on_front:  # the level is the very best, so the point is an end
+    if abs(miss) <= 1:  # the level is the very best, so the point is an end
         task = Scalarization(near.x, warm=near.warm, cuts=near.cuts)
         search.archive.drop([result])
     elif not result.failure:
