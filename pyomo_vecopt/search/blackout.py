@@ -6,17 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..problem import Point, Problem
+from ..subproblems import Candidate
+from ..tolerances import TOL
 
 logger = logging.getLogger(__name__)
 
 _FAR = 10**1.5  # this rounds to two orders of magnitude
 
 
-def warn_of_blackout(problem: Problem, points: Sequence[Point]) -> None:
+def warn_of_blackout(problem: Problem, points: Sequence[Candidate]) -> None:
     for k, name in enumerate(problem.names if points else ()):
         best, worst = (pick(points, key=lambda point: point.values[k]) for pick in (min, max))
         value, sign = problem.shown(best.values)[k], int(problem.signs[k])
-        is_far = worst.values[k] - best.values[k] > _FAR * abs(value) > 0
+        is_far = worst.values[k] - best.values[k] > _FAR * abs(value) > TOL.gain * best.units[k]
         if is_far and (cause := _penalty(problem, k, best, worst)) is not None:
             logger.warning(
                 "'%s' runs from %.6g to %.6g, so most of this front may be plans that pay a "
