@@ -85,7 +85,8 @@ def _save(out: Path, blank: dict[str, dict], new: dict[str, dict], draw: bool = 
             for name, empty in blank.items()
         }
         results.write_text(json.dumps(records, indent=1) + "\n")
-        report.write_page(records, out / "docs" / "benchmarks.md")
+        for page in ("docs/benchmarks.md", "benchmarks/README.md"):
+            report.write_page(records, out / page)
         if draw:
             report.draw(records, picture)
 

@@ -35,14 +35,17 @@ def table(records: list[dict]) -> str:
 
 
 def write_page(records: dict[str, dict], page: Path) -> None:
-    """Replace what stands between each pair of markers on `page`."""
+    """Replace what stands between each pair of markers that `page` has. A new page gets all."""
     by_table = defaultdict(list)
     for record in records.values():
         by_table[record["table"]].append(record)
-    picture = "![Our time and theirs](images/benchmarks.png)" if _timed(records) else ""
+    picture = "![Our time and theirs](../docs/images/benchmarks.png)" if _timed(records) else ""
     parts = {
-        "headline": [table(by_table["headline"]), _score_summary(by_table["engineering"])],
-        "more": [table(by_table["more"]), picture],
+        "headline": [
+            table(by_table["headline"] + by_table["more"]),
+            _score_summary(by_table["engineering"]),
+        ],
+        "picture": [picture],
         "engineering": [_score_table(by_table["engineering"])],
         "checks": [*_measured_by(records), _check_table(records)],
     }
@@ -50,8 +53,10 @@ def write_page(records: dict[str, dict], page: Path) -> None:
     text = page.read_text(encoding="utf-8") if page.exists() else blank
     for name, paragraphs in parts.items():
         begin, end = f"<!-- {name} -->", f"<!-- /{name} -->"
-        if begin not in text or end not in text:
-            raise ValueError(f"{page} needs the markers {begin} and {end}")
+        if begin not in text:
+            continue
+        if end not in text:
+            raise ValueError(f"{page} has the marker {begin}, and needs {end}")
         before, after = text.split(begin)[0], text.split(end)[1]
         text = "\n\n".join([before + begin, *filter(None, paragraphs), end + after])
     page.write_text(text, encoding="utf-8")
@@ -127,7 +132,7 @@ def _score_summary(records: list[dict]) -> str:
         return ""
     counts = (f"{results.count(result)} {result}" for result in dict.fromkeys(results))
     return (
-        f"The targets on {len(records)} [engineering problems](#the-re-suite): {', '.join(counts)}."
+        f"The targets on {len(records)} engineering problems, against pymoo: {', '.join(counts)}."
     )
 
 

@@ -99,8 +99,9 @@ def test_a_gap_that_is_too_small_is_refused():
         linear_checks.front_in_time(COMMITMENT, *loop_and_copy(COMMITMENT, 0.5))
 
 
-def test_the_page_shows_the_stored_results(tmp_path):
-    shown, page = (ROOT / "docs/benchmarks.md").read_text("utf-8"), tmp_path / "page.md"
+@pytest.mark.parametrize("name", ["docs/benchmarks.md", "benchmarks/README.md"])
+def test_the_page_shows_the_stored_results(tmp_path, name):
+    shown, page = (ROOT / name).read_text("utf-8"), tmp_path / "page.md"
     page.write_text(shown, "utf-8")
     report.write_page(json.loads((ROOT / "benchmarks/results.json").read_text()), page)
     assert page.read_text("utf-8") == shown, "run python -m benchmarks --report"
