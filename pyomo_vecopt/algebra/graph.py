@@ -19,9 +19,8 @@ from .operations import operation_kernel
 from .tape import Number, Operation, Parameter, Row, Tape, inputs
 
 _MOST_LAYERS = 40  # deeper nodes are few to a layer, and cheaper as scalar code
-# Terms for each group of nodes. With fewer, scalar code runs five times as fast as the layers do,
-# and writing it costs about as much as fifty runs of those.
-_NARROW = 500
+# Scalar code takes time to write, and runs the faster beside the layers the more groups those have.
+_NARROW = 500  # its operations, for each squared group: up to here it pays
 
 # CasADi's symbolic objects share caches that not every build guards.
 SYMBOLIC = threading.RLock()
@@ -69,7 +68,8 @@ class Graph:
     def function(self, expr: Any, *further: Any) -> Any:
         """The CasADi function of x, p and further symbols that gives one of our expressions."""
         function = ca.Function("tape", [self.x, self.p, *further], [expr])
-        narrow = self._terms + expr.nnz() <= _NARROW * sum(map(len, self._layers))
+        spread = 1 if expr is self.values else self._node_gradients.nnz() / max(self._size, 1)
+        narrow = self._terms * spread + expr.nnz() <= _NARROW * sum(map(len, self._layers)) ** 2
         return function.expand() if narrow and not self._opaque else function
 
     @cached_property

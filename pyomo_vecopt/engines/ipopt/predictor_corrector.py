@@ -13,18 +13,17 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
-from ..base import WORK, Request, Solution, Status
+from ..base import WORK, Need, Request, Solution, Status
 from .back_off import BackOff
 from .kkt import Kkt, TooDense
 from .scaled import Scaled
-from .settings import MANY, accuracy_of_each, warm_barrier
+from .settings import MANY, MOST_NOISY, accuracy_of_each, noise_level, warm_barrier
 
 # All in scaled variables and rows, where the objective's slopes are about 100
 _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
 _LOST = 1e4  # times the least error so far, or 1 if that is more
 _COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
-_NOISE, _MOST_NOISY = 1e-7, 2  # an error, and idle steps within it: Ipopt's acceptable level
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
 _MOST_GIVEN = 0.5  # of a gap, when a slack follows its row
@@ -141,7 +140,7 @@ class PredictorCorrector:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
         count, accuracy, least, added = self._count, request.need.accuracy, np.inf, np.inf
         least_product = accuracy_of_each(request.need, len(it.gaps))
-        noisy, idle, halved = 0, 0, np.inf
+        noise, noisy, idle, halved = noise_level(Need.accuracy), 0, 0, np.inf
         for steps in range(_MOST_STEPS):
             x, y = it.point[:count], it.row_duals
             gradient, jacobian = np.split(self._model.slopes(x), [len(self._in_goal)])
@@ -152,14 +151,14 @@ class PredictorCorrector:
             broken = _worth(off)
             error = np.maximum(_worth(slopes - held), broken)
             product = (it.gaps * it.prices).max(initial=0.0)
-            noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= _NOISE else 0
-            if (error <= accuracy or noisy >= _MOST_NOISY) and product <= least_product:
+            noisy = noisy + (error > halved / 2) if max(error, 10 * broken) <= noise else 0
+            if (error <= accuracy or noisy >= MOST_NOISY) and product <= least_product:
                 if added == 0:
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
             least = min(least, max(error, 1.0))
-            idle += product <= _NOISE
+            idle += product <= noise
             if error <= halved / 2:
                 idle, halved = 0, error
             if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:

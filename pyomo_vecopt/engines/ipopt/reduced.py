@@ -15,9 +15,12 @@ from ..reductions.domains import guarded_variables
 from ..reductions.substitution import Substituted, Substitution
 from .embedded import EmbeddedIpopt
 from .predictor_corrector import PredictorCorrector
+from .settings import ADAPTIVE
 
 _LEAST_SHRINKAGE = 3.0  # of variables and rows; less does not repay compiling and denser rows
 _MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
+# An answer that is turned down costs a solve of the whole model.
+_THOROUGH = {**ADAPTIVE, "acceptable_iter": 5, "acceptable_constr_viol_tol": 1e-8}
 
 
 class Reduced:
@@ -73,7 +76,8 @@ class Reduced:
         need = replace(request.need, effort=min(request.need.effort, Effort.FAIR))
         request = replace(self._program.down(request), need=need)
         quick = () if need.thin else self._path.solutions(request)
-        for solution in chain(quick, self._engine.solutions(request)):
+        budget = self._program.strategy.iterations
+        for solution in chain(quick, self._engine.attempts(request, _THOROUGH, budget)):
             if solution.status is Status.SOLVED:
                 return self._program.up(solution)
         return solution

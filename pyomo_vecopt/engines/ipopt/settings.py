@@ -16,23 +16,26 @@ _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "
 # Where a warm start takes up the central path, by the least distance to go: the further, the
 # more limits change sides on the way.
 _BARRIERS = {0.3: 1e-2, 0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
-_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
+# An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
+# without looking at the clock.
+ADAPTIVE = {
     "mu_strategy": "adaptive",
-    # An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
-    # without looking at the clock.
     "jacobian_regularization_exponent": 0.0,
     "jacobian_regularization_value": 1e-9,
+}
+_CAREFUL = {  # slower, and different enough to get round what stopped the usual settings
+    **ADAPTIVE,
     "mumps_pivtol": 1e-3,
     "bound_push": 1e-6,
     "bound_frac": 1e-6,
 }
-_PATIENCE = {Effort.LOW: 80, Effort.FAIR: 500, Effort.FULL: 500}  # iterations from a cold start
-_WARM_PATIENCE = {Effort.LOW: 40, Effort.FAIR: 100, Effort.FULL: 100}
+_PATIENCE = {True: (40, 80), False: (100, 500)}  # iterations warm and cold, by whether it is brief
+MOST_NOISY = 2  # steps within the noise level: any more would only wander
 _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-4,
-    "acceptable_iter": 2,  # beyond these, steps within the rounding noise only wander
+    "acceptable_iter": MOST_NOISY,
     "mumps_pivot_order": 6,  # objectives are dense rows, which this ordering (QAMD) sets aside
     # Of each matrix. The default goes by the first alone, and on a long collocation grid puts off
     # so many pivots of the later ones that the factors become dense.
@@ -49,13 +52,16 @@ def attempts(
     usual = {**_ALWAYS, "tol": accuracy, "compl_inf_tol": 100 * accuracy}
     usual.update(acceptable_tol=noise, acceptable_compl_inf_tol=10 * noise)
     cold, listed = replace(request, warm=None), list[tuple[str, Request, Options, int]]()
+    warm_patience, cold_patience = _PATIENCE[need.effort is Effort.LOW]
     if request.warm is not None:
         barrier = warm_barrier(need)
         warm: Options = {f"warm_start_{push}": barrier / 100 for push in _PUSHES}
         warm.update(warm_start_init_point="yes", mu_init=barrier)
-        listed.append(("warm", request, warm, _WARM_PATIENCE[need.effort]))
+        listed.append(("warm", request, warm, warm_patience))
     if need.effort > Effort.LOW or not listed:
-        listed.append(("cold", cold, {}, _PATIENCE[need.effort]))
+        # The default barrier drives a design far from where it stood. A lower one is bolder.
+        own = {"mu_init": 1e-3} if need.effort is Effort.FAIR else {}
+        listed.append(("cold", cold, own, cold_patience))
     if request.elsewhere and need.effort is Effort.FULL:
         listed.append(("from beside", replace(cold, start=request.elsewhere()), _CAREFUL, budget))
     for name, asked, own, patience in listed:

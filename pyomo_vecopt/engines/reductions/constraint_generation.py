@@ -11,6 +11,7 @@ from ..base import Request, Solution, Status
 
 _NEAR = 0.2  # of a row's width or limit: the kin of a broken row come in too, if this near
 _MOST_ROUNDS = 8
+_AFTER_A_BREAK = 0.2  # the distance of the next round's warm start, as a share of the front
 
 
 class ConstraintGeneration:
@@ -43,7 +44,8 @@ class ConstraintGeneration:
             slack = self._slack(solution.x)
             if not self._admit(~(slack >= 0), slack):
                 return solution
-            request = replace(request, start=solution.x, warm=solution.duals)
+            need = replace(request.need, distance=max(request.need.distance, _AFTER_A_BREAK))
+            request = replace(request, start=solution.x, warm=solution.duals, need=need)
         return Solution(Status.FAILED, "the working set did not settle")
 
     def _admit(self, wanted: Array, slack: Array) -> bool:

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...algebra.program import Program
 from ...algebra.tape import Row, Tape
+from ...tolerances import TOL
 
 _MOST_SUPPORT = 6  # variables in a definition that other rows use: more would fill the matrices
 _LONGEST_CHAIN = 12  # of definitions: errors and derivatives grow along one
 # With a greater share of its definitions this far up a chain, a model is made of recurrences.
 _DEEP, _MOST_DEEP = 5, 0.3
-_LEAST_PIVOT = 1e-6  # of the row's largest coefficient: dividing by less magnifies its error
 
 Supports = dict[int, frozenset[int]]
 
@@ -86,7 +86,7 @@ def _pivots(tape: Tape, index: int, supports: Supports, free: dict[int, int]) ->
         return {}
     inner = [*[i for i in row.nodes if tape.depth[i]], *row.left, *row.right]
     bent: set[int] = set().union(*map(supports.__getitem__, inner))
-    least = _LEAST_PIVOT * max(map(abs, row.coefficients))
+    least = TOL.feasible * max(map(abs, row.coefficients))  # a smaller pivot magnifies errors
     sums: dict[int, float] = defaultdict(float)  # a variable may stand in several terms
     for variable, coefficient in zip(row.nodes, row.coefficients):
         if variable in free and variable not in bent:
