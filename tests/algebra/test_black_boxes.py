@@ -1,6 +1,8 @@
 """External functions and grey boxes, with all, some or none of their derivatives."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -154,13 +156,14 @@ def test_a_function_compiled_from_c(tmp_path):
     assert len(front) == 5 and np.sqrt(front.objectives).sum(axis=1) == approx(1, abs=1e-5)
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_the_cube_root_needs_no_library(workers):
+@pytest.mark.parametrize("pool", [nullcontext, ThreadPoolExecutor])
+def test_the_cube_root_needs_no_library(pool):
     m = make([2.0], lambda x: [x[0]], (1, 27))
     m.cbrt = pyo.ExternalFunction(library=None, function="cbrt")
     m.side = pyo.Expression(expr=-m.cbrt(-m.x[0]) * m.cbrt(8))
     m.g = pyo.Objective(expr=m.side, sense=pyo.maximize)
-    front = vo.pareto_front(m, points=5, report=[m.side], workers=workers)
+    with pool() as executor:
+        front = vo.pareto_front(m, points=5, report=[m.side], executor=executor)
     assert front.convex and front.ideal == approx([1, 6], abs=1e-6)
     assert front.values(m.side) == approx(2 * np.cbrt(front.objectives[:, 0]))
 

@@ -8,6 +8,7 @@ import numpy as np
 import psutil
 import pyomo.environ as pyo
 import pytest
+from programs import on_path
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from support import make, solve, solved, two_bowls, x_of
 
@@ -95,7 +96,7 @@ def test_the_most_objectives_and_one_more():
 @pytest.mark.parametrize("subsolver", [None, "cyipopt", "ipopt", "highs"])
 def test_two_threads_do_not_disturb_each_other(subsolver):
     if subsolver == "cyipopt":
-        pytest.importorskip("cyipopt")
+        on_path("cyipopt")
     together, shape = threading.Barrier(2), abs if subsolver == "highs" else lambda u: u**2
 
     def work(target):

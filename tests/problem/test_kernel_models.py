@@ -1,5 +1,8 @@
 """`pyomo.kernel` models, through the options and the views."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+
 import numpy as np
 import pyomo.environ as pyo
 import pyomo.kernel as pmo
@@ -116,11 +119,12 @@ def test_a_published_method_with_a_callback_and_a_previous_point(subsolver):
     assert seen[0] == 2 and seen[-1] == m.x[1].value == approx(0, abs=1e-3)
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_a_cone_in_the_models_variables(workers):
+@pytest.mark.parametrize("pool", [nullcontext, ThreadPoolExecutor])
+def test_a_cone_in_the_models_variables(pool):
     m = bowls()
     cone = vo.PolyhedralCone(inequalities=[[1, 0], [m.x[1] ** 2 / 100, 1]])
-    front = vo.pareto_front(m, points=3, cone=cone, workers=workers)
+    with pool() as executor:
+        front = vo.pareto_front(m, points=3, cone=cone, executor=executor)
     assert front.complete and np.sqrt(front.objectives).sum(axis=1) == approx(1, abs=1e-4)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Program
 from ...tolerances import TOL
-from ..base import WORK, Request, Solution, Status
+from ..base import WORK, Need, Request, Solution, Status
 from .scaled import Scaled
 
 _MOST_STEPS = 15
@@ -32,13 +32,17 @@ class _ActiveSet(Scaled):
     """Sides are -1 at a lower limit, 1 at an upper one, and 0 if inactive."""
 
     def __init__(self, program: Program, request: Request) -> None:
+        """After a rough solve every limit has a price: it is active if that exceeds its slack."""
         super().__init__(program, request)
         self._movable, self._unequal = self.lower < self.upper, self.row_lower < self.row_upper
-        x, y, z = self.x, self.y, self.z
+        x, y, z, rough = self.x, self.y, self.z, request.need.accuracy > Need.accuracy
         # A smaller multiplier is what a barrier leaves on a limit that is not active.
         slack = abs(np.where(z > 0, self.upper, self.lower) - x)
-        held = (abs(z) > TOL.gain) & (slack <= TOL.feasible)
-        active = (abs(y) > TOL.gain) & np.isfinite(np.where(y > 0, self.row_upper, self.row_lower))
+        held = (abs(z) > TOL.gain) & (slack <= np.maximum(rough * abs(z), TOL.feasible))
+        limits = np.where(y > 0, self.row_upper, self.row_lower)
+        active = (abs(y) > TOL.gain) & np.isfinite(limits)
+        if rough:
+            active &= abs(limits - self.values(x)[1:]) <= abs(y)
         self._sides = np.where(self._movable, np.sign(z) * held, 1.0)
         self._row_sides = np.where(self._unequal, np.sign(y) * active, 1.0)
         self.x = self._within_bounds(np.where(self._sides, self._sides * np.inf, x))

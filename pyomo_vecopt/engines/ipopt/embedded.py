@@ -70,7 +70,7 @@ class EmbeddedIpopt(Engine):
 
         def solve(request: Request, own: dict[str, Any]) -> Solution:
             gentle = request.warm is None and next(cold_ones) == 0
-            return self.solve_with(request, {**_NO_FILES, **own, **given}, gentle, held=held)
+            return self.solve_with(request, {**_NO_FILES, **own, **given}, gentle, False, held)
 
         return attempts(request, solve, budget)
 

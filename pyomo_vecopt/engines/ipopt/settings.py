@@ -35,7 +35,6 @@ _ALWAYS = {
     "bound_relax_factor": 0.0,  # relaxed bounds would let each step lose a little, which adds up
     "constr_viol_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-4,
-    "acceptable_iter": MOST_NOISY,
     "mumps_pivot_order": 6,  # objectives are dense rows, which this ordering (QAMD) sets aside
     # Of each matrix. The default goes by the first alone, and on a long collocation grid puts off
     # so many pivots of the later ones that the factors become dense.
@@ -51,6 +50,8 @@ def attempts(
     noise = noise_level(accuracy)
     usual = {**_ALWAYS, "tol": accuracy, "compl_inf_tol": 100 * accuracy}
     usual.update(acceptable_tol=noise, acceptable_compl_inf_tol=10 * noise)
+    # At a degenerate minimum x still gains digits there, which a single answer is worth.
+    usual["acceptable_iter"] = MOST_NOISY if request.many else 5
     cold, listed = replace(request, warm=None), list[tuple[str, Request, Options, int]]()
     warm_patience, cold_patience = _PATIENCE[need.effort is Effort.LOW]
     if request.warm is not None:
@@ -60,7 +61,7 @@ def attempts(
         listed.append(("warm", request, warm, warm_patience))
     if need.effort > Effort.LOW or not listed:
         # The default barrier drives a design far from where it stood. A lower one is bolder.
-        own = {"mu_init": 1e-3} if need.effort is Effort.FAIR else {}
+        own = {"mu_init": 1e-3} if need.effort is Effort.FAIR and request.many else {}
         listed.append(("cold", cold, own, cold_patience))
     if request.elsewhere and need.effort is Effort.FULL:
         listed.append(("from beside", replace(cold, start=request.elsewhere()), _CAREFUL, budget))
