@@ -1,6 +1,5 @@
 """Marginal rates of substitution: the one-sided slopes of a front at each of its points."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -47,10 +46,10 @@ def marginal(front: FrontData, of: int, per: int) -> Array:
         elif has_all_vertices:
             rates = _on_a_polyhedron(values, rays)
         else:
-            rates = np.repeat(weights[:, [1]] / weights[:, [0]], 2, axis=1)
+            rates = np.repeat(ratio(weights)[:, None], 2, axis=1)
             is_best = values <= values.min(axis=0) + TOL.on_front * np.ptp(values, axis=0)
             shares = weights * np.ptp(values, axis=0)  # on the rim, weights only bound the rate
-            is_rim = shares[:, :2].min(axis=1) <= 10 * TOL.augmentation * shares.max(axis=1)
+            is_rim = shares[:, :2].min(axis=1) <= TOL.augmentation**0.5 * shares.max(axis=1)
             rates[is_best[:, [1, 0]] | is_rim[:, None]] = np.nan
         for i in np.flatnonzero(np.isnan(weights).any(axis=1)):
             rates[i] = _over_steps(values - values[i])
@@ -63,12 +62,10 @@ def marginal(front: FrontData, of: int, per: int) -> Array:
 
 def _on_a_curve(front: FrontData, of: int, values: Array, weights: Array, exact: bool) -> Array:
     if front.rates is None:
-        rates, _ = sides_of(values, weights, (True, True), exact)
-        # Older files may give the end of a linear front any weights up to an axis.
-        for side, i in enumerate(values.argmin(axis=0)):
-            chord = _over_steps(values - values[i])[side]
-            if not TOL.augmentation < rates[i, side] / chord < 1 / TOL.augmentation:
-                rates[i, side] = chord
+        curve = Curve(values, weights)
+        curve.straighten(exact)
+        rates = curve.rates
+        rates[curve.ends] = curve.chords[curve.ends]  # any weights up to an axis may fit there
     else:
         rates = 1 / front.rates[:, ::-1] if of else front.rates.copy()
     for link in _breaks(front):
@@ -86,40 +83,32 @@ def _breaks(front: FrontData) -> list[tuple[int, int]]:
     return [(i, i + 1) for i in np.flatnonzero(np.diff(pieces)).tolist()]
 
 
-def sides_of(
-    values: Array, weights: Array, corners: Sequence[bool], has_all_vertices: bool = False
-) -> tuple[Array, Array]:
-    """The rates between the points of one curve, in minimisation form; and which are a chord's.
-
-    Weights give a slope between those on the two sides. A chord that has the slope of one of its
-    ends lies on the front, and so gives the slope on that side of the other. `corners` says for
-    the best point in each objective whether its weights may be those of a corner.
-    """
-    order = np.argsort(-values[:, 1], kind="stable")
+def ratio(weights: Array) -> Array:
     with np.errstate(all="ignore"):
-        steps, own = np.diff(values[order], axis=0), weights[order, 1] / weights[order, 0]
-        chords = -steps[:, 0] / steps[:, 1]
-        if len(chords):
-            unit = np.ptp(values[:, 0]) / np.ptp(values[:, 1])
-            ends = _at_ends(own[[0, -1]] / unit, chords[[0, -1]] / unit, own[[1, -2]] / unit)
-            ends = chords[0] if len(chords) == 1 and all(corners) else ends * unit
-            own[[0, -1]] = np.where(corners, ends, own[[0, -1]])
-        sides = np.column_stack([own[:-1], own[1:]])
-        straight = (abs(sides / chords[:, None] - 1) <= TOL.resolution).any(axis=1)
-    straight |= has_all_vertices
-    rates, is_chord = np.full((len(order), 2), np.nan), np.zeros((len(order), 2), dtype=bool)
-    rates[order[:-1], 0], rates[order[1:], 1] = np.where(straight, chords, sides.T)
-    is_chord[order[:-1], 0] = is_chord[order[1:], 1] = straight
-    return rates, is_chord
+        return weights[..., 1] / weights[..., 0]
 
 
-def _at_ends(own: Array, chords: Array, neighbours: Array) -> Array:
-    """At a corner the weights only bound the slope. There it is that of the arc through the end
-    that is tangent at its neighbour.
-    """
-    turn = np.arctan(chords) - np.arctan(neighbours)
-    arc = np.clip(np.arctan(chords) + turn, 0, np.pi / 2)
-    return np.where(abs(np.arctan(own) - arc) <= abs(turn), own, np.tan(arc))
+class Curve:
+    """Points in minimisation form. Side 0 is towards a better second objective, and 1 a worse."""
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        self.order = order = np.argsort(-values[:, 1], kind="stable")
+        self.ends = [int(order[0]), int(order[-1])]
+        self.steps = np.full((len(order), 2, 2), np.nan)  # to the neighbour on each side
+        self.steps[order[:-1], 0] = np.diff(values[order], axis=0)
+        self.steps[order[1:], 1] = -self.steps[order[:-1], 0]
+        self.chords = -ratio(self.steps[..., ::-1])
+        self.rates = np.where(np.isnan(self.chords), np.nan, ratio(weights)[:, None])
+        self.is_straight = np.zeros(self.rates.shape, dtype=bool)
+
+    def straighten(self, has_all_vertices: bool = False) -> None:
+        """A chord that has the slope of one of its ends lies on the front, so both have it."""
+        with np.errstate(all="ignore"):
+            fits = abs(self.rates / self.chords - 1) <= TOL.resolution
+        first, second = (self.order[:-1], 0), (self.order[1:], 1)
+        self.is_straight[first] |= fits[first] | fits[second] | has_all_vertices
+        self.is_straight[second] = self.is_straight[first]
+        self.rates[self.is_straight] = self.chords[self.is_straight]
 
 
 def _over_steps(moves: Array) -> list[float]:

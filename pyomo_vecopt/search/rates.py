@@ -1,71 +1,110 @@
-"""The slopes on both sides of each point of a continuous curve, for `Front.marginal`."""
+"""The slopes on both sides of each point of a continuous curve, for `Front.marginal`.
 
+At a corner the weights only bound the slopes. A solve a hair beside it gives the one on that side.
+"""
+
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
-from ..front.marginal import sides_of
+from ..front.marginal import Curve, ratio
 from ..subproblems import Candidate, OutOfTime, Scalarization
 from ..tolerances import TOL
 from .state import Search
 
-Side = tuple[int, int]  # a point, and 0 towards a better second objective or 1 towards a worse
-
 
 def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     """Points that were not chosen tell where the ends and the edges are."""
+    options, linear = search.options, search.family.linear
     if len(search.problem.names) != 2 or search.family.branches or not points:
         return None
     found = list({p.values.tobytes(): p for p in (*search.archive.points, *points)}.values())
     rows = list(map({point: k for k, point in enumerate(found)}.__getitem__, points))
-    values, weights = np.array([p.values for p in found]), np.array([p.weights for p in found])
-    best, linear = values.argmin(axis=0).tolist(), search.family.linear
-    shares = weights[best] * np.maximum(np.ptp(values, axis=0), points[0].units)
-    # Levels need not reach the ends. One that does leaves next to no weight on the other objective.
-    has_levels = "levels" in search.options and not search.has_ends
-    is_end = (np.diag(shares[:, ::-1]) <= TOL.augmentation * np.diag(shares)) | (not has_levels)
-    rates, is_chord = sides_of(values, weights, is_end & (not linear), search.has_all_vertices)
-    beyond = [(k, 1 - j) for j, k in enumerate(best)]
-    for side, ends in zip(beyond, is_end):
-        rates[side] = np.nan if ends else _rate(weights[side[0]])
-    if has_levels and linear and search.order.is_orthant:
-        # A level hardly ever falls on a vertex, but for an end.
-        sides = [(k, s) for k in sorted(set(best)) for s in (0, 1) if not is_chord[k, s]]
-        rates = _with_edges(rates, found, _solved_beside(search, found, sides))
-    return rates[rows]
-
-
-def _solved_beside(
-    search: Search, points: list[Candidate], sides: list[Side]
-) -> dict[Side, Candidate]:
-    """A hair's loss in one objective takes a few pivots from a vertex, onto its edge there."""
-    tasks, results = [], list[Candidate | None]()
-    for k, side in sides:
-        point, held = points[k], np.arange(2) == side
-        cap = np.where(held, point.values + TOL.resolution * point.units, np.inf)
-        task = Scalarization(point.x, 1.0 - held, cap, warm=point.warm)
-        task.certify, task.purpose = False, "rate beside a vertex"
-        tasks.append(task.needing(effort=Effort.FAIR))
+    curve = Curve(np.array([p.values for p in found]), np.array([p.weights for p in found]))
+    curve.straighten(search.has_all_vertices)
+    if "method" in options or "is_aside" in options:
+        return curve.rates[rows]
+    goes_on = "levels" in options and not search.has_ends and search.order.is_orthant
+    corners, known = set(rows) & set(_corners(search, curve, goes_on)), _known_rates(search)
+    for k in list(corners):
+        if found[k].warm is None and (key := found[k].values.tobytes()) in known:
+            curve.rates[k] = known[key]
+            corners.remove(k)
+    sides = [
+        (k, side)
+        for k in sorted(corners)
+        for side in (0, 1)
+        if not curve.is_straight[k, side] and (goes_on or np.isfinite(curve.chords[k, side]))
+    ]
+    hair = TOL.resolution if linear else TOL.nonlinear_resolution
+    tasks = [_beside(search, found[k], side, curve.steps[k, side], hair) for k, side in sides]
+    results: list[Candidate | None] = [None] * len(tasks)
     search.runner.stay_here()
     with suppress(OutOfTime, KeyboardInterrupt):
         search.runner.run(tasks, results)
-    return {side: one for side, one in zip(sides, results) if one and not one.failure}
+    for (k, side), task, beside in zip(sides, tasks, results):
+        if beside is None or beside.failure:
+            curve.rates[k, side] = curve.chords[k, side]
+        elif np.isfinite(curve.chords[k, side]) or _has_moved(found[k], beside, task, side):
+            own, units = found[k].weights, found[k].units
+            apart = np.arctan(ratio(own * units)) - np.arctan(ratio(beside.weights * units))
+            is_smooth = abs(apart) <= 10 * hair
+            curve.rates[k, side] = ratio(own if is_smooth else beside.weights)
+    curve.straighten()
+    return curve.rates[rows]
 
 
-def _with_edges(rates: Array, points: list[Candidate], beside: dict[Side, Candidate]) -> Array:
-    """An edge may reach to the next point too. A cap that costs nothing lies beyond an end."""
-    inside = {side: one for side, one in beside.items() if (one.weights > 0).all()}
-    every = [*points, *inside.values()]
-    values, weights = np.array([p.values for p in every]), np.array([p.weights for p in every])
-    again, is_chord = (table[: len(points)] for table in sides_of(values, weights, (False, False)))
-    rates = np.where(is_chord, again, rates)
-    for side in beside:
-        rates[side] = _rate(inside[side].weights) if side in inside else np.nan
-    return rates
+def _corners(search: Search, curve: Curve, goes_on: bool) -> Iterable[int]:
+    """The points that may be corners. One that was placed at a level hardly ever is."""
+    if goes_on:  # beyond the last level, or ends there
+        return curve.ends
+    if not search.family.linear:
+        return set(curve.ends) - set(_smooth_ends(curve))
+    if "max_error" in search.options:
+        return curve.order.tolist()
+    return curve.ends if search.failures else []  # else they have the weights of their edges
 
 
-def _rate(weights: Array) -> float:
+def _known_rates(search: Search) -> dict[bytes, Array]:
+    """By their points' values. Those of an unchanged model are not solved again."""
+    front = search.options["known"]._data if "known" in search.options else None
+    if front is None or front.rates is None:
+        return {}
+    return {y.tobytes(): rates for y, rates in zip(front.signs * front.objectives, front.rates)}
+
+
+def _smooth_ends(curve: Curve) -> list[int]:
+    """On an arc, a chord's direction lies midway between those at its ends."""
     with np.errstate(all="ignore"):
-        return weights[1] / weights[0]
+        unit = np.divide(*abs(np.nansum(curve.steps[:, 0], axis=0)))
+        angles, chords = np.arctan(curve.rates / unit), np.arctan(curve.chords / unit)
+    smooth = []
+    for side, link in enumerate((curve.order[:2], curve.order[:-3:-1])):
+        near, far = angles[link[[0, -1]], [side, 1 - side]] - chords[link[0], side]
+        if len(curve.order) > 2 and abs(near + far) <= abs(far) / 10:
+            smooth.append(link[0])
+    return smooth
+
+
+def _beside(search: Search, point: Candidate, side: int, step: Array, hair: float) -> Scalarization:
+    """Towards a neighbour, a row has to gain. With none there may be no way, so one may lose."""
+    rows, units = search.order.rows, search.order.row_units(point.units)
+    if np.isnan(step).any():
+        held, move = side, hair * units[side]
+    else:
+        held = int((rows @ step).argmin())
+        move = max(-hair * units[held], rows[held] @ step / 2)
+    cap = np.where(np.arange(2) == held, rows @ point.values + move, np.inf)
+    task = Scalarization(point.x, rows[1 - held], cap, units=point.units, warm=point.warm)
+    task.certify, task.purpose = False, "rate beside a corner"
+    return task.needing(effort=Effort.FAIR)
+
+
+def _has_moved(point: Candidate, beside: Candidate, task: Scalarization, side: int) -> bool:
+    """Beyond an end, a cap has no price, or is not reached."""
+    assert task.epsilon is not None
+    share = (beside.values[side] - point.values[side]) / (task.epsilon[side] - point.values[side])
+    return bool(share > 3 / 4 and (beside.weights > 0).all())

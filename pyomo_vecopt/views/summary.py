@@ -36,12 +36,16 @@ def open_ends(front: FrontData) -> Array:
     return front.scaled[:, front.varies | ~front.varies.any()].min(axis=1, initial=1) <= NOTABLE_GAP
 
 
-def gap_texts(front: FrontData) -> list[str]:
-    """Each point's gap in words, or nothing if all points are proved efficient."""
+def claimed_gaps(front: FrontData) -> Array | None:
+    """NaN for a point that is not proved. None if all points are proved efficient."""
     empty_claim = open_ends(front) & ~(front.gaps > NOTABLE_GAP)
     if not (has_gaps(front) or empty_claim.any()):
-        return []
-    return [gap_text(gap) for gap in np.where(empty_claim, np.nan, front.gaps)]
+        return None
+    return np.where(empty_claim | front.unproved, np.nan, front.gaps)
+
+
+def gap_texts(front: FrontData) -> list[str]:
+    return [] if (gaps := claimed_gaps(front)) is None else list(map(gap_text, gaps))
 
 
 def summary(front: FrontData) -> str:

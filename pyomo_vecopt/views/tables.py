@@ -15,7 +15,7 @@ from ..front.files import FilePath, write_atomically
 from ..front.front import FrontValue
 from ..front.marginal import has_steps, marginal
 from .labels import NOT_PROVED
-from .summary import has_gaps
+from .summary import claimed_gaps
 
 
 def _table(front: FrontData, variables: bool) -> tuple[list[str], Array]:
@@ -23,9 +23,9 @@ def _table(front: FrontData, variables: bool) -> tuple[list[str], Array]:
     if not front.ranges:
         columns += [f"weight of {name}" for name in front.names]
         cells.append(front.weights)
-    if has_gaps(front):
+    if (gaps := claimed_gaps(front)) is not None:
         columns.append("gap of point")
-        cells.append(front.gaps[:, None])
+        cells.append(gaps[:, None])
     # Format 1 has no fingerprint, and its table stays as it was.
     if len(front.names) == 2 and front.fingerprint is not None and not front.ranges:
         note = " (average over the step)" * has_steps(front)
@@ -55,7 +55,8 @@ def to_csv(self: FrontValue, path: FilePath, *, variables: bool = True) -> None:
     """
     columns, cells = _table(self._data, variables)
     rows = [[i, *row] for i, row in enumerate(cells.tolist())]
-    for i in np.flatnonzero(self._data.unproved):
+    gaps = claimed_gaps(self._data)
+    for i in () if gaps is None else np.flatnonzero(np.isnan(gaps)):
         rows[i][1 + 2 * len(self.names)] = NOT_PROVED
     write_rows(path, [["point", *columns], *rows])
 

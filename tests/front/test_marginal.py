@@ -93,11 +93,26 @@ def test_levels_on_a_curve():
     assert rates == approx(np.array([[0, NAN], [0.8, 0.8], [1.6, 1.6]]), abs=0.02)
 
 
-def test_a_few_points_among_many_vertices_have_the_slopes_of_their_own_edges():
+@pytest.mark.parametrize("wish", [{"points": 2}, {"points": 5}, {"levels": {"f[1]": [0.81, 0.01]}}])
+def test_a_curve_that_bounds_cut_off_has_its_own_slopes_at_the_ends(wish):
+    m = make([0.5], lambda x: [x[0] ** 2, (1 - x[0]) ** 2], (0.1, 0.9))
+    rates = vo.pareto_front(m, **wish).marginal("f[0]", "f[1]")
+    assert rates[[0, -1]] == approx(np.array([[1 / 9, NAN], [NAN, 9]]), rel=0.003)
+
+
+def test_no_rate_comes_from_a_weight_that_only_breaks_ties():
+    """The front is the triangle f + 2 g + 4 h = 4."""
+    m = make([4, 4, 4], list, (0, 9), lambda x: [x[0] + 2 * x[1] + 4 * x[2] >= 4])
+    rates = vo.pareto_front(m, points=12).marginal("f[0]", "f[1]")
+    assert 0.001 < np.nanmin(rates) <= 2 <= np.nanmax(rates) < 1000
+
+
+@pytest.mark.parametrize("wish", [{"points": 7}, {"max_error": 0.02}])
+def test_a_few_points_among_many_vertices_have_the_slopes_of_their_own_edges(wish):
     """Forty measures of one tonne each, at 1, 4, 9, ... euros."""
     prices = np.arange(1, 41) ** 2
     m = make([0] * 40, lambda x: [prices @ x, 40 - sum(x)], (0, 1))
-    front, padded = vo.pareto_front(m, points=7), np.array([NAN, *prices, NAN])
+    front, padded = vo.pareto_front(m, **wish), np.array([NAN, *prices, NAN])
     saved = (40 - front.objectives[:, 1]).round(7)
     sides = np.c_[np.floor(saved) + 1, np.ceil(saved)].astype(int)
     assert front.marginal("f[0]", "f[1]") == approx(padded[sides])

@@ -110,9 +110,10 @@ def test_workers_and_a_checkpoint(tmp_path):
         vo.alternatives(town(), "made[gas]", limits, checkpoint=path)
 
 
-def test_with_no_time_nothing_is_claimed():
+def test_with_no_time_nothing_is_claimed(tmp_path):
     found = vo.alternatives(town(), "made", THIRD_MORE, time_limit=0)
     assert not found.complete and np.isnan(ends(found)).all() and "time_limit" in found.failures[0]
+    found.to_html(tmp_path / "a.html")
 
 
 def test_the_picture_tells_must_may_and_never(tmp_path):
@@ -153,6 +154,18 @@ def test_refusals(vary, limits, options, message):
 def test_a_wide_bound_does_not_blur_a_small_range():
     m = make([0, 0], lambda x: [x[0] + x[1]], (0, 1e12), lambda x: [x[0] >= 1e-3 * x[1] + 0.002])
     assert vo.alternatives(m, m.x, {"f[0]": (None, 1)}).ranges["x[0]"] == approx((0.002, 1))
+
+
+def test_a_far_end_does_not_blur_the_near_one():
+    m = make([0, 0], lambda x: [x[0]], (0, 1e10), lambda x: [x[0] + x[1] >= 1.25])
+    assert vo.alternatives(m, m.x, {"f[0]": (None, 1)}).ranges["x[1]"] == approx((0.25, 1e10))
+
+
+def test_a_curved_range_is_endless_only_if_its_member_runs_off():
+    m = make([1, 1], lambda x: [1 / x[0] + x[1] ** 2], (0.01, None))
+    found = vo.alternatives(m, {"x": m.x[0], "share": 1 - 1 / m.x[0]}, {"f[0]": (None, 4)}, count=2)
+    assert found.ranges["x"] == approx((0.25, math.inf), rel=1e-3)
+    assert not found.ranges["share"][1] > 1
 
 
 def test_an_endless_range_has_designs_along_it():

@@ -79,3 +79,11 @@ def test_a_point_with_no_bound_is_not_proved_in_any_view(gaps, tmp_path):
     front.to_csv(tmp_path / "front.csv")
     head, _, second, *_ = read_csv(tmp_path / "front.csv")
     assert second[head.index("gap of point")] == "not proved"
+
+
+def test_an_end_that_a_solve_left_open_is_not_proved_in_the_tables(tmp_path):
+    front = study_front(gaps=[0] * 5, exact=False)
+    assert front.to_pandas()["gap of point"].isna().tolist() == [True, False, False, False, True]
+    front.to_csv(tmp_path / "front.csv")
+    head, first, *_ = read_csv(tmp_path / "front.csv")
+    assert first[head.index("gap of point")] == "not proved"

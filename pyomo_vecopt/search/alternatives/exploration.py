@@ -47,6 +47,7 @@ class Exploration:
         self.designs: list[Point] = []
         self._values: list[Array] = []
         self.failures: list[str] = []
+        self._is_linear = family.linear and members.linear
         self.local = not self._is_global()
         self._restarts = options.get("restarts", family.strategy.restarts) * self.local
         self.further_starts = 0
@@ -155,7 +156,7 @@ class Exploration:
         both = values[:, None] * [1, -1]
         self._holders[both < self._best] = len(self.designs)
         self._best = np.minimum(self._best, both)
-        at_bound = self._best <= self._bounds + self._noise[:, None] / 10
+        at_bound = self._best <= self._bounds + self._error
         self.ends[at_bound], self._gaps[at_bound] = self._bounds[at_bound], 0.0
         self.designs.append(design)
         self._values.append(values)
@@ -169,14 +170,19 @@ class Exploration:
     @property
     def _noise(self) -> Array:
         """Of each member. Its size is only a guess, so above 1 its values have to bear it out."""
-        exact = self._family.linear and self._members.linear
         sizes = np.maximum(abs(self._best).max(axis=1), np.minimum(self._sizes, 1.0))
-        return (TOL.level if exact else TOL.gain) * sizes
+        return (TOL.level if self._is_linear else TOL.gain) * sizes
+
+    @property
+    def _error(self) -> Array:
+        """Of each member's ends. One end that lies far out does not blur the other."""
+        most = TOL.feasible if self._is_linear else TOL.gain * self._sizes
+        return np.minimum(self._noise / 10, most)[:, None]
 
     def ranges(self) -> Array:
         """Each end is reached by a design that was checked. What is left of 0 is 0."""
         ends = np.minimum(self.ends, self._best)
-        return np.where(abs(ends) <= self._noise[:, None] / 10, 0.0, ends) * [1, -1] + 0.0
+        return np.where(abs(ends) <= self._error, 0.0, ends) * [1, -1] + 0.0
 
     def largest_gap(self) -> float:
         """The share of a range, or else of its member's size, by which branching left it open."""

@@ -10,7 +10,7 @@ from pyomo.core import Param, quicksum
 
 from ...algebra.arrays import Array
 from ...cones import Order
-from ...engines import Duals, Status
+from ...engines import Duals, Solution, Status
 from ...engines.choice import Subsolver
 from ...evidence.feasibility import is_feasible, is_under
 from ...execution.transport import _expression
@@ -18,6 +18,7 @@ from ...problem import Point, Problem
 from ...problem.draws import box_around
 from ...subproblems import Candidate, Family, Scalarization, SolveFailed, WarmStart
 from ...subproblems.subproblem import Shared, Subproblem
+from ...tolerances import TOL
 
 _ALONG_A_RAY = 10.0  # in the variables' sizes: how far out the design for an endless range lies
 
@@ -113,7 +114,8 @@ class Probe(Scalarization):
         except SolveFailed as failure:
             if self.near is None:
                 return Candidate.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
-            if (ray := subproblem.endless_descent(goal, start)) is None:
+            ray = subproblem.endless_descent(goal, start)
+            if ray is None and (ray := self._diverging(family, failure.solution, start)) is None:
                 return Candidate.failed(str(failure))
             for x in family.problem.within_bounds(start + _ALONG_A_RAY * ray), start:
                 if self.admits(family, far := family.problem.point(x)):
@@ -121,6 +123,19 @@ class Probe(Scalarization):
             return Candidate.failed(str(failure))
         gap = np.array([found.duality_gap if family.branches else 0.0])
         return Candidate(found.x, found.values, stopped=found.stopped, units=gap)
+
+    def _diverging(self, family: Family, solution: Solution, start: Array) -> Array | None:
+        """The way that the solver ran off, if a design far along it gains beyond all measure."""
+        if solution.status is not Status.DIVERGED or solution.x is None:
+            return None
+        assert self.weights is not None
+        problem, costs = family.problem, self.weights[len(family.problem.names) :]
+        members = problem.evaluator(self.members.expressions(problem))
+        for _, far in family.runaway.candidates(problem.point(start), solution.x[: len(start)]):
+            gain = costs @ (members.values(start) - members.values(far.x))
+            if gain > 1 / TOL.gain and self.admits(family, far):
+                return (far.x - start) / abs((far.x - start) / self.frame.sizes).max()
+        return None
 
     def admits(self, family: Family, point: Point) -> bool:
         assert self.epsilon is not None

@@ -118,6 +118,7 @@ def _ranges(front: FrontData) -> list[dict[str, Any]]:
             "values": _or_null(series.values[:, k]),
         }
         for name, ends in front.ranges.items()
+        if name in homes  # none is, if the time ran out while the model was set up
         for series, k in [homes[name]]
     ]
 
