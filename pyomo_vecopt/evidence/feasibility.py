@@ -16,7 +16,11 @@ def violations(problem: Problem, x: Array) -> Array:
     nearest = np.minimum(np.maximum(body, problem.row_lower), problem.row_upper)
     with np.errstate(invalid="ignore"):
         distance = abs(body - nearest) + np.maximum(problem.row_lower - problem.row_upper, 0)
-        allowance = np.maximum(problem.row_sizes, abs(nearest))
+        # A constant on both sides, as in a limit on a cost with a fixed part, buys no more room.
+        limit = np.clip(
+            abs(nearest - problem.row_constants), TOL.feasible * abs(nearest), abs(nearest)
+        )
+        allowance = np.maximum(problem.row_sizes, limit)
         if (
             (distance > TOL.feasible * allowance)
             & (distance < TOL.feasible**2 / TOL.strict * allowance)

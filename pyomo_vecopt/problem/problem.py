@@ -165,6 +165,10 @@ class Problem:
         self.row_sizes = np.where(np.isnan(stated), row_sizes(terms), stated)
 
     @cached_property
+    def row_constants(self) -> Array:
+        return np.array([getattr(self.tape.nodes[i], "constant", 0.0) for i in self.row_nodes])
+
+    @cached_property
     def ranges(self) -> Ranges:
         shared: dict[tuple[float, float], tuple[float, float]] = {}  # most variables have the same
         bounds = (shared.setdefault(b, b) for b in zip(self.lower.tolist(), self.upper.tolist()))

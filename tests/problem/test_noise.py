@@ -164,3 +164,9 @@ def test_a_start_that_is_given_up_logs_what_it_breaks(values, options, words, ca
     with caplog.at_level(logging.WARNING):
         solved(m, **options)
     assert words in caplog.text if words else not caplog.text
+
+
+def test_a_constant_term_does_not_widen_a_limit():
+    m = make([0.0], lambda x: [x[0] ** 2, 1e6 - x[0]], (0, 1))
+    solved(m, limits={"f[1]": (None, 1e6 - 0.5)}, start="current")
+    assert m.x[0].value == approx(0.5, abs=1e-5)
