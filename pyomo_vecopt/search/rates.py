@@ -5,6 +5,7 @@ At a corner the weights only bound the slopes. A solve a hair beside it gives th
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
@@ -28,17 +29,14 @@ def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     if "method" in options or "is_aside" in options:
         return curve.rates[rows]
     goes_on = "levels" in options and not search.has_ends and search.order.is_orthant
-    corners, known = set(rows) & set(_corners(search, curve, goes_on)), _known_rates(search)
-    for k in list(corners):
-        if found[k].warm is None and (key := found[k].values.tobytes()) in known:
-            curve.rates[k] = known[key]
-            corners.remove(k)
-    sides = [
-        (k, side)
-        for k in sorted(corners)
-        for side in (0, 1)
-        if not curve.is_straight[k, side] and (goes_on or np.isfinite(curve.chords[k, side]))
-    ]
+    corners, known, sides = set(_corners(search, curve, goes_on)), _known_rates(search), []
+    for k, side in product(sorted(set(rows)), (0, 1)):
+        if curve.is_straight[k, side] or np.isnan(curve.chords[k, side]) and not goes_on:
+            continue
+        if (rate := known.get(found[k], [np.nan] * 2)[side]) >= 0:
+            curve.rates[k, side] = rate
+        elif k in corners:
+            sides.append((k, side))
     hair = TOL.resolution if linear else TOL.nonlinear_resolution
     tasks = [_beside(search, found[k], side, curve.steps[k, side], hair) for k, side in sides]
     results: list[Candidate | None] = [None] * len(tasks)
@@ -68,12 +66,14 @@ def _corners(search: Search, curve: Curve, goes_on: bool) -> Iterable[int]:
     return curve.ends if search.failures else []  # else they have the weights of their edges
 
 
-def _known_rates(search: Search) -> dict[bytes, Array]:
-    """By their points' values. Those of an unchanged model are not solved again."""
+def _known_rates(search: Search) -> dict[Candidate, Array]:
+    """Of the known points that were not solved again, since the model is unchanged."""
     front = search.options["known"]._data if "known" in search.options else None
     if front is None or front.rates is None:
         return {}
-    return {y.tobytes(): rates for y, rates in zip(front.signs * front.objectives, front.rates)}
+    rates = dict(zip(map(np.ndarray.tobytes, front.values), front.rates))
+    kept = {p: search.problem.user_values(p.x).tobytes() for p in search.kept if p.warm is None}
+    return {point: rates[key] for point, key in kept.items() if key in rates}
 
 
 def _smooth_ends(curve: Curve) -> list[int]:

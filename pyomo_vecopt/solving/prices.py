@@ -95,7 +95,11 @@ def _with_rates(run: Run, solve: Candidate) -> Candidate:
     shares = Prices(run.problem, solve).weights * run.scale.units
     if shares.min() > TOL.augmentation**0.5 * shares.max():
         return solve
-    return under_caps(run.family, run.point, int(shares.argmin()))
+    for of in shares.argsort().tolist():  # a cap that has no price lies beyond the end
+        beside = under_caps(run.family, run.point, of)
+        if beside.warm is not None and beside.warm.trade_off.all():
+            return beside
+    return solve
 
 
 def _in_one_objective(

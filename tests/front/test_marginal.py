@@ -118,6 +118,13 @@ def test_a_few_points_among_many_vertices_have_the_slopes_of_their_own_edges(wis
     assert front.marginal("f[0]", "f[1]") == approx(padded[sides])
 
 
+def test_known_vertices_keep_both_sides():
+    prices = np.arange(1, 9) ** 2
+    m = make([0] * 8, lambda x: [prices @ x, 8 - sum(x)], (0, 1))
+    rates = vo.pareto_front(m, 11, known=vo.pareto_front(m, "all")).marginal("f[0]", "f[1]")
+    assert np.unique(rates.round(6))[:-1] == approx(prices)
+
+
 def test_an_older_file_has_no_rate_of_millions_at_an_end():
     weights = [[1, 0], [1, 1], [1, 3], [1e-9, 1]]
     front = make_front([[0, 9], [1, 7], [9, 3], [90, 0]], weights=weights)
