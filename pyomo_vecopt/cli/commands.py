@@ -134,7 +134,7 @@ def _show(arguments: argparse.Namespace) -> int:
     picked = front.pick(**wishes) if wishes else None
     print(front)
     for other in scene.others:
-        print(f"Against '{other.label}': {other.summary}")
+        print(f"Against '{other.label}': {summary.summary(other.front)}")
     if picked is not None:
         print("Best for these wishes:", *summary.table(front._data, [picked]), sep="\n")
     if len(front):

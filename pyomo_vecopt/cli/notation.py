@@ -55,16 +55,11 @@ def _named(text: str, read: Any, example: str) -> tuple[str, Any]:
 
 
 def limit(text: str) -> tuple[str, tuple[float | str | None, float | str | None]]:
-    name, _, bounds = text.rpartition("=")
-    try:
+    def pair(bounds: str) -> tuple[Any, Any]:
         low, high = (_value(bound) if bound.strip() else None for bound in bounds.split(":"))
-    except ValueError:
-        name = ""
-    if not name:
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not like cost=10:50, cost=10: or cost=:50, nor cost=:best+5%"
-        )
-    return name, (low, high)
+        return low, high
+
+    return _named(text, pair, "cost=10:50, cost=10: or cost=:50, nor cost=:best+5%")
 
 
 def setting(text: str) -> tuple[str, Any]:

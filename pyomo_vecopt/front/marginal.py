@@ -53,10 +53,9 @@ def marginal(front: FrontData, of: int, per: int) -> Array:
             rates[is_best[:, [1, 0]] | is_rim[:, None]] = np.nan
         for i in np.flatnonzero(np.isnan(weights).any(axis=1)):
             rates[i] = _over_steps(values - values[i])
-        for ray in rays if len(columns) == 2 else ():
-            if ray[0] * ray[1] < 0:
-                side = int(ray[1] > 0)
-                rates[np.isnan(rates[:, side]), side] = -ray[0] / ray[1]
+        for ray in rays[rays[:, 0] * rays[:, 1] < 0] if len(columns) == 2 else ():
+            side = int(ray[1] > 0)
+            rates[np.isnan(rates[:, side]), side] = -ray[0] / ray[1]
     return rates + 0.0
 
 

@@ -76,7 +76,7 @@ def _label(text: str) -> str:
 def _others(axes: Any, scene: Scene) -> list[Any]:
     handles = []
     for k, other in enumerate(scene.others):
-        for run in other.runs:
+        for run in joined_runs(other.front):
             axes.plot(*other.objectives[run].T, color=other.colour, lw=1.2, alpha=0.5)
         style = {"color": other.colour, "ms": 0.85 * marker_size(len(other.objectives))}
         marker, label = MARKERS[k % len(MARKERS)], _label(other.label)

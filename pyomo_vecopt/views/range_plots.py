@@ -45,10 +45,9 @@ def plot_ranges(front: FrontData, title: str, on_screen: bool) -> Any:
     units = {catalogue.find(names[k]).units for k in rows}
     shared = units.pop() if len(units) == 1 else ""
     label = "share of each member's greatest size" if is_relative else shared
-    left_out = f"\n{len(names) - len(rows):,} smaller members are left out" * (
-        len(names) > len(rows)
-    )
-    axes.set_xlabel(label + left_out, **AS_TEXT)
+    if len(names) > len(rows):
+        label += f"\n{len(names) - len(rows):,} smaller members are left out"
+    axes.set_xlabel(label, **AS_TEXT)
     figure.suptitle(f"{title}\n{_limits(front)}", fontsize=10.5, wrap=True, **AS_TEXT)
     keys = [handles[kind] for kind in _COLOURS if kind in handles]
     drawing.legend(figure, [*keys, *dots], loc="outside lower center", ncols=5)

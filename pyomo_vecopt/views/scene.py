@@ -35,14 +35,6 @@ class Other:
     def objectives(self) -> Array:
         return self.front.objectives[:, self.order]
 
-    @property
-    def runs(self) -> list[list[int]]:
-        return joined_runs(self.front)
-
-    @property
-    def summary(self) -> str:
-        return summary(self.front)
-
 
 class Scene:
     def __init__(self, front: FrontData, against: Any = None, label: str = OWN_LABEL) -> None:
@@ -66,8 +58,8 @@ class Scene:
         """Each front has a claim of its own."""
         if not self.others:
             return f"{self.kind}: {summary(self.front)}"
-        claims = [(self.label, summary(self.front)), *((o.label, o.summary) for o in self.others)]
-        lines = [f"{shorten(label, LABEL_WIDTH)}: {claim}" for label, claim in claims]
+        shown: list[Scene | Other] = [self, *self.others]
+        lines = [f"{shorten(one.label, LABEL_WIDTH)}: {summary(one.front)}" for one in shown]
         return "\n".join(textwrap.fill(line, width=72) for line in lines)
 
     @cached_property

@@ -69,18 +69,13 @@ def plot_values(self: FrontValue, component: Any, path: FilePath | None = None) 
 def _changing(series: Series, keeps_constants: bool) -> tuple[Series, str]:
     """Its members that change, and a count of the others. A long series keeps its whole index."""
     values = series.values
-    sizes, low, high = (
-        np.fmax.reduce(abs(values)),
-        np.fmin.reduce(values),
-        np.fmax.reduce(values),
-    )
+    sizes, change = np.fmax.reduce(abs(values)), np.fmax.reduce(values) - np.fmin.reduce(values)
     noise = TOL.on_front * sizes + TOL.level * np.nanmax(sizes)
-    zero = sizes <= noise
-    changes = (high - low > noise) | keeps_constants & (sizes > noise)  # a whole needs its parts
+    changes = (change > noise) | keeps_constants & (sizes > noise)  # a whole needs its parts
     if series.index is None or not 0 < changes.sum() <= drawing.MOST_ROWS:
         return series, ""
     kinds = {
-        "always zero": zero & ~changes,
+        "always zero": (sizes <= noise) & ~changes,
         "constant": (sizes > noise) & ~changes,
         "with no value": np.isnan(sizes),
     }
@@ -109,7 +104,7 @@ def _relabelled(series: Series) -> Series:
 def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
     axes, x, runs = figure.add_subplot(), front.objectives[:, 0], joined_runs(front)
     known = np.flatnonzero(~np.isnan(series.values).all(axis=0))
-    values = series.values[:, known]
+    values, is_curve = series.values[:, known], len(front.names) == 2 and not front.ranges
     labels = [shorten((series.index or [""])[k], LABEL_WIDTH) for k in known]
     if _is_stacked(front, values):
         handles = axes.stackplot(x[order], values[order].T, labels=labels, alpha=0.9)[::-1]
@@ -118,9 +113,7 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
         handles = []
         for k, (label, column) in enumerate(zip(labels, values.T)):
             style = {"color": f"C{k}", "ms": 0.8 * marker_size(len(front))}
-            if (
-                len(front.names) == 2 and not front.ranges
-            ):  # no plan lies on the dots, which only guide the eye
+            if is_curve:  # no plan lies on the dots, which only guide the eye
                 axes.plot(x[order], column[order], ":", lw=0.8, **style)
             for run in runs:
                 axes.plot(x[run], column[run], lw=1.6, gid="piece", **style)
@@ -132,7 +125,7 @@ def _few(figure: Any, front: FrontData, series: Series, order: Indices) -> None:
     drawing.tidy(axes)
     drawing.shorten_ticks(axes.xaxis)
     drawing.shorten_ticks(axes.yaxis)
-    if len(front.names) == 2 and not front.ranges:
+    if is_curve:
         rows = _spread_along(x)
         _second_objective(axes, front, x[rows], rows)
 

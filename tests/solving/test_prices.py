@@ -86,11 +86,11 @@ def test_a_binding_limit_has_its_price(options, price, subsolver):
 
 
 def test_the_clean_end_has_its_last_slope_beside_a_large_fixed_cost():
-    m = make([0, 0, 0], lambda x: [10 * x[0] + x[1] + x[2], x[1]], (0, None))
-    m.c.add(m.x[0] + m.x[1] >= 1)
+    m = make([0, 0, 0], lambda x: [1.1 * x[0] + x[1] + x[2], x[1]], (0, None))
+    m.c.add(m.x[0] + m.x[1] >= 100)
     m.c.add(m.x[2] >= 1e4)
     _, (cost, co2) = prices(m, priorities={"f[1]": 1})
-    assert co2 == approx(9 * cost)
+    assert co2 == approx(cost / 10)
 
 
 def test_a_limit_among_three_objectives_is_priced_in_the_first_priority():

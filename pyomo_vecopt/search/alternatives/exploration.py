@@ -57,8 +57,7 @@ class Exploration:
         if not self._members.linear:
             return family.branches and family.subsolver.is_global
         rows = self._order.rows[capped]
-        limited = Order(rows, np.ones(len(rows)), self._order.generators)
-        return family.is_global(limited)
+        return family.is_global(Order(rows, np.ones(len(rows)), self._order.generators))
 
     def begin(self, first: Point, runner: Runner) -> None:
         self._runner, self._first, self._frame = runner, first, self._family.scale_at(first)

@@ -30,7 +30,8 @@ class Members:
         self._own: Sequence[Any] | None = expressions
         with problem.reader.freezing():
             self.nodes = [problem.reader.read(expr) for expr in expressions]
-        used, column = problem.tape.reachable(self.nodes), _columns(problem)
+        used = problem.tape.reachable(self.nodes)
+        column = {node: j for j, node in enumerate(problem.variable_nodes)}
         self._columns = {node: column[node] for node in used if node in column}
         self._algebra = {node: problem.tape.nodes[node] for node in used if node not in column}
         self.linear = all(problem.tape.degree[node] <= 1 for node in self.nodes)
@@ -52,10 +53,6 @@ class Members:
         for index, node in self._algebra.items():
             built[index] = _expression(node, built)
         return [built[node] for node in self.nodes]
-
-
-def _columns(problem: Problem) -> dict[int, int]:
-    return {node: j for j, node in enumerate(problem.variable_nodes)}
 
 
 class Extreme(Subproblem):

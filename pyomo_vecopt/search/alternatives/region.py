@@ -1,6 +1,5 @@
 """The designs within the limits: the model with the varied members, and a first design in it."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -132,12 +131,8 @@ class Region:
             fenced = Problem(problem.model, problem.objectives, some)
             return family_for(Analysis(fenced, Orthant()), self._options, self._deadline, None)
 
-        found = (
-            explain(limits, family_under) or "No design was found within the limits. Widen them."
-        )
-        return re.sub(
-            ", or give the values as a reference.*", ", or make it relative to 'best'.", found
-        )
+        found = explain(limits, family_under) or "No design was found within the limits. Widen them"
+        return found.partition(", or give the values")[0].removesuffix(".") + "."
 
 
 def _free_variables(member: Any) -> list[Any]:
