@@ -113,9 +113,12 @@ class PredictorCorrector:
             return None
         self._model = model = Scaled(self._program, request, gentle=request.warm is None)
         push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
+        # A design comes with no multipliers, and from prices near 0 the steps would jam.
+        bounded = (np.isfinite(model.lower) | np.isfinite(model.upper))[: model.measured]
+        priced = request.warm and (model.z[: model.measured].any() or not bounded.any())
         began = time.perf_counter()
         with np.errstate(all="ignore"):
-            it = _Iterate(model, push, push if request.warm else _COLD_PRICE)
+            it = _Iterate(model, push, push if priced else _COLD_PRICE)
             steps, bound_duals = self._iterate(it, request)
         WORK.add(steps, began)
         if bound_duals is None:
