@@ -15,7 +15,7 @@ AMPL_ONLY = ("halt_on_ampl_error", "wantsol", "solver")  # the program has these
 _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 # Where a warm start takes up the central path, by the least distance to go: the further, the
 # more limits change sides on the way.
-_BARRIERS = {0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
+_BARRIERS = {0.3: 1e-2, 0.1: 1e-4, 1e-4: 1e-6, -1.0: 1e-9}
 # An adaptive barrier can become NaN. Ipopt would then regularise by a power of it for ever,
 # without looking at the clock.
 ADAPTIVE = {
