@@ -29,7 +29,7 @@ def saddle(count: int = 400) -> pyo.ConcreteModel:
 
 
 def cases(folder: Path | None) -> Iterator[tuple[str, pyo.ConcreteModel, dict, float]]:
-    yield "a saddle of 400 variables", saddle(), {"points": 2}, 5
+    yield "a saddle of 400 variables", saddle(), {"points": 2, "restarts": 0}, 5
     yield "ten items and six objectives", knapsack.build(10, 6), {"points": "all"}, 5
     for name, (options, seconds) in FILES.items():
         if folder is not None and (path := folder / f"{name}.mop.gz").exists():
