@@ -34,7 +34,7 @@ class Hull:
         search.runner.stay_here()  # where the bases are
         self._search, self.ranges = search, search.archive.ranges
         spans = search.row_ranges()
-        spans = np.where(spans > 0, spans, search.order.row_units(self.ranges))
+        self.spans = spans = np.where(spans > 0, spans, search.order.row_units(self.ranges))
         self.rows = search.order.rows / spans[:, None]
         self.ceiling = None if search.window.is_open else search.window.ceiling
         self.blends: set[Candidate] = set()
@@ -75,6 +75,7 @@ class Hull:
     def blend(self, points: Sequence[Candidate], mix: Array) -> Candidate:
         """Where no solve's bound shows it efficient, it is certified as any point is."""
         search, problem = self._search, self._search.problem
+        search.heed_limits()
         point = problem.point(problem.within_bounds(mix @ np.array([p.x for p in points])))
         proof = self.proof_of(point.values[None] @ self.rows.T)
         if proof is None or not is_feasible(problem, point.x):

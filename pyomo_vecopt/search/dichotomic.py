@@ -117,10 +117,8 @@ class Chain:
             if (proof := hull.proof_of(hull.placed(link))) is not None:
                 end.weights = proof[1]
                 continue
-            inward = end.values + TOL.resolution * hull.ranges * np.sign(
-                link[1].values - end.values
-            )
-            level = np.where(np.arange(2) == held, search.order.rows @ inward, np.inf)
+            inward = search.order.rows @ end.values - TOL.resolution * hull.spans
+            level = np.where(np.arange(2) == held, inward, np.inf)
             task = Scalarization(end.x, hull.rows[free], level, units=hull.ranges, warm=end.warm)
             (beside,) = search.run([replace(task, certify=False, purpose="rate at an end")])
             if not beside.failure:
