@@ -110,7 +110,8 @@ def find_anchors(search: Search) -> None:
 
 
 def _minimisers(search: Search, rows: Array) -> list[Candidate]:
-    if search.window.is_open and (guess := guessed_start(search)):
+    needs_no_entry = search.window.is_open or search.family.linear  # a simplex method finds one
+    if needs_no_entry and (guess := guessed_start(search)):
         tasks = [_anchor_task(search, guess, row) for row in rows]
         firsts = search.run([task.needing(effort=Effort.FAIR) for task in tasks])
         if not any(result.failure for result in firsts):

@@ -75,9 +75,10 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
     except OutOfTime:
         return _no_front(objectives)
     except Unbounded as cause:
+        rays = " For a linear model, points='all' gives its vertices and front.rays."
         raise VecoptError(
-            f"The front has no end: {cause}. Bound it, as in limits={{name: (low, high)}}. "
-            "For a linear model, points='all' gives its vertices and front.rays."
+            f"The front has no end: {cause}. Bound it, as in limits={{name: (low, high)}}."
+            + rays * (options["points"] != "all")
         ) from None
     except Infeasible as verdict:
         raise VecoptError(str(verdict)) from None

@@ -387,11 +387,14 @@ class Subproblem:
             return False
         if not self.compares_objectives or not found.is_defined or goal.epsilon is None:
             return not self.compares_objectives or found.is_defined
+        # The units are those of the start, which may be far smaller than the rounding here.
+        rounding = TOL.rounding * goal.order.row_units(abs(found.values))
         if goal.direction is None:
-            return is_under(found.values, goal.epsilon, goal.order, goal.row_units)
+            units = goal.row_units + rounding / TOL.level
+            return is_under(found.values, goal.epsilon, goal.order, units)
         # A ray's bounds are only an aim, so they need not hold as tightly as a level.
         move = found.t * goal.direction
-        units = goal.row_units + abs(move) * TOL.level / TOL.gain
+        units = goal.row_units + (abs(move) * TOL.level + rounding) / TOL.gain
         return is_under(found.values, goal.epsilon + move, goal.order, units, TOL.gain)
 
 
