@@ -46,7 +46,7 @@ def one_sided_rates(search: Search, points: list[Candidate]) -> Array | None:
     for (k, side), task, beside in zip(sides, tasks, results):
         if beside is None or beside.failure:
             curve.rates[k, side] = curve.chords[k, side]
-        elif np.isfinite(curve.chords[k, side]) or _has_moved(found[k], beside, task, side):
+        elif np.isfinite(curve.chords[k, side]) or _has_moved(found[k], beside, task):
             own, units = found[k].weights, found[k].units
             apart = np.arctan(ratio(own * units)) - np.arctan(ratio(beside.weights * units))
             is_smooth = abs(apart) <= 10 * hair
@@ -97,14 +97,18 @@ def _beside(search: Search, point: Candidate, side: int, step: Array, hair: floa
     else:
         held = int((rows @ step).argmin())
         move = max(-hair * units[held], rows[held] @ step / 2)
+    if search.family.linear and "levels" in search.options:  # the level's row keeps its basis
+        held = int(search.problem.names[1] in search.options["levels"])
+        move = hair * units[held] * (1 if held == side else -1)
     cap = np.where(np.arange(2) == held, rows @ point.values + move, np.inf)
     task = Scalarization(point.x, rows[1 - held], cap, units=point.units, warm=point.warm)
     task.certify, task.purpose = False, "rate beside a corner"
     return task.needing(effort=Effort.FAIR)
 
 
-def _has_moved(point: Candidate, beside: Candidate, task: Scalarization, side: int) -> bool:
+def _has_moved(point: Candidate, beside: Candidate, task: Scalarization) -> bool:
     """Beyond an end, a cap has no price, or is not reached."""
     assert task.epsilon is not None
-    share = (beside.values[side] - point.values[side]) / (task.epsilon[side] - point.values[side])
+    k = task.epsilon.argmin()
+    share = (beside.values[k] - point.values[k]) / (task.epsilon[k] - point.values[k])
     return bool(share > 3 / 4 and (beside.weights > 0).all())
