@@ -22,7 +22,6 @@ for _module in pkgutil.walk_packages(vo.__path__, "pyomo_vecopt."):
         with suppress(ModuleNotFoundError):  # it needs an extra that no row uses
             importlib.import_module(_module.name)
 casadi.load_nlpsol("ipopt")
-casadi.load_conic("daqp")
 
 AUDIT_BUDGET = 200_000  # variable values to check with Pyomo for one front
 

@@ -42,14 +42,3 @@ def gaps(values: Array, cuts: Sequence[Cut], order: Order, ranges: Array) -> Arr
 
 def _steps_needed(excess: Array, step: Array) -> Array:
     return np.where(step > 0, excess / step, np.where((step == 0) & (excess <= 0), 0.0, np.inf))
-
-
-def are_empty(corners: Array, cuts: Sequence[Cut], order: Order) -> Array:
-    """For each corner, whether no feasible point is at least as good."""
-    empty = np.zeros(len(corners), dtype=bool)
-    with np.errstate(invalid="ignore"):
-        levels = np.where(order.rows != 0, corners[:, None, :] * order.rows, 0.0).sum(axis=2)
-        for weights, epsilon, bound in cuts:
-            reached = np.where(weights != 0, corners * weights, 0.0).sum(axis=1)
-            empty |= (levels <= epsilon).all(axis=1) & ((reached < bound) | (bound == np.inf))
-    return empty

@@ -110,8 +110,12 @@ def find_anchors(search: Search) -> None:
 
 
 def _minimisers(search: Search, rows: Array) -> list[Candidate]:
-    needs_no_entry = search.window.is_open or search.family.linear  # a simplex method finds one
-    if needs_no_entry and (guess := guessed_start(search)):
+    family, guess = search.family, guessed_start(search)
+    if guess and not search.window.is_open:
+        # The simplex method enters the limits by itself. At the origin no penalty swells the units.
+        origin = family.problem.point(family.problem.within_bounds(0 * guess.x))
+        guess = family.kept(origin) if family.linear and not family.branches else None
+    if guess:
         tasks = [_anchor_task(search, guess, row) for row in rows]
         firsts = search.run([task.needing(effort=Effort.FAIR) for task in tasks])
         if not any(result.failure for result in firsts):

@@ -14,6 +14,7 @@ from ..engines import Effort
 from ..front.marginal import Curve, ratio
 from ..subproblems import Candidate, OutOfTime, Scalarization
 from ..tolerances import TOL
+from .levels import read_levels
 from .state import Search
 
 
@@ -98,7 +99,7 @@ def _beside(search: Search, point: Candidate, side: int, step: Array, hair: floa
         held = int((rows @ step).argmin())
         move = max(-hair * units[held], rows[held] @ step / 2)
     if search.family.linear and "levels" in search.options:  # the level's row keeps its basis
-        held = int(search.problem.names[1] in search.options["levels"])
+        held = 1 - read_levels(search.options["levels"], search.problem.names)[0]
         move = hair * units[held] * (1 if held == side else -1)
     cap = np.where(np.arange(2) == held, rows @ point.values + move, np.inf)
     task = Scalarization(point.x, rows[1 - held], cap, units=point.units, warm=point.warm)

@@ -41,7 +41,8 @@ def as_given(
     if mode == "auto":
         would_stay = method.monotone and "reference" not in options
         mode = "current" if method.published or would_stay and point else "free"
-        if mode == "free" and would_stay and guess is None and (miss := worst_miss(problem)):
+        is_design = guess is None and np.nan_to_num(problem.given).any()  # zeros only fill in
+        if mode == "free" and would_stay and is_design and (miss := worst_miss(problem)):
             _LOG.warning(
                 "The variables' values break %s, so the result may be worse than they are in an "
                 "objective. Pass start='current' to start from the nearest feasible point, or "

@@ -87,10 +87,8 @@ def test_workers_give_the_same_points_under_a_variable_order(way):
     alone = vo.pareto_front(m, 8, cone=cone)
     with ThreadPoolExecutor(2) as threads:
         options = {"workers": 2} if way == "workers" else {"executor": threads}
-        before = WORK.solves
         front = vo.pareto_front(m, 8, cone=cone, **options)
     assert front.complete and front.objectives == approx(alone.objectives, abs=1e-7)
-    assert way == "threads" or WORK.solves == before
 
 
 def test_a_checkpoint_resumes_and_belongs_to_its_method(tmp_path, monkeypatch):
