@@ -14,6 +14,7 @@ from ..strategy import Size, Strategy
 from .arrays import Array
 from .evaluator import Evaluator
 from .grey_box import constraints_of
+from .plain_rows import evaluator_for
 from .reader import Reader, number_in
 from .tape import Parameter
 
@@ -83,7 +84,8 @@ class Program:
     @cached_property
     def evaluator(self) -> Evaluator:
         """Of the objective, and then the rows."""
-        return Evaluator(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
+        build = evaluator_for if self.degree <= 1 else Evaluator
+        return build(self.tape, [self.goal, *self.row_nodes], self.variable_nodes)
 
     @cached_property
     def integer(self) -> Array:

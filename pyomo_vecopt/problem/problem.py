@@ -12,6 +12,7 @@ from ..algebra.arrays import Array
 from ..algebra.components import require_algebraic, require_concrete, scaling_factors
 from ..algebra.evaluator import Evaluator
 from ..algebra.grey_box import constraints_of
+from ..algebra.plain_rows import evaluator_for
 from ..algebra.program import Limits, limits_of
 from ..algebra.ranges import Ranges
 from ..algebra.reader import Reader, paused_collector
@@ -178,7 +179,7 @@ class Problem:
         """For expressions in this problem's variables, and then those with the `replaced` nodes."""
         with self.reader.freezing():
             nodes = [self.reader.read(expr) for expr in expressions]
-            return Evaluator(self.tape, nodes, [*self.variable_nodes, *replaced])
+            return evaluator_for(self.tape, nodes, [*self.variable_nodes, *replaced])
 
     @cached_property
     def goals(self) -> Evaluator:
@@ -187,7 +188,7 @@ class Problem:
     @cached_property
     def rows(self) -> Evaluator:
         with self.reader.freezing():
-            return Evaluator(self.tape, self.row_nodes, self.variable_nodes)
+            return evaluator_for(self.tape, self.row_nodes, self.variable_nodes)
 
     @cached_property
     def definitions(self) -> Evaluator:
