@@ -47,7 +47,7 @@ class Chain:
             if (most := max(sizes.values(), default=0)) < 2:
                 break
             self._push([link for link, size in sizes.items() if size > max(most / 2, 1)])
-        levels = [self._at_a_level(link, share) for link in sizes for share in wanted.pop(link)]
+        levels = [self._on_link(link, share) for link in sizes for share in wanted.pop(link)]
         chosen = search.insist(levels, "The solve")
         for link, shares in wanted.items():
             chosen += [hull.blend(link, np.array([1 - share, share])) for share in shares]
@@ -90,37 +90,39 @@ class Chain:
 
     def _push(self, links: list[Link]) -> None:
         chords = [abs(np.subtract(*self._hull.placed(link))) for link in links]
+        starts = [replace(a, x=(a.x + b.x) / 2) for a, b in links]
         self._pushed.update(links)
-        self._hull.push([chord[::-1] / chord.sum() for chord in chords], [a for a, _ in links])
+        self._hull.push([chord[::-1] / chord.sum() for chord in chords], starts)
 
-    def _at_a_level(self, link: Link, share: float) -> Scalarization:
-        """The row that changes more is held. With nearly the costs of the vertex that breaks that
-        level, its basis stays dual feasible, and a few pivots lead from there.
+    def _on_link(self, link: Link, share: float) -> Scalarization:
+        """The row that changes more is held, as that places the point better."""
+        held = int(abs(np.subtract(*self._hull.placed(link))).argmax())
+        x, values = (a + share * (b - a) for a, b in zip(*((p.x, p.values) for p in link)))
+        task = self._beyond(link[1 - held], held, self._search.order.rows[held] @ values)
+        return replace(task, start=x)
+
+    def _beyond(self, vertex: Candidate, held: int, level: float) -> Scalarization:
+        """At a level that the vertex breaks. Under nearly its own costs, its basis stays dual
+        feasible and its neighbour's primal feasible, so few pivots are needed from either.
         """
-        hull, order = self._hull, self._search.order
-        first, second = (order.rows @ point.values for point in link)
-        held = np.arange(2) == abs(np.subtract(*hull.placed(link))).argmax()
-        start = link[int(held[0])]
-        normal = np.linalg.solve(hull.rows.T, start.weights) * (1 - held * _TILT)
-        normal = normal if normal @ ~held > 0 else ~held
-        level = np.where(held, first + share * (second - first), np.inf)
-        task = Scalarization(start.x, normal @ hull.rows, level, units=hull.ranges)
-        return replace(task, ranges=hull.ranges, warm=start.warm)
+        hull, is_held = self._hull, np.arange(2) == held
+        normal = np.linalg.solve(hull.rows.T, vertex.weights) * (1 - is_held * _TILT)
+        weights = (normal if normal[1 - held] > 0 else ~is_held) @ hull.rows
+        task = Scalarization(vertex.x, weights, np.where(is_held, level, np.inf), warm=vertex.warm)
+        return replace(task, units=hull.ranges, ranges=hull.ranges)
 
     def _price_the_ends(self, chain: list[Candidate]) -> None:
         """Any steeper weights support an end too, but only its edge's are a rate of trade-off."""
         search, hull = self._search, self._hull
-        for free, link in enumerate((chain[:2], chain[:-3:-1]) * (len(chain) > 1)):
-            end, held = link[0], 1 - free
-            if end in search.kept:
+        for held, link in zip((1, 0), (chain[:2], chain[:-3:-1]) * (len(chain) > 1)):
+            if (end := link[0]) in search.kept:
                 continue
             if (proof := hull.proof_of(hull.placed(link))) is not None:
                 end.weights = proof[1]
                 continue
-            inward = search.order.rows @ end.values - TOL.resolution * hull.spans
-            level = np.where(np.arange(2) == held, inward, np.inf)
-            task = Scalarization(end.x, hull.rows[free], level, units=hull.ranges, warm=end.warm)
-            (beside,) = search.run([replace(task, certify=False, purpose="rate at an end")])
+            level = search.order.rows[held] @ end.values - TOL.resolution * hull.spans[held]
+            task = replace(self._beyond(end, held, level), certify=False, purpose="rate at an end")
+            (beside,) = search.run([task])
             if not beside.failure:
                 above = beside.weights @ (end.values - beside.values)
                 if above <= TOL.on_front * abs(beside.weights) @ hull.ranges:

@@ -146,3 +146,9 @@ def test_a_long_chain_of_states_is_solved_in_few_iterations():
     assert front.complete and WORK.iterations - before < 400
     assert front.nadir == pytest.approx([optimal_control.FULL_EFFORT, 1], rel=1e-4)
     assert miss == pytest.approx(optimal_control.least_miss(effort.clip(0)), abs=1e-4)
+
+
+def test_ipopt_takes_a_large_linear_model_whose_rows_are_one_matrix():
+    m = make([0.5] * 1600, lambda x: [sum(x), -2 * sum(x)], (0, 1), lambda x: [sum(x) >= 400])
+    front = vo.pareto_front(m, 2, subsolver="vecprox_ipopt")
+    assert front.objectives == pytest.approx(np.array([[400, -800], [1600, -3200]]), rel=1e-6)

@@ -26,18 +26,19 @@ def steps_of(front):
     return steps / steps.mean()
 
 
-def assert_on_front(front):
-    levels, points = plain_highs(energy.build(HOURS)), front.objectives
+def assert_on_front(front, hours=HOURS):
+    levels, points = plain_highs(energy.build(hours)), front.objectives
     best = [levels.at(co2).point[0] for co2 in points[:, 1]]
     assert points[:, 0] == pytest.approx(best, rel=1e-6)
     assert points[0, 0] == pytest.approx(levels.at(np.inf).point[0], rel=1e-9)
     assert points[-1, 1] == pytest.approx(0, abs=1e-6)
 
 
-def test_the_points_are_spread_along_the_front():
-    front = vo.pareto_front(energy.build(HOURS), 10)
-    assert len(front) == 10 and front.complete and abs(steps_of(front) - 1).max() < 0.5
-    assert_on_front(front)
+@pytest.mark.parametrize("hours, count", [(HOURS, 10), (600, 4)])  # long steps go by boxes
+def test_the_points_are_spread_along_the_front(hours, count):
+    front = vo.pareto_front(energy.build(hours), count)
+    assert len(front) == count and front.complete and abs(steps_of(front) - 1).max() < 0.2
+    assert_on_front(front, hours)
 
 
 def test_a_straight_front_takes_no_solve_for_its_points():

@@ -12,12 +12,12 @@ from ...algebra.arrays import Array
 from ...algebra.program import Limits
 from ...tolerances import TOL
 from ..base import Solution, Status
+from .boxstep import linking_columns
 from .matrices import Matrices
 from .session import Session
 
 _SHARE = 0.3  # of the fractional variables, rounded at one go: fewer cost more solves for no gain
 _UP = 0.3  # switching a thing on seldom breaks a row, so fractions from here are rounded up
-_MANY_ROWS = 100  # a column in more, as a capacity is, makes every pivot slow: it is fixed
 _MOST_SOLVES = 100  # at that share, enough for thousands of fractional variables
 
 
@@ -32,7 +32,7 @@ def dive(
     assert root.duals is not None and root.x is not None
     limits = Limits._make(part.copy() for part in session.limits)
     limits.row_lower[matrices.moving], limits.row_upper[matrices.moving] = -np.inf, np.inf
-    links = (matrices.column_counts() > _MANY_ROWS) & ~integer
+    links = linking_columns(matrices.column_counts() * ~integer, limits)
     limits.lower[links] = limits.upper[links] = root.x[links]
     with session.costing(costs + matrices.priced(root.duals.constraints)):
         x: Array | None = root.x
