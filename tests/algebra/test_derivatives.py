@@ -9,6 +9,7 @@ from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 
 import pyomo_vecopt as vo
 from pyomo_vecopt.algebra.evaluator import Evaluator
+from pyomo_vecopt.algebra.plain_rows import PlainRows, evaluator_for
 from pyomo_vecopt.algebra.program import Program
 from pyomo_vecopt.algebra.reader import Reader
 from pyomo_vecopt.engines import Request
@@ -178,3 +179,25 @@ def test_nesting_ten_thousand_deep():
     m.rows.add(expr <= 0)
     values, jacobian, hessian = compiled_at(m, [1.0])
     assert [values[0], jacobian[0, 0], hessian[0, 0]] == pytest.approx([u, slope, bend], rel=1e-8)
+
+
+@pytest.mark.parametrize("curved", [False, True])
+def test_many_plain_rows_have_the_values_and_slopes_of_their_matrix(curved):
+    rng = np.random.default_rng(0)
+    columns, factors = rng.integers(30, size=(1200, 3)), rng.normal(size=(1200, 3))
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(30))
+    rows = [sum(float(c) * m.x[j] for j, c in zip(*row)) + 2 for row in zip(columns, factors)]
+    x, slopes = rng.normal(size=30), np.zeros((1200, 30))
+    np.add.at(slopes, (np.arange(1200)[:, None], columns), factors)
+    values = slopes @ x + 2
+    rows[5], slopes[5], values[5] = m.x[3], np.eye(30)[3], x[3]
+    for k in [0, 700, 701, 1199] * curved:
+        rows[k], slopes[k], values[k] = m.x[4] ** 2, 2 * x[4] * np.eye(30)[4], x[4] ** 2
+    reader = Reader()
+    variables = [reader.read(variable) for variable in m.x.values()]
+    evaluator = evaluator_for(reader.tape, [reader.read(row) for row in rows], variables)
+    assert isinstance(evaluator, PlainRows)
+    assert evaluator.values(x) == pytest.approx(values)
+    assert evaluator.jacobian(x) == pytest.approx(slopes)
+    assert (np.diff(evaluator.slopes(x)[0]) >= 0).all()
