@@ -27,7 +27,7 @@ class Goal:
         return verdict
 
 
-def faster(must: float | None, aim: float | None = None) -> Goal:
+def faster(must: float, aim: float | None = None) -> Goal:
     def show(ratio: float) -> str:
         if ratio == 1:
             return "level"

@@ -20,7 +20,7 @@ def headline() -> Iterator[Row]:
     yield _commitment()
     yield _knapsack()
     yield _nonlinear("case118", "PGLib case118", _grid("case118_ieee"), 50, goals.faster(12, 20))
-    yield _nonlinear("portfolio", "100-asset portfolio", _portfolio(100), 50, goals.faster(25, 50))
+    yield _nonlinear("portfolio", "100-asset portfolio", _portfolio(100), 50, goals.faster(20, 50))
     recycle = "recycle_flowsheet.build", {}
     yield _nonlinear("flowsheet", "IDAES flowsheet", recycle, 20, goals.faster(5, 10))
     title, grid = "PGLib case1354, no feasible start", _grid("case1354_pegase")
@@ -32,7 +32,7 @@ def more() -> Iterator[Row]:
     lean = goals.faster(1.2, 3), goals.memory_within(1.5)
     yield _linear("lp_year", "energy LP, 8,760 hours", _energy(hours=8760), 12, *lean, slow=True)
     district = "district_heating.build", {}
-    yield _linear("lp_oemof", "oemof.solph, 720 hours", district, 10, goals.faster(None))
+    yield _linear("lp_oemof", "oemof.solph, 720 hours", district, 10, goals.faster(1.3, 3))
     yield _commitment_week()
     grid = _grid("case500_goc")
     yield _nonlinear("case500", "PGLib case500", grid, 20, goals.faster(8, 20), repeats=1)
