@@ -1,12 +1,12 @@
 """Values and derivatives of tape nodes at any point, without touching the model."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from ..lazy import cached_property
 from .arrays import Array, Indices
 from .black_box import RAISED
 from .graph import SYMBOLIC, Graph

@@ -7,12 +7,12 @@ compiling grows with the number of layers and not with the number of nodes.
 import threading
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from ..lazy import cached_property
 from .callbacks import black_box_kernel
 from .layers import KernelGroup, RowGroup, assemble, deep_kernel, matrix
 from .operations import operation_kernel

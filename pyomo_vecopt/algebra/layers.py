@@ -5,7 +5,6 @@ A group takes `known`, the column of all earlier nodes. It gives its own values,
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from ..lazy import cached_property
 from .arrays import Array, Indices
 from .operations import Kernel, apply, differentiate
 from .tape import Operation, Row, Tape, inputs

@@ -5,11 +5,11 @@ for every point.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
+from ..lazy import cached_property
 from .arrays import Array, Indices
 from .evaluator import Evaluator
 from .graph import SYMBOLIC, Graph

@@ -1,7 +1,6 @@
 """A single-objective Pyomo model on a tape: what an engine is given."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from pyomo.core import Objective
 
 from ..clock import in_time
 from ..errors import VecoptError, listing
+from ..lazy import cached_property
 from ..strategy import Size, Strategy
 from .arrays import Array
 from .evaluator import Evaluator

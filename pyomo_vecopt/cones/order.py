@@ -1,11 +1,11 @@
 """A cone K as numbers. `rows` maps objective space to where K is an orthant or a round cone."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..lazy import cached_property
 
 ROUNDING = 1e-10  # beside its terms: a vector this near the boundary of a cone is on it
 

@@ -1,12 +1,12 @@
 """Evidence that a model is unbounded: a feasible, better point beyond all of its own numbers."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..errors import listing
+from ..lazy import cached_property
 from ..problem import Point, Problem
 from ..tolerances import TOL
 

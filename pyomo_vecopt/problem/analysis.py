@@ -1,11 +1,11 @@
 """What is known of a problem under a cone without solving anything."""
 
-from functools import cached_property
 from typing import Any
 
 from ..algebra.arrays import Array
 from ..algebra.values import set_values
 from ..cones import Cone, Order
+from ..lazy import cached_property
 from ..strategy import Size, Strategy
 from .convexity import Convexity
 from .kinks import LOOSE_SIDE, Kinks

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..algebra.quadratic import Products, expand, hessian, is_semidefinite
 from ..algebra.ranges import Ranges
 from ..algebra.tape import Operation, Row
 from ..cones import Order
+from ..lazy import cached_property
 from ..tolerances import TOL
 from .problem import Problem
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..algebra.reader import Reader, paused_collector
 from ..clock import in_time
 from ..cones import Cone, Orthant
 from ..errors import VecoptError, listing
+from ..lazy import cached_property
 from ..tolerances import TOL
 from .bad_data import naming_bad_data, require_finite
 from .definitions import substitute_definitions

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from pyomo.core.expr import replace_expressions
 
 from ..algebra.arrays import Array
 from ..algebra.evaluator import Evaluator
+from ..lazy import cached_property
 from .kinks import LOOSE_SIDE, Kinks
 from .problem import Problem, row_sizes, usual_sizes
 

@@ -1,7 +1,6 @@
 """F = f + g: g has the terms with a kink or a backward() mark, and f the rest."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ..algebra.kinds import DIVISION, NAMED, NEGATION, PRODUCT, SUM, kind_of
 from ..algebra.quadratic import expand, hessian_with_variables, spectral_norm
 from ..algebra.tape import Number, Operation, inputs
+from ..lazy import cached_property
 from .kinks import LOOSE_SIDE
 from .problem import Problem
 

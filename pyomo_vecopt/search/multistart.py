@@ -7,7 +7,6 @@ stopping rule of Boender and Rinnooy Kan (1987), more are tried the more minima 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import cycle, islice
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Duals, Effort
 from ..evidence.archive import Archive
+from ..lazy import cached_property
 from ..problem.draws import along_the_diagonal, box_around, latin_hypercube
 from ..subproblems import Candidate, Family, Scalarization, WarmStart
 from ..subproblems.start import first_guess

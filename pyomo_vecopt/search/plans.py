@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ..clock import in_time
 from ..cones import Order
 from ..evidence.archive import nondominated
 from ..evidence.feasibility import is_feasible
+from ..lazy import cached_property
 from ..problem import Point
 from ..subproblems import Family, Scalarization
 from ..tolerances import TOL

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from ..algebra.arrays import Array
 from ..errors import VecoptError, listing, suggest
 from ..front.data import FrontData, Points
 from ..front.front import FrontValue
+from ..lazy import cached_property
 from .labels import NOTABLE_GAP, sense, shorten
 from .summary import summary
 

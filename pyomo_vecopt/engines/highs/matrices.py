@@ -1,7 +1,6 @@
 """A linear program as scaled matrices, kept in step with its Params."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ...algebra.arrays import Array, Indices
 from ...algebra.program import Limits, Program
 from ...errors import VecoptError
+from ...lazy import cached_property
 from ...tolerances import TOL
 from .big_m import out_of_reach, tightened
 from .session import Rows, Session

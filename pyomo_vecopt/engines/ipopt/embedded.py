@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -19,6 +18,7 @@ from ...algebra.graph import SYMBOLIC
 from ...algebra.program import INFINITE, Program
 from ...algebra.reader import number_in
 from ...errors import import_extra, listing
+from ...lazy import cached_property
 from ...tolerances import TOL
 from ..base import WORK, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import deferred_interrupt

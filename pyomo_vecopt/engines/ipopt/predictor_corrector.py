@@ -6,13 +6,13 @@ first sign of trouble the solve is left to Ipopt.
 
 import time
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
+from ...lazy import cached_property
 from ..base import WORK, Need, Request, Solution, Status
 from .back_off import BackOff
 from .kkt import Kkt, TooDense

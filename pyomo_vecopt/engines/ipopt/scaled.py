@@ -1,11 +1,10 @@
 """A program in the scaled variables and rows of one request, as every nonlinear attempt sees it."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
+from ...lazy import cached_property
 from ..base import Duals, Request
 
 # People tune large models until Ipopt solves them as written, and magnifying their moderately

@@ -1,9 +1,10 @@
 """The default nonlinear engine: quicker attempts first, and Ipopt on the whole model behind."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 from ...algebra.reader import paused_collector
+from ...lazy import cached_property
 from ..base import Effort, Request, Solution
 from .active_set import newton
 from .back_off import BackOff

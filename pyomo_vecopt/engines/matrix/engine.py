@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...algebra.arrays import Array
 from ...algebra.program import INFINITE, Program
 from ...clock import CLOCK_ERROR
 from ...errors import VecoptError
+from ...lazy import cached_property
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..interrupts import watched
 from ..ipopt.embedded import EmbeddedIpopt

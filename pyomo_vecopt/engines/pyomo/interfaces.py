@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from pyomo.core import Suffix
@@ -11,6 +10,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters
 
 from ...algebra.program import Program
 from ...compat import new_interface
+from ...lazy import cached_property
 
 # All that a persistent interface would look for again, but for the Params' values
 _RESCANS = dict.fromkeys(

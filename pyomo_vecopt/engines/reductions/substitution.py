@@ -2,7 +2,6 @@
 
 import copy
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ...algebra.arrays import Array, Indices
 from ...algebra.evaluator import Evaluator
 from ...algebra.program import Limits, Program
 from ...algebra.tape import Operation, Row, inputs
+from ...lazy import cached_property
 from ..base import Duals, Request, Solution
 from .definitions import Definition
 

@@ -6,7 +6,6 @@ which is as much as their chart can show. What still does not fit is left out. d
 
 import json
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from ...errors import listing
 from ...front.data import FrontData, Series
 from ...front.layout import Component
 from ...front.names import block_of
+from ...lazy import cached_property
 from ..strands import Strand, strands
 
 STEPS = 254  # of a member's range, in one byte
