@@ -15,7 +15,7 @@ _EXACT = 1e-4  # of the latter, for both: what a linear solver's tolerance leave
 
 class Archive:
     def __init__(self, order: Order, exact: bool) -> None:
-        """With `exact`, values carry no solver error, as those of linear integer models do not."""
+        """With `exact`, values carry no solver error, as those of linear models do not."""
         self._order, self._tolerance = order, _EXACT if exact else 1.0
         self._no_worse = _SAME if exact else TOL.level
         self.points: list[Any] = []

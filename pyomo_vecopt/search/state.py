@@ -50,7 +50,7 @@ class Search:
         )
         self.convex = family.analysis.is_convex(self.order)
         self.local = not family.is_global(self.order)
-        self.archive = Archive(self.order, exact=family.analysis.integer and family.linear)
+        self.archive = Archive(self.order, exact=family.linear)
         self.failures: list[str] = []
         self.has_ends = self.has_all_vertices = False
         self.kept: list[Candidate] = []  # the user's known points
