@@ -46,3 +46,23 @@ class Recorder:
             reported=[self._report.at(row) for row in x],
             **members,
         )
+
+
+def empty_front(objectives: Sequence[Any], failure: str, **members: Any) -> Front:
+    """Of a run that ended before it had a point."""
+    nothing = np.zeros(0)
+    return Front(
+        names=[objective.name for objective in objectives],
+        signs=np.array([float(int(objective.sense)) for objective in objectives]),
+        variables=[],
+        values=nothing,
+        objectives=nothing,
+        weights=nothing,
+        pieces=None,
+        complete=False,
+        failures=[failure],
+        error_bound=None,
+        convex=False,
+        local=True,
+        **members,
+    )

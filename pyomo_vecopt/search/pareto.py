@@ -18,7 +18,7 @@ from ..clock import CLOCK_ERROR, OutOfTime, until
 from ..cones import Orthant
 from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
-from ..execution.recorder import Recorder
+from ..execution.recorder import Recorder, empty_front
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
 from ..execution.workers import Remote, executor_for
@@ -73,7 +73,9 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
                     raise
                 front = search(constrain=True)  # then only the limits make any point efficient
     except OutOfTime:
-        return _no_front(objectives)
+        failure = "The search was cut short: time_limit was reached while the model was set up."
+        logger.warning("The front is empty. %s", failure)
+        return empty_front(objectives, failure)
     except Unbounded as cause:
         rays = " For a linear model, points='all' gives its vertices and front.rays."
         raise VecoptError(
@@ -124,25 +126,6 @@ def extremes(
             if count == 2 and (end := complete(objectives, levels={one.name: [ideal[k]]})):
                 nadir[1 - k] = end.nadir[1 - k]
     return ideal, nadir
-
-
-def _no_front(objectives: list[Any]) -> Front:
-    failure = "The search was cut short: time_limit was reached while the model was set up."
-    logger.warning("The front is empty. %s", failure)
-    return Front(
-        names=[objective.name for objective in objectives],
-        signs=np.array([float(int(objective.sense)) for objective in objectives]),
-        variables=[],
-        values=np.zeros(0),
-        objectives=np.zeros(0),
-        weights=np.zeros(0),
-        pieces=None,
-        complete=False,
-        failures=[failure],
-        error_bound=None,
-        convex=False,
-        local=True,
-    )
 
 
 def _search(

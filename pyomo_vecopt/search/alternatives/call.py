@@ -15,7 +15,7 @@ from ...algebra.components import require_concrete
 from ...algebra.values import preserved
 from ...clock import OutOfTime, until
 from ...errors import VecoptError
-from ...execution.recorder import Recorder
+from ...execution.recorder import Recorder, empty_front
 from ...execution.runner import Runner
 from ...execution.transport import algebra_of
 from ...execution.workers import Remote, executor_for
@@ -60,7 +60,9 @@ def alternatives(model: Any, vary: Any, limits: Any, count: int = 10, **options:
 
             found = _search(model, objectives, request, region_above)
     except OutOfTime:
-        found = _nothing(objectives, request)
+        failure = "The search was cut short: time_limit was reached before the first design."
+        unknown = dict.fromkeys(request.names, (math.nan, math.nan))
+        found = empty_front(objectives, failure, ranges=unknown)
     except Infeasible as verdict:
         raise VecoptError(str(verdict)) from None
     except SolveFailed as failure:
@@ -137,22 +139,3 @@ def _identity(region: Region, request: Request) -> dict[str, str]:
         "subsolver": family.subsolver.name,
         "subsolver_options": str(sorted(options.get("subsolver_options", {}).items())),
     }
-
-
-def _nothing(objectives: list[Any], request: Request) -> Front:
-    nothing = np.zeros(0)
-    return Front(
-        names=[objective.name for objective in objectives],
-        signs=np.array([float(int(objective.sense)) for objective in objectives]),
-        variables=[],
-        values=nothing,
-        objectives=nothing,
-        weights=nothing,
-        pieces=None,
-        complete=False,
-        failures=["The search was cut short: time_limit was reached before the first design."],
-        error_bound=None,
-        convex=False,
-        local=True,
-        ranges=dict.fromkeys(request.names, (math.nan, math.nan)),
-    )
