@@ -54,7 +54,7 @@ class Linearised:
         with np.errstate(all="ignore"):
             y, slack = self._slack(multipliers)
             slope, terms = self._lagrangian_slopes(y, self._slopes)
-            total = slack + self._worth(slope, terms, vertex)
+            total = slack + self._worth(slope, terms, y, vertex)
         return float(total) if math.isfinite(total) else math.inf
 
     def curved_duality_gap(self, multipliers: Array) -> float:
@@ -76,7 +76,7 @@ class Linearised:
             found = self._lagrangian_slopes(y, program.evaluator.slopes(there)[2])[0]
             # The predicted slopes stand only as far as rounding explains the difference.
             left = np.clip(newton.slopes, found - newton.noise, found + newton.noise)
-            total = slack + abs(slope @ newton.step) + self._worth(left, terms, False)
+            total = slack + abs(slope @ newton.step) + self._worth(left, terms, y, False)
         return float(total) if math.isfinite(total) else math.inf
 
     def _slack(self, multipliers: Array) -> tuple[Array, float]:
@@ -106,14 +106,25 @@ class Linearised:
         lower, upper = self.limits[:2]
         return np.minimum(np.where(slope > 0, self.x - lower, upper - self.x), reach * self._sizes)
 
-    def _worth(self, slope: Array, terms: Array, vertex: bool) -> float:
+    def _worth(self, slope: Array, terms: Array, y: Array, vertex: bool) -> float:
         steep, reach = abs(slope), _VERTEX_REACH if vertex else _REACH
         room = self._room(slope, np.where(steep > TOL.cancelled * terms, reach, 1.0))
         # A basis has only one set of multipliers, so there huge ones are no accident.
-        slight = vertex | (steep * room <= _MOST_NOISE * self.largest_term)
+        slight = vertex or (steep * room <= self._excusable(y))
         noise = TOL.rounding if vertex else TOL.last_digits  # a solve with the basis leaves more
         lost = slight & (steep <= noise * terms) & (terms < math.inf)
         return np.where((room > 0) & ~lost, steep * room, 0.0).sum()
+
+    def _excusable(self, y: Array) -> float:
+        """The most that the rounding of huge multipliers may hide.
+
+        Inequalities that leave no interior need such multipliers. Redundant equalities only
+        allow them, and they would hide real slopes.
+        """
+        rows, largest = self._rows, self.largest_term
+        needed = np.where(self.limits.row_lower < self.limits.row_upper, y, 0.0)[rows.row]
+        pulls = np.nansum(abs(needed * rows.entries) * self._sizes[rows.column])
+        return min(max(TOL.few_operations * pulls, TOL.gain * largest), _MOST_NOISE * largest)
 
     def fitted_duals(self) -> Duals | None:
         """The best multipliers for this point, for a solver that gave none or useless ones."""
