@@ -90,8 +90,9 @@ class Search:
         return results
 
     def take(self, result: Candidate) -> None:
-        if result.efficient:
-            self.archive.add(result)
+        if result.efficient and self.archive.add(result) and self.kept:
+            left = set(self.archive.points)  # a known point's place goes to the one that beat it
+            self.kept = list(dict.fromkeys(p if p in left else result for p in self.kept))
         if self.family.branches and not result.failure:
             self.cuts += result.cuts
             self.plans.add([result.x, *result.others])
