@@ -243,9 +243,9 @@ class Search:
         return [p for p, keep in zip(archive.points, self.holds(archive.values)) if keep]
 
     def holds(self, values: Array) -> Any:
-        """Whether they are within the limits. A barrier's slack does not shrink with a zoom."""
+        """Whether they are within the limits. The slack of a check does not shrink with a zoom."""
         units = np.max([point.units for point in self.archive.points], axis=0)
-        least = 0.0 if self.family.linear else units * TOL.level / TOL.on_front
+        least = 0.0 if self.family.linear else units * (TOL.wide_slack + TOL.level) / TOL.on_front
         return self.window.holds(values, np.maximum(self.archive.ranges, least))
 
     def spread(self, count: int) -> list[Candidate]:

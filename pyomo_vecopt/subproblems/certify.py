@@ -163,7 +163,7 @@ class _Test:
         lost = np.zeros(len(self.level))
         if not self.family.linear and (mended := repaired(problem, x)) is not None:
             x, lost = mended, abs(order.rows @ (problem.goals.values(mended) - self.point.values))
-        self.level = self.level + order.widening(TOL.strict * self.row_units + lost)
+        self.level = self.level + order.widening(TOL.level / 2 * self.row_units + lost)
         return x
 
     def to_first_order(self) -> bool:
