@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..problem import Problem
 from ..tolerances import TOL
-from .feasibility import is_feasible
+from .feasibility import excesses, is_feasible
 from .tangents import least_moves
 
 
@@ -20,6 +20,28 @@ def onto_bounds(problem: Problem, x: Array) -> Array:
         return clipped
     mended = repaired(problem, x) if is_feasible(problem, x) else None
     return clipped if mended is None else mended
+
+
+def vertex_onto_bounds(problem: Problem, x: Array) -> Array:
+    """A simplex method's answer within the bounds, with the rows that clipping upsets set right.
+
+    Beside a row's size that error is slight, but users check rows in their own units too.
+    """
+    clipped = onto_bounds(problem, x)
+    if np.array_equal(x, clipped):
+        return clipped
+    before, after = (excesses(problem, y).clip(0) for y in (x, clipped))
+    if not (after - before > TOL.feasible).any():
+        return clipped
+    body, upset = problem.rows.values(clipped), after - before > TOL.strict
+    off = upset * (np.clip(body, problem.row_lower, problem.row_upper) - body)
+    inside = (problem.lower < clipped) & (clipped < problem.upper) & ~problem.integer
+    sizes = np.maximum(abs(x), problem.sizes) * inside
+    held = upset | (problem.row_lower == problem.row_upper)
+    step = least_moves(problem, clipped, sizes, held, np.zeros((len(x), 1)), off[:, None])
+    mended = clipped if step is None else problem.within_bounds(clipped + sizes * step[0][:, 0])
+    is_better = (excesses(problem, mended) - before).max() < (after - before).max()
+    return mended if is_better else clipped
 
 
 def repaired(problem: Problem, x: Array) -> Array | None:

@@ -21,7 +21,7 @@ from ..evidence.answers import Finding, examine
 from ..evidence.bounds import Cut
 from ..evidence.feasibility import is_feasible, is_under
 from ..evidence.optimality import Linearised
-from ..evidence.repair import onto_bounds
+from ..evidence.repair import onto_bounds, vertex_onto_bounds
 from ..problem.analysis import Analysis
 from ..problem.definitions import inside_functions
 from ..problem.scaling import Scaler
@@ -222,7 +222,8 @@ class Subproblem:
         if solution.over_budget and goal.need.effort is Effort.FULL:
             return "it did not finish"
         per_t, duals = goal.unit / MAGNIFICATION, solution.duals
-        x = onto_bounds(self.problem, solution.x[: len(goal.start)])
+        settled = vertex_onto_bounds if solution.vertex else onto_bounds
+        x = settled(self.problem, solution.x[: len(goal.start)])
         t = 0.0 if goal.direction is None else solution.x[self._shared_variables] * per_t
         found = Candidate(x, self.problem.goals.values(x), t, goal)
         # A plan that leans on the tolerance does not overturn a proof that there is none.
