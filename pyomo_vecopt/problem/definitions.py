@@ -6,7 +6,7 @@ equality, and `y == abs(x)` hides a kink that has an exact smooth form where y i
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pyomo.core.expr import replace_expressions
 
@@ -21,11 +21,19 @@ _MOST_ROUNDS = 4  # totals of subtotals; a longer chain is a dynamic model, best
 _FEW_TERMS = 12  # a longer objective has its own terms in view
 _MOST_USES = 3  # in other rows, each of which gets a copy of the definition
 
+Definitions = Iterator[tuple[int, int]]  # the nodes of variables, with the rows that define them
+
 
 def substitute_definitions(statement: Statement, less_is_better: bool) -> None:
     """`less_is_better` says that the order welcomes a fall in any one objective."""
+    # The objectives go first, as they show which of a kink's row's variables is its name.
+    _substitute(statement, lambda: _of_objectives(statement, less_is_better))
+    _substitute(statement, lambda: _of_kinks(statement))
+
+
+def _substitute(statement: Statement, candidates: Callable[[], Definitions]) -> None:
     for _ in range(_MOST_ROUNDS):
-        found = dict(_independent(statement, less_is_better))
+        found = dict(_independent(statement, candidates()))
         if not found:
             return
         table = {}
@@ -43,11 +51,11 @@ def substitute_definitions(statement: Statement, less_is_better: bool) -> None:
         statement.replace(set(found), table)
 
 
-def _independent(statement: Statement, inequalities: bool) -> Iterator[tuple[int, int]]:
-    """Variables with the rows that define them, none of which holds another of the variables."""
+def _independent(statement: Statement, candidates: Definitions) -> Definitions:
+    """Those whose rows hold no other of their variables."""
     taken: set[int] = set()
     used: set[int] = set()
-    for node, k in (*_of_objectives(statement, inequalities), *_of_kinks(statement)):
+    for node, k in list(candidates):
         parts = statement.tape.reachable([statement.rows[k].node])
         left = len(statement.reader.variables) - len(statement.defined) - len(taken)
         if left > 1 and node not in used and taken.isdisjoint(parts):
@@ -56,7 +64,7 @@ def _independent(statement: Statement, inequalities: bool) -> Iterator[tuple[int
             yield node, k
 
 
-def _of_objectives(statement: Statement, inequalities: bool) -> Iterator[tuple[int, int]]:
+def _of_objectives(statement: Statement, inequalities: bool) -> Definitions:
     tape = statement.tape
     goals = [_linear_terms(tape, node) for node in statement.goals]
     wanted = {node for terms in goals if len(terms) <= _FEW_TERMS for node in terms}
@@ -133,7 +141,7 @@ def _limit(row: Limited) -> float:
     return row.lower if math.isinf(row.upper) else row.upper
 
 
-def _of_kinks(statement: Statement) -> Iterator[tuple[int, int]]:
+def _of_kinks(statement: Statement) -> Definitions:
     tape = statement.tape
     kinks = {index for index in statement.reader.sources if tape.nodes[index][0] in KINKS}
     for k, row in enumerate(statement.rows if kinks else ()):
