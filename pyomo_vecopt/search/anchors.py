@@ -73,7 +73,7 @@ def feasible_start(search: Search) -> Candidate:
             last.values, ceiling, search.order, last.units
         ):
             return last
-    if last.failure and not last.infeasible:
+    if last.failure and not (last.infeasible and search.family.branches):  # a ray is feasible
         raise SolveFailed(Solution(Status.FAILED, last.failure))
     nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
     local = ", or raise restarts: the search is only local" * search.local
