@@ -58,7 +58,7 @@ def grow_towards(search: Search, row: Array, start: Candidate, end: Candidate | 
     last, ending = _walk(search, row, start)
     if isinstance(end, Unbounded) and ending != "levelled":
         raise end
-    if ending == "found":
+    if ending == "found" and search.holds(np.maximum(last.values, search.window.floor)):
         return
     if ending and search.order.is_orthant:  # or further starts would add the endless tail
         search.window.raise_floor(np.where(row > 0, last.values, -np.inf))

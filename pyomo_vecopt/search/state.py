@@ -174,6 +174,8 @@ class Search:
             task = replace(
                 task, weights=self.balanced(task.start), epsilon=self.level_at(task.start)
             )
+        if task.epsilon is not None and task.units is None:  # a far start's would loosen the level
+            task = replace(task, units=self._units_at(task.start))
         others = [
             point.x for point in self.archive.points if not np.array_equal(point.x, task.start)
         ]

@@ -123,8 +123,9 @@ def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
             if solves == _MOST_RESTORATIONS or not np.isfinite(problem.rows.values(x)).all():
                 continue
             solves += 1
+            confirm = all(failure.status not in _REFUSALS for failure in failures)
             try:
-                x = _nearest_feasible(family, x, nearest and not failures, confirm=not failures)
+                x = _nearest_feasible(family, x, nearest and not failures, confirm)
             except SolveFailed as failure:
                 failures.append(failure.solution)
                 if (
@@ -192,7 +193,9 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
     except SolveFailed as failure:
         if not confirm or failure.solution.status not in _REFUSALS:
             raise
-        found = _least_violation(family, x)
+        found = x if failure.solution.x is None else failure.solution.x[: len(x)]
+        if not is_feasible(family.problem, found):  # else the solver's own point refutes it
+            found = _least_violation(family, x)
         if not is_feasible(family.problem, found):
             if failure.solution.x is None:  # linear solvers give no point with their verdict
                 failure.solution.x = found
