@@ -58,7 +58,7 @@ def grow_towards(search: Search, row: Array, start: Candidate, end: Candidate | 
     last, ending = _walk(search, row, start)
     if isinstance(end, Unbounded) and ending != "levelled":
         raise end
-    if ending == "found" and search.holds(np.maximum(last.values, search.window.floor)):
+    if ending == "found":
         return
     if ending and search.order.is_orthant:  # or further starts would add the endless tail
         search.window.raise_floor(np.where(row > 0, last.values, -np.inf))
@@ -85,7 +85,8 @@ def _walk(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]
         ceiling = ceiling if search.window.is_open else np.minimum(ceiling, search.window.ceiling)
         task = Scalarization(here.x, row, ceiling, warm=here.warm, purpose="towards an end")
         (there,) = search.run([task.needing(effort=Effort.FAIR, distance=1.0)])
-        if there.failure:
+        if there.failure or not search.holds(np.maximum(there.values, search.window.floor)):
+            archive.drop([there])  # a hair beyond the limits, it would shut out its twin within
             step = step / _GROWTH
             continue
         used = order.excess(order.rows @ (there.values - here.values) / step)
