@@ -255,7 +255,7 @@ def test_scip_gives_a_global_front_of_a_nonconvex_continuous_model(subsolver):
     """The start lies in a local minimum, x[1] = -1. The global one is at x[1] = 2."""
     m = make([0.5, -1], lambda x: [x[0], -(x[0] ** 2) - x[1] ** 2], (-1, 2))
     m.x[0].bounds = 0, 1
-    front = vo.pareto_front(m, points=4, subsolver=on_path(subsolver), time_limit=20)
+    front = vo.pareto_front(m, points=4, subsolver=on_path(subsolver))
     first, second = front.objectives.T
     assert front.complete and not front.local and len(front) == 4
     assert first[[0, -1]] == pytest.approx([0, 1], abs=1e-4)

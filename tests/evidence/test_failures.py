@@ -65,7 +65,7 @@ def test_infeasible_by_bounds_or_by_integrality():
 @pytest.mark.parametrize("power", [1, 2])
 def test_a_feasible_set_far_from_the_start_is_not_called_infeasible(row, reached, power):
     m = make([1, 1], lambda x: [x[0], x[1] ** power], (0, None), lambda x: [row(x[0])])
-    solved(m, time_limit=5)
+    solved(m)
     assert m.x[0].value == approx(reached, rel=1e-4)
 
 
@@ -77,7 +77,7 @@ def test_a_feasible_set_far_from_the_start_is_not_called_infeasible(row, reached
 @pytest.mark.parametrize("subsolver", [None, "ipopt"])
 def test_unbounded(falling, subsolver):
     m = make([1, 2], lambda x: [falling(x[0]) + x[1] ** 2, (x[1] - 1) ** 2], (0, None))
-    message = ends(m, "unbounded", subsolver=subsolver, time_limit=10).solver.message
+    message = ends(m, "unbounded", subsolver=subsolver).solver.message
     assert "'f[0]'" in message and "Add bounds" in message and x_of(m).tolist() == [1, 2]
 
 

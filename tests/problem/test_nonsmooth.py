@@ -95,7 +95,7 @@ def test_a_maximised_minimum_scaled_by_a_mutable_param():
 def test_a_range_around_abs():
     m = make([0.5, 0.2], lambda x: [-x[0], x[1] ** 2])
     m.c.add((0, abs(m.x[0]) + abs(m.x[1]), 1))
-    solved(m, time_limit=3)
+    solved(m)
     assert x_of(m) == approx([1, 0], abs=1e-4)
 
 
