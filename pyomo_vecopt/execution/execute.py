@@ -10,6 +10,7 @@ from pyomo.opt import TerminationCondition
 from ..engines import Duals, Status
 from ..engines.base import out_of_time
 from ..evidence.archive import is_covered
+from ..evidence.bounds import Cut
 from ..methods import METHODS
 from ..problem.scaling import Scale
 from ..solving.driver import Driver
@@ -61,10 +62,22 @@ def execute(
         task.ranges,
         warm=_portable(family, point.warm),
         efficient=task.certify,
-        cuts=[cut for solve in solves for cut in solve.cuts],
+        cuts=[cut for solve in solves for cut in solve.cuts] + _tangent(family, first),
         stopped=proof.failure if family.branches else None,
         others=[x for solve in solves for x in solve.others],
     )
+
+
+def _tangent(family: Family, found: Candidate) -> list[Cut]:
+    """The half-space that a ray's multipliers prove. Its point may yet give way to a better one."""
+    goal = found.scalarization
+    if goal is None or goal.direction is None or found.warm is None or not found.cuts:
+        return []
+    if goal.order.curved or not family.analysis.is_convex(goal.order):
+        return []
+    weights = found.warm.trade_off @ goal.order.rows
+    unlimited = np.full(len(goal.order.rows), np.inf)
+    return [Cut(weights, unlimited, weights @ found.values - found.duality_gap)]
 
 
 def _portable(family: Family, warm: WarmStart | None) -> WarmStart | None:

@@ -79,6 +79,7 @@ class SmoothForm:
         self.objectives = list(block.F.values())
         self.helpers = list(self._helpers.values())
         self.helper_sizes = usual_sizes(problem.node_sizes[list(self._helpers)])
+        self._sides = np.array([LOOSE_SIDE[str(problem.tape.nodes[k][0])] for k in self._helpers])
         self.linear = all(problem.tape.degree[node] <= 1 for node in nodes)
 
     def new_model(self, name: str) -> Any:
@@ -96,6 +97,16 @@ class SmoothForm:
 
     def helper_values(self, x: Array) -> Array:
         return np.nan_to_num(self._tight.values(x)) if self.helpers else np.zeros(0)
+
+    def with_true_helpers(self, solved: Array) -> Array:
+        """A solver's variables, with no helper that promises more than its kink gives."""
+        if not self.helpers:
+            return solved
+        x, helpers, rest = np.split(solved, np.cumsum([len(self.problem.lower), len(self.helpers)]))
+        tight = self.helper_values(x)
+        return np.concatenate(
+            [x, np.where(self._sides * (tight - helpers) > 0, tight, helpers), rest]
+        )
 
     def blur(self, x: Array) -> Array | None:
         """How far the rounding off lifts each objective at x. None if no norm is near its tip."""

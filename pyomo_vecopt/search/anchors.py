@@ -63,19 +63,25 @@ def feasible_start(search: Search) -> Candidate:
     start, ceiling = feasible_point(search), search.window.ceiling
     if (start.values <= ceiling).all():
         return start
-    tried = [nearest_under(search, start, ceiling, np.isfinite(ceiling))]
+
+    def is_within(point: Candidate) -> bool:
+        return not point.failure and is_under(point.values, ceiling, search.order, point.units)
+
+    last = ray = nearest_under(search, start, ceiling, np.isfinite(ceiling))
     # A ray may stop at its gap outside the limits, so only a solve within them can refuse them.
-    start = start if tried[0].failure else tried[0]
-    within = Scalarization(start.x, 0 * start.units, ceiling, units=start.units, certify=False)
-    for further in ([], [within] * search.family.branches):
-        tried += search.run(further)
-        if not (last := tried[-1]).failure and is_under(
-            last.values, ceiling, search.order, last.units
-        ):
-            return last
-    if last.failure and not (last.infeasible and search.family.branches):  # a ray is feasible
-        raise SolveFailed(Solution(Status.FAILED, last.failure))
-    nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
+    units = start.units if last.failure else last.units
+    while search.family.branches and not is_within(last):
+        origin = start if last.failure else last
+        within = Scalarization(origin.x, 0 * units, ceiling, units=units, certify=False)
+        (last,) = search.run([within])
+        if last.failure or (last.units >= units).all():
+            break
+        units = np.minimum(units, last.units)  # those of a far plan let it overstep the limits
+    if is_within(last):
+        return last
+    if not last.infeasible if search.family.branches else last.failure:  # a ray is feasible
+        raise SolveFailed(Solution(Status.FAILED, last.failure or "its plan broke the limits"))
+    nearest = "" if ray.failure else f" The nearest has {search.describe(ray.x)}."
     local = ", or raise restarts: the search is only local" * search.local
     raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 

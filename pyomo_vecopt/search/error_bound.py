@@ -65,7 +65,9 @@ def outer_vertices(search: Search, chosen: list[Candidate]) -> Iterator[tuple[Ar
         # The ends were sought under the upper limits, and no further down than the lower ones.
         raised = np.maximum(search.archive.values, window.floor)
         ends = (raised[search.holds(raised)] - origin) / ranges
-        cuts = np.array([[*cut.weights, cut.bound] for cut in search.cuts if search.family.linear])
+        cuts = np.array(
+            [[*cut.weights, cut.bound] for cut in search.cuts if not search.family.branches]
+        )
         cuts = cuts.reshape(-1, len(ranges) + 1)
         cuts /= np.linalg.norm(cuts[:, :-1] * ranges, axis=1, keepdims=True)
         sides = np.vstack([corners, -np.eye(len(ranges)), normals, cuts[:, :-1] * ranges])

@@ -10,7 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..evidence.bounds import Cut
 from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from . import benson
 from .dichotomic import Chain
 from .error_bound import outer_vertices, ranges_of
@@ -59,11 +61,18 @@ def _closer(search: Search) -> Callable[[list[Array]], object]:
     def by_rays(vertices: list[Array]) -> None:
         known = search.inside()
         ranges = ranges_of(search, known)
-        search.insist([_ray(search, vertex, known, ranges) for vertex in vertices], "The solve")
+        rays = [_ray(search, vertex, known, ranges) for vertex in vertices]
+        for vertex, found in zip(vertices, search.insist(rays, "The solve")):
+            search.cuts += [cut for cut in found.cuts if _cuts_off(cut, vertex, ranges)]
 
     if not (benson.fits(search) and search.inside()):
         return by_rays
     return Chain(search).close_in if len(search.order.rows) == 2 else benson.Hull(search).close_in
+
+
+def _cuts_off(cut: Cut, vertex: Array, ranges: Array) -> bool:
+    depth = cut.bound - cut.weights @ vertex
+    return bool(np.isinf(cut.epsilon).all() and depth > TOL.resolution * abs(cut.weights) @ ranges)
 
 
 def _ray(search: Search, vertex: Array, known: list[Candidate], ranges: Array) -> Scalarization:

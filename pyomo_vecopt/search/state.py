@@ -60,7 +60,7 @@ class Search:
             family, self.archive, self.order, window, self.run, self.rng, options.get("restarts")
         )
         self.rays = np.zeros((0, len(self.problem.names)))  # along which a linear front has no end
-        self.cuts: list[Cut] = []  # from branching, where every solve bounds all points
+        self.cuts: list[Cut] = []  # that bound all points: from branching, or for a sandwich
         self.plans = Plans(family, self.order)
         self.loose_ends: list[tuple[Scalarization, Candidate]] = []  # ends whose solve was stopped
         self.allowance = self._first_allowance()  # seconds for each integer solve

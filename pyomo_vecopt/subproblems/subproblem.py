@@ -233,7 +233,8 @@ class Subproblem:
             return "its point breaks a constraint"
         if goal.need.proof or solution.bound is not None:
             deadline = self._shared.deadline
-            finding = examine(self.program, solution, MAGNIFICATION, deadline, goal.need.effort)
+            checked = replace(solution, x=self.form.with_true_helpers(solution.x))
+            finding = examine(self.program, checked, MAGNIFICATION, deadline, goal.need.effort)
             if finding is None or solution.tentative and not self._is_exact(finding):
                 return "its point is not optimal"
             found.duality_gap, duals = finding.duality_gap * per_t, finding.duals

@@ -35,7 +35,8 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
     with np.errstate(invalid="ignore"):
         highest = -_least_terms(rows._replace(entries=-entries), lower, upper)
         excess = np.bincount(rows.row, highest, count) - side * limit
-        needed = 2 * np.maximum(excess, least)[rows.row]
+        # A whole multiple: presolve loses plans of a row whose entries are whole but for rounding.
+        needed = (np.ceil(2 * np.maximum(excess / least, 1.0)) * least)[rows.row]
         binary = ((lower == 0) & (upper == 1))[rows.column]
         cut = suspect & binary & (abs(entries) > _TOO_BIG * needed)
     raising = cut & (entries > 0)
@@ -44,8 +45,14 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
     )
     changed = np.bincount(rows.row, cut, count) > 0
     # Adding M to a limit has rounded it. That is given back, so that a plan on the limit stays.
-    kept += np.minimum(TOL.last_digits * dropped, 10 * TOL.strict)
-    limit = np.where(changed, limit - side * dropped + side * kept, np.nan)
+    limit, lost = (
+        np.where(changed, limit - side * (dropped - kept), np.nan),
+        TOL.last_digits * dropped,
+    )
+    whole = np.round(limit / least) * least
+    limit = np.where(
+        abs(limit - whole) <= lost, whole, limit + side * np.minimum(lost, 10 * TOL.strict)
+    )
     # The shorter rows rest on these bounds, which they may no longer imply themselves.
     used = loose | (np.bincount(rows.column, changed[rows.row], len(lower)) > 0)
     new = Limits(

@@ -109,9 +109,14 @@ class Highs(Engine):
         try:
             matrices = Matrices(self.program, None)
             method = self._method_for(matrices, {}, {})
-            return self._solve(method, matrices, replace(request, warm=None), None, {}, None)
+            found = self._solve(method, matrices, replace(request, warm=None), None, {}, None)
         except Refused as refusal:  # which says less than the attempts before it
             return Solution(Status.FAILED, str(refusal)) if self.program.strategy.plain else None
+        if not matrices.is_too_fine():
+            return found
+        if found.status in (Status.INFEASIBLE, Status.UNDECIDED):
+            return Solution(Status.FAILED, "some coefficients are too small for HiGHS unscaled")
+        return found if found.bound is None else replace(found, bound=-math.inf)
 
     def _without_steep_columns(self, matrices: Matrices, start: Array) -> Matrices:
         """No multipliers check a bound from branching, so a penalty must not blur it at all."""

@@ -12,7 +12,7 @@ from ...lazy import cached_property
 from ...tolerances import TOL
 from .big_m import out_of_reach, tightened
 from .session import Rows, Session
-from .settings import TOLERANCE
+from .settings import DROPPED, TOLERANCE
 
 _MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
 _GROWN = 2.0**20  # at most, for an outgrown variable, so that its rounding stays within tolerance
@@ -138,6 +138,16 @@ class Matrices:
         least = np.full(len(self.row_sizes), np.inf)
         np.minimum.at(least, rows.row, abs(rows.entries))
         return float((abs(rows.entries) / least[rows.row]).max(initial=1.0))
+
+    def is_too_fine(self) -> bool:
+        """Whether HiGHS at its defaults drops a term that counts, or takes a row for rounding.
+
+        What it then proves is true of another model.
+        """
+        rows, program = self._rows, self._program
+        shares = abs(rows.entries) * program.sizes[rows.column] / program.row_sizes[rows.row]
+        dropped = (abs(rows.entries) <= DROPPED) & (shares > TOL.feasible)
+        return bool(dropped.any() or (program.row_sizes < TOL.feasible).any())
 
     def _cut_big_ms(self) -> None:
         """By the limits that no Param can move."""

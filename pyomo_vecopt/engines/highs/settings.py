@@ -6,6 +6,7 @@ from typing import Any
 from ...tolerances import TOL
 
 TOLERANCE = TOL.strict  # on scaled rows and costs; HiGHS's own 1e-7 would hide small trade-offs
+DROPPED = 1e-9  # HiGHS's default small_matrix_value
 WIDE: dict[str, Any] = {
     "small_matrix_value": 1e-12,  # the least that it allows; smaller entries are dropped
     "large_matrix_value": math.inf,
