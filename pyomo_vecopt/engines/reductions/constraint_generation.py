@@ -7,6 +7,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
+from ...tolerances import TOL
 from ..base import Request, Solution, Status
 
 _NEAR = 0.2  # of a row's width or limit: the kin of a broken row come in too, if this near
@@ -35,8 +36,9 @@ class ConstraintGeneration:
             request.warm is not None
             and (priced := np.append(*request.warm) != 0)[~self.working].any()
         ):
-            # Another process may have found this neighbour, with rows that are not in the set yet.
-            self._admit(priced, self._slack(request.start))
+            # Another process found this neighbour. A barrier prices all its rows, but few bind.
+            slack = self._slack(request.start)
+            self._admit(priced & (slack <= TOL.to_a_solver), slack)
         for _ in range(_MOST_ROUNDS):
             solution = solve(request, self.working)
             if solution.status is not Status.SOLVED or solution.x is None:
