@@ -140,14 +140,15 @@ class Matrices:
         return float((abs(rows.entries) / least[rows.row]).max(initial=1.0))
 
     def is_too_fine(self) -> bool:
-        """Whether HiGHS at its defaults drops a term that counts, or takes a row for rounding.
-
-        What it then proves is true of another model.
+        """Whether HiGHS at its defaults drops a term that counts, or takes a whole row or variable
+        for rounding. What it then proves is true of another model.
         """
         rows, program = self._rows, self._program
         shares = abs(rows.entries) * program.sizes[rows.column] / program.row_sizes[rows.row]
         dropped = (abs(rows.entries) <= DROPPED) & (shares > TOL.feasible)
-        return bool(dropped.any() or (program.row_sizes < TOL.feasible).any())
+        return bool(
+            dropped.any() or np.append(program.sizes, program.row_sizes).min() < TOL.feasible
+        )
 
     def _cut_big_ms(self) -> None:
         """By the limits that no Param can move."""
