@@ -192,6 +192,7 @@ class SmoothForm:
                     largest = self._kinks.ranges.of(kink)[1] or size
                     self._rounding[kink] = width = _ROUNDING_OFF * min(size, largest)
                     piece = (piece + width**2) / helper
+                    helper.setlb(max(helper.lb, width / 2))  # implied, and clear of the pole
             self._add(
                 side * (piece - helper) <= 0, Source(-1, 1.0, float(row_sizes(np.array(size))))
             )
