@@ -33,7 +33,6 @@ class Strategy:
     predictor_corrector: bool  # Mehrotra's steps: on a small model Ipopt's cost no more
     reduction: bool  # substitution and constraint generation, if the structure lets them pay
     regularisation: bool  # of the Hessian; and moderate numbers keep the modeller's scale
-    drops_redundant_rows: bool  # the search for them is dense
     sparing: bool  # a cold solve is dear, so an attempt that has a fallback gives up early
 
     # Linear and integer subproblems
@@ -59,7 +58,6 @@ class Strategy:
             predictor_corrector=variables + rows >= 200,
             reduction=variables + rows >= 1000,
             regularisation=variables > 500 and not plain,
-            drops_redundant_rows=equalities <= 120 and not plain,
             sparing=variables > 1000,
             few_integers=integers <= 200,
             anchors_first=variables > 200,

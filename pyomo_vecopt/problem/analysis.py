@@ -48,7 +48,7 @@ class Analysis:
 
     @cached_property
     def _redundant(self) -> set[int]:
-        return redundant_equalities(self.problem) if self.strategy.drops_redundant_rows else set()
+        return redundant_equalities(self.problem)
 
     def order_at(self, x: Array) -> Order:
         if self.fixed_order is not None:
@@ -71,5 +71,6 @@ class Analysis:
     def form(self, order: Order, style: Style = _PLAIN) -> SmoothForm:
         key = self._kinks.exact_in_objectives(order), style
         if key not in self._forms:
-            self._forms[key] = SmoothForm(self.problem, self._kinks, *key, self._redundant)
+            left_out = self._redundant if style.needs_full_rank else set()
+            self._forms[key] = SmoothForm(self.problem, self._kinks, *key, left_out)
         return self._forms[key]

@@ -1,37 +1,71 @@
-"""Linear equalities that follow from others. With them, a barrier method's multipliers explode."""
+"""Linear equalities that follow from others. With them, a barrier method's multipliers explode.
+
+Such rows make up the left null space of the matrix, which inverse iteration finds at any size.
+"""
+
+from typing import Any
 
 import numpy as np
 
-from ..algebra.quadratic import expand
+from ..algebra.arrays import Array
+from ..clock import in_time
 from ..tolerances import TOL
 from .problem import Problem
+
+_MOST_ENTRIES = 10**7  # of a basis of that space; rows that it has no room for are kept
 
 
 def redundant_equalities(problem: Problem) -> set[int]:
     """Solvers need not see these rows. Every point is still checked against them."""
     from scipy.linalg import qr, solve_triangular
+    from scipy.sparse import csr_array
 
-    tape = problem.tape
-    equal = np.flatnonzero(problem.row_lower == problem.row_upper).tolist()
-    rows = [k for k in equal if tape.degree[problem.row_nodes[k]] == 1]
+    linear = np.array([problem.tape.degree[node] == 1 for node in problem.row_nodes], bool)
+    rows = np.flatnonzero(linear & (problem.row_lower == problem.row_upper))
     if len(rows) < 2:
         return set()
-    terms = [expand(tape, {problem.row_nodes[k]: 1.0}, least_degree=1)[1] for k in rows]
-    nodes = sorted(set().union(*terms))
-    column = {node: j for j, node in enumerate(nodes)}
-    matrix = np.zeros((len(rows), len(nodes)))
-    for line, own in zip(matrix, terms):
-        line[[column[node] for node in own]] = list(own.values())
-    limits = (problem.row_upper - problem.rows.values(np.zeros(len(problem.variables))))[rows]
-    matrix *= problem.node_sizes[nodes]
-    lengths = np.maximum(np.linalg.norm(matrix, axis=1), np.finfo(float).tiny)
-    triangle, ranked = qr((matrix / lengths[:, None]).T, mode="r", pivoting=True)
-    rank = np.count_nonzero(abs(triangle.diagonal()) > TOL.rounding)
+    origin = np.zeros(len(problem.variables))
+    row, column, slope = problem.rows.slopes(origin)
+    entries = np.where(linear[row], slope, 0.0) * problem.sizes[column]
+    lengths = np.sqrt(np.bincount(row, entries**2, len(linear))).clip(np.finfo(float).tiny)
+    matrix = csr_array((entries / lengths[row], (row, column)), (len(linear), len(origin)))[rows]
+
+    (sample,) = _null_vectors(matrix, 1)
+    if not (involved := abs(sample) > TOL.rounding).any():
+        return set()
+    rows, matrix, count = rows[involved], matrix[involved], 2
+    matrix = matrix[:, np.unique(matrix.indices)]
+    while True:
+        triangle, ranked = qr(_null_vectors(matrix, count), mode="r", pivoting=True)
+        rank = np.count_nonzero(abs(triangle.diagonal()) > TOL.feasible)
+        if rank < count or 4 * count * sum(matrix.shape) > _MOST_ENTRIES:
+            break
+        count *= 4
     if not rank:
         return set()
-    mixes = solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:])
-    basis, others = np.split((limits / lengths)[ranked], [rank])
-    sizes = (problem.row_sizes[rows] / lengths)[ranked[rank:]]
-    terms = np.maximum(abs(basis) @ abs(mixes) + abs(others), sizes)
-    agree = abs(others - basis @ mixes) <= TOL.strict / 10 * terms  # or they contradict the rest
-    return {rows[k] for k in ranked[rank:][agree]}
+
+    # Each mix holds one of the first rows, and the others that cancel it.
+    mixes, rows = solve_triangular(triangle[:rank, :rank], triangle[:rank]), rows[ranked]
+    cancels = abs(mixes @ matrix[ranked]).max(axis=1) <= TOL.rounding
+    limits = (problem.row_upper - problem.rows.values(origin))[rows] / lengths[rows]
+    terms = np.maximum(abs(mixes) @ abs(limits), (problem.row_sizes / lengths)[rows[:rank]])
+    agree = abs(mixes @ limits) <= TOL.strict / 10 * terms  # or they contradict the rest
+    return set(rows[:rank][cancels & agree].tolist())
+
+
+def _null_vectors(matrix: Any, count: int) -> Array:
+    """Random weights for the rows, projected onto those under which the rows cancel."""
+    import qdldl
+    from scipy.sparse import bmat, csc_matrix, identity
+
+    (rows, columns), transposed = matrix.shape, matrix.T
+    system = bmat([[identity(columns), transposed], [None, -TOL.on_limit * identity(rows)]])
+    factors = qdldl.Solver(csc_matrix(system), upper=True)
+    vectors = np.random.default_rng(0).standard_normal((count, rows))
+    for weights in in_time(vectors):
+        for _ in range(10):  # each step mends the rounding of the last, as nothing is pivoted
+            step = factors.solve(np.append(transposed @ weights, np.zeros(rows)))[columns:]
+            weights -= step
+            if abs(step).max() <= TOL.few_operations:
+                break
+    return vectors

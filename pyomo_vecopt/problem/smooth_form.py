@@ -21,10 +21,11 @@ _TIP = 100.0  # beyond this many times that, the rounding off no longer shows
 
 
 class Style(NamedTuple):
-    """What the engine does by itself."""
+    """What the engine does by itself, and what it needs."""
 
     rescales: bool = True
     takes_norms: bool = False
+    needs_full_rank: bool = False  # of the linear equalities, as Ipopt does
 
 
 class Source(NamedTuple):

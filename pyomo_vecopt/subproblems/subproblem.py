@@ -74,9 +74,9 @@ class Subproblem:
 
     def __init__(self, shared: Shared, subsolver: Subsolver, order: Order) -> None:
         self._shared, self.analysis = shared, shared.analysis
-        style = Style(
-            subsolver.kind.rescales or self.analysis.strategy.plain, subsolver.takes_norms
-        )
+        plain = self.analysis.strategy.plain
+        is_ipopt = not (subsolver.integers or plain)
+        style = Style(subsolver.kind.rescales or plain, subsolver.takes_norms, is_ipopt)
         self.form = form = self.analysis.form(order, style)
         self.problem = form.problem
         self._stored: dict[int, list[float]] = {}

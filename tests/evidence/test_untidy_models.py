@@ -72,6 +72,20 @@ def test_redundant_equalities():
     assert vo.pareto_front(m, points=10).ideal == pytest.approx(ideal, rel=1e-5)
 
 
+def test_a_row_that_nearly_follows_from_many_others_still_holds():
+    """Each of 150 pairs repeats its row. The last pair's rows differ, and leave only (1/4, 3/4)."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(151), range(2), bounds=(0, 1))
+    m.rows = pyo.ConstraintList()
+    for k in range(151):
+        tilt = 1e-3 * (k == 150)
+        m.rows.add(m.x[k, 0] + m.x[k, 1] == 1)
+        m.rows.add((3 + tilt) * m.x[k, 0] + 3 * m.x[k, 1] == 3 + tilt / 4)
+    m.f = pyo.Objective(range(2), rule=lambda m, j: sum(v**2 for v in m.x[:, j]))
+    front = vo.pareto_front(m, points=4)
+    assert front.complete and front.ideal == pytest.approx([1 / 16, 9 / 16], abs=1e-4)
+
+
 def knapsack_with_objective_variables(seed):
     random = np.random.default_rng(seed)
     size, worth = random.integers(5, 60, 12), random.integers(5, 90, (3, 12))
