@@ -27,7 +27,8 @@ def redundant_equalities(problem: Problem) -> set[int]:
     origin = np.zeros(len(problem.variables))
     row, column, slope = problem.rows.slopes(origin)
     entries = np.where(linear[row], slope, 0.0) * problem.sizes[column]
-    lengths = np.sqrt(np.bincount(row, entries**2, len(linear))).clip(np.finfo(float).tiny)
+    lengths = np.sqrt(np.bincount(row, entries**2, len(linear)))
+    lengths = np.maximum(lengths, TOL.rounding * problem.row_sizes)
     matrix = csr_array((entries / lengths[row], (row, column)), (len(linear), len(origin)))[rows]
 
     (sample,) = _null_vectors(matrix, 1)
