@@ -28,7 +28,8 @@ class Counting(Client):
         return super().scatter(data, *arguments, **options)
 
     def submit(self, function, *arguments, **options):
-        self.tasks.append(len(pickle.dumps(arguments)))
+        if count := len(pickle.loads(arguments[3])):  # quick tasks travel together
+            self.tasks.append(len(pickle.dumps(arguments)) / count)
         return super().submit(function, *arguments, **options)
 
 

@@ -80,7 +80,8 @@ def feasible_start(search: Search) -> Candidate:
         units = np.minimum(units, last.units)  # those of a far plan let it overstep the limits
     if is_within(last):
         return last
-    if not last.infeasible if search.family.branches else last.failure:  # a ray is feasible
+    is_refusal = last.infeasible if search.family.branches else not last.failure
+    if not is_refusal:
         raise SolveFailed(Solution(Status.FAILED, last.failure or "its plan broke the limits"))
     nearest = "" if ray.failure else f" The nearest has {search.describe(ray.x)}."
     local = ", or raise restarts: the search is only local" * search.local

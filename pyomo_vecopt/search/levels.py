@@ -110,7 +110,7 @@ def _from_within(
         margins = np.maximum(TOL.on_front * near.units, TOL.cancelled * abs(near.values))
         miss = ((near.values - ceiling) / margins)[held].max()
     # Branching may stop short of a level, so only the level's own solve can refuse it.
-    ruled_out = any((ceiling < cut.epsilon)[held].all() for cut in near.cuts)
+    ruled_out = any(c.bound == np.inf and (ceiling < c.epsilon)[held].all() for c in near.cuts)
     if miss > 1 and (result.infeasible if search.family.branches else result.failure and ruled_out):
         where = " within limits" * (not search.window.is_open)
         found = " found" * bool(search.local or near.stopped or search.family.shared.gap)
