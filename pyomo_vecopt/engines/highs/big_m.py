@@ -45,14 +45,10 @@ def tightened(rows: Rows, limits: Limits, integer: Array) -> tuple[Array, Limits
     )
     changed = np.bincount(rows.row, cut, count) > 0
     # Adding M to a limit has rounded it. That is given back, so that a plan on the limit stays.
-    limit, lost = (
-        np.where(changed, limit - side * (dropped - kept), np.nan),
-        TOL.last_digits * dropped,
-    )
-    whole = np.round(limit / least) * least
-    limit = np.where(
-        abs(limit - whole) <= lost, whole, limit + side * np.minimum(lost, 10 * TOL.strict)
-    )
+    lost = TOL.last_digits * dropped
+    limit = np.where(changed, limit - side * (dropped - kept), np.nan)
+    whole, eased = np.round(limit / least) * least, limit + side * np.minimum(lost, 10 * TOL.strict)
+    limit = np.where(abs(limit - whole) <= lost, whole, eased)
     # The shorter rows rest on these bounds, which they may no longer imply themselves.
     used = loose | (np.bincount(rows.column, changed[rows.row], len(lower)) > 0)
     new = Limits(
