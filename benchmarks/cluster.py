@@ -28,8 +28,7 @@ class Counting(Client):
         return super().scatter(data, *arguments, **options)
 
     def submit(self, function, *arguments, **options):
-        if count := len(pickle.loads(arguments[3])):  # quick tasks travel together
-            self.tasks.append(len(pickle.dumps(arguments)) / count)
+        self.tasks.append(len(pickle.dumps(arguments)))
         return super().submit(function, *arguments, **options)
 
 

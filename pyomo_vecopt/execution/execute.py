@@ -40,7 +40,6 @@ def execute(
         order = family.analysis.order_at(task.start)
         question = Question(order, order.rows @ first.values, first.warm, ranges=task.ranges)
         question.need, question.on_a_front = replace(task.need, breaks_ties=True), True
-        question.least_units = task.least_units
         # All other points are solved from beside or between those that have had it.
         question.saddle_test = task.is_only_a_point and task.ranges is None
         if task.known is not None and is_covered(

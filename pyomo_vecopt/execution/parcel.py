@@ -18,7 +18,7 @@ from ..errors import VecoptError, listing
 from ..problem.analysis import Analysis
 from ..solving.solver import FAMILY_OPTIONS, family_for
 from ..strategy import Strategy
-from ..subproblems import Candidate, Family, OutOfTime, Scalarization, Unbounded
+from ..subproblems import Candidate, Family, OutOfTime, Unbounded
 from .execute import execute
 from .pools import share_of_cores
 from .transport import algebra_of, rebuilt
@@ -86,9 +86,9 @@ def _portable_cone(family: Family, given: Any) -> Cone:
 
 
 def work(
-    run: str, parcel: bytes | None, sharers: int, tasks: bytes, seconds: float
-) -> list[Reply] | None:
-    """On a worker: a reply for each task. None asks for the parcel."""
+    run: str, parcel: bytes | None, sharers: int, task: bytes | None, seconds: float
+) -> Reply | None:
+    """On a worker. None asks for the parcel, and with no task the model is only built."""
     deadline = time.monotonic() + seconds
     with _lock:
         idle = _idle[run] = _idle.pop(run, [])
@@ -100,21 +100,14 @@ def work(
             return None
         with paused_collector():
             held = _unpacked(parcel, sharers)
-    family, method = held
-    family.shared.deadline = deadline
+    (family, method), lines = held, list[str]()
+    family.shared.deadline, family.shared.log = deadline, lines.append
     try:
-        return [_reply(family, task, method) for task in pickle.loads(tasks)]
-    finally:
-        idle.append(held)
-
-
-def _reply(family: Family, task: Scalarization, method: Any) -> Reply:
-    lines: list[str] = []
-    family.shared.log = lines.append
-    try:
-        return Reply(execute(family, task, method), lines)
+        return Reply(execute(family, pickle.loads(task), method) if task else None, lines)
     except (OutOfTime, Unbounded) as ending:
         return Reply(ending.with_traceback(None), lines)
+    finally:
+        idle.append(held)
 
 
 def forget(run: str) -> None:

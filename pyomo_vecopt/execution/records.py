@@ -14,8 +14,6 @@ from ..subproblems import Candidate, Scalarization
 def key_of(task: Scalarization) -> str:
     parts = task.start, task.weights, task.epsilon, task.direction, task.least_t, task.certify
     texts = [b"" if part is None else np.asarray(part, "<f8").tobytes() for part in parts]
-    if task.least_units is not None:
-        texts.append(task.least_units.astype("<f8").tobytes())
     return hashlib.sha256(b"|".join(texts)).hexdigest()[:24]
 
 

@@ -1,7 +1,6 @@
-"""Shares out tasks. A thread feeds each worker, which takes more only when it is free."""
+"""Shares out tasks. A thread feeds each worker, which takes a task only when it is free."""
 
 import logging
-import math
 import pickle
 import queue
 import threading
@@ -11,7 +10,6 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 from ..clock import POLL
@@ -24,7 +22,6 @@ __all__ = ["Batch", "Remote", "executor_for"]
 logger = logging.getLogger(__name__)
 
 _SHORT_SEARCH = 0.5  # seconds: no process could be ready before such a search is over
-_TRIP = 0.25  # seconds of work in one call: Ctrl-C or a lost worker loses no more
 _PATIENCE = 5.0  # seconds for which an executor's workers are awaited, before solving here
 _GRACE = 2.0  # seconds after the deadline in which workers may still hand in their best plans
 
@@ -33,7 +30,7 @@ class Batch:
     """This process takes tasks from the front, and the workers from the back."""
 
     def __init__(self, tasks: dict[str, Scalarization], in_order: bool) -> None:
-        self._tasks, self.in_order = tasks, in_order
+        self._tasks, self._in_order = tasks, in_order
         self._last: dict[Any, Candidate] = {}  # by place
         self.waiting, self.lost = deque(tasks), deque[str]()
         self.replies = queue.SimpleQueue[tuple[str, Reply]]()
@@ -41,7 +38,7 @@ class Batch:
 
     def task(self, key: str, place: Any = None) -> Scalarization:
         """In an ordered batch, it starts from the last point that was found in that place."""
-        if not self.in_order or place not in self._last:
+        if not self._in_order or place not in self._last:
             return self._tasks[key]
         # The way is the whole front, which is no time to drift.
         following = self._tasks[key].starting_at(self._last[place])
@@ -172,24 +169,24 @@ class Remote:
     def _feed(self, place: Any, sharers: int, parcel: bytes) -> None:
         pool = self._pool
 
-        def ask(tasks: list[Scalarization]) -> list[Reply]:
+        def ask(task: Scalarization | None) -> Reply:
             """The model goes with the first call, and again only to a worker that lacks it."""
-            packed = pickle.dumps(tasks)
-            for model in (None, parcel) if tasks else (parcel,):
+            packed = task and pickle.dumps(task)
+            for model in (None, parcel) if task else (parcel,):
                 sent = model and pool.sent(place, model)
                 seconds = self._family.shared.deadline - time.monotonic()
-                if replies := pool.call(place, work, self._run, sent, sharers, packed, seconds):
+                if reply := pool.call(place, work, self._run, sent, sharers, packed, seconds):
                     break
-            return replies
+            return reply
 
         try:
             if pool.is_pinned:
-                ask([])
+                ask(None)
             with pool.changed:
                 self._ready[place] = True
             # A first solve compiles, and has no basis. This process does not wait for that.
-            on_trial, most = pool.is_ours and not self._family.branches, 1
-            while most := self._solve_some(place, ask, most, on_trial):
+            on_trial = pool.is_ours and not self._family.branches
+            while self._solve_one(place, ask, on_trial):
                 on_trial = False
         except (Exception, CancelledError) as error:
             if not (pool.is_closed or self._has_warned):
@@ -198,35 +195,22 @@ class Remote:
         finally:
             self._leave(place)
 
-    def _solve_some(
-        self,
-        place: Any,
-        ask: Callable[[list[Scalarization]], list[Reply]],
-        most: int,
-        on_trial: bool,
-    ) -> int:
-        """Gives how many tasks to send next time; 0 once the pool is closed.
-
-        Quick tasks travel together, fewer as the batch runs out: guided self-scheduling
-        (Polychronopoulos and Kuck, 1987). A task on trial stays in the batch meanwhile.
-        """
+    def _solve_one(self, place: Any, ask: Callable[[Scalarization], Reply], on_trial: bool) -> bool:
+        """False once the pool is closed. A task on trial stays in the batch meanwhile."""
         pool = self._pool
         with pool.changed:
             pool.changed.wait_for(lambda: pool.is_closed or self._batch.waiting)
             if pool.is_closed:
-                return 0
+                return False
             batch = self._batch
-            share = 1 if batch.in_order else len(batch.waiting) // (2 * self.width)
-            keys = list(islice(reversed(batch.waiting), max(min(most, share), 1)))
-            mine = [key for key in keys if not on_trial and batch.claim(key)]
-        replies, began = [Reply(None, [])] * len(keys), time.perf_counter()
+            key = batch.waiting[-1]
+            is_mine = not on_trial and batch.claim(key)
+        reply = Reply(None, [])
         try:
-            replies = ask([batch.task(key, place) for key in keys])
-            batch.note(replies[-1].outcome, place)
+            reply = ask(batch.task(key, place))
+            batch.note(reply.outcome, place)
         finally:
             with pool.changed:
-                for key, reply in zip(keys, replies):
-                    if key in mine or batch.claim(key):
-                        batch.replies.put((key, reply))
-        pace = len(keys) / (time.perf_counter() - began)
-        return min(math.ceil(_TRIP * pace), 2 * len(keys))
+                if is_mine or batch.claim(key):
+                    batch.replies.put((key, reply))
+        return True

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -64,26 +63,20 @@ def feasible_start(search: Search) -> Candidate:
     start, ceiling = feasible_point(search), search.window.ceiling
     if (start.values <= ceiling).all():
         return start
-
-    def is_within(point: Candidate) -> bool:
-        return not point.failure and is_under(point.values, ceiling, search.order, point.units)
-
-    last = ray = nearest_under(search, start, ceiling, np.isfinite(ceiling))
+    tried = [nearest_under(search, start, ceiling, np.isfinite(ceiling))]
     # A ray may stop at its gap outside the limits, so only a solve within them can refuse them.
-    units = start.units if last.failure else last.units
-    while search.family.branches and not is_within(last):
-        origin = start if last.failure else last
-        within = Scalarization(origin.x, 0 * units, ceiling, units=units, certify=False)
-        (last,) = search.run([within])
-        if last.failure or (last.units >= units).all():
-            break
-        units = np.minimum(units, last.units)  # those of a far plan let it overstep the limits
-    if is_within(last):
-        return last
+    start = start if tried[0].failure else tried[0]
+    within = Scalarization(start.x, 0 * start.units, ceiling, units=start.units, certify=False)
+    for further in ([], [within] * search.family.branches):
+        tried += search.run(further)
+        if not (last := tried[-1]).failure and is_under(
+            last.values, ceiling, search.order, last.units
+        ):
+            return last
     is_refusal = last.infeasible if search.family.branches else not last.failure
     if not is_refusal:
         raise SolveFailed(Solution(Status.FAILED, last.failure or "its plan broke the limits"))
-    nearest = "" if ray.failure else f" The nearest has {search.describe(ray.x)}."
+    nearest = "" if tried[0].failure else f" The nearest has {search.describe(tried[0].x)}."
     local = ", or raise restarts: the search is only local" * search.local
     raise VecoptError(f"No feasible point was found within limits.{nearest} Widen them{local}.")
 
@@ -200,36 +193,17 @@ def add_minimisers(
     search: Search, tasks: list[Scalarization], weights: Array, firsts: Sequence[Candidate]
 ) -> list[Candidate]:
     """For each task the best of its result and of further starts, made efficient; or a failure."""
-    answers = search.multistart.improved(tasks, firsts)
-    best = {k: _best(search, own, weights[k]) for k, own in enumerate(answers) if own}
-    search.loose_ends += [(tasks[k], end) for k, end in best.items() if end.stopped]
-    checked = dict(zip(best, _checked(search, list(best.values()), weights[list(best)])))
-    return [checked.get(k, first) for k, first in enumerate(firsts)]
-
-
-def _checked(search: Search, ends: list[Candidate], rows: Array) -> list[Candidate]:
-    """Each made efficient, with what it minimises measured no finer than the payoff table needs.
-
-    At the bottom of a bowl the unit is far finer, and a proof in it takes far longer. Where the
-    ranges turn out smaller than they looked, the end is checked again in that unit.
-    """
-
-    def ranges(points: list[Candidate]) -> Any:
-        values = [point.values for point in points if not point.failure]
-        return np.ptp(values, axis=0) if values else 0.0
-
-    checks = [_made_efficient(search, *pair) for pair in zip(ends, rows)]
-    is_smooth = not (search.family.linear or search.family.branches)
-    least = (rows != 0) * ranges(ends) / _NARROW * is_smooth
-    coarse = [k for k, end in enumerate(ends) if (least[k] > end.units).any()]
-    results = search.run(
-        [replace(c, least_units=least[k]) if k in coarse else c for k, c in enumerate(checks)]
-    )
-    again = [k for k in coarse if results[k].failure or (least[k] > ranges(results)).any()]
-    search.archive.drop([results[k] for k in again])
-    for k, result in zip(again, search.run([checks[k] for k in again])):
-        results[k] = result
-    return search.retried(checks, results)
+    ends, checks = list(firsts), {}
+    for k, answers in enumerate(search.multistart.improved(tasks, firsts)):
+        if answers:
+            best = _best(search, answers, weights[k])
+            checks[k] = _made_efficient(search, best, weights[k])
+            if best.stopped:
+                search.loose_ends.append((tasks[k], best))
+    checked = search.retried(list(checks.values()), search.run(list(checks.values())))
+    for k, result in zip(checks, checked):
+        ends[k] = result
+    return ends
 
 
 def under_limits(search: Search, start: Array, weights: Array) -> Scalarization:

@@ -59,7 +59,6 @@ class Question:
     warm: WarmStart | None = None
     need: Need = Need(any_solution=True)
     ranges: Array | None = None  # of the objectives on the front, once they are known
-    least_units: Array | None = None  # before that, what the ranges are taken to be at least
     on_a_front: bool = False  # then a proof need only be as fine as the front's promise
     saddle_test: bool = True
 
@@ -130,8 +129,6 @@ class _Test:
         self.units, self.tolerance = scale.units, family.least_gain  # of a proof
         if question.ranges is not None:
             self.units = question.ranges
-        elif question.least_units is not None:
-            self.units = question.least_units.clip(scale.units, scale.units / TOL.resolution)
         elif question.on_a_front and family.linear and not family.branches:
             self.units = np.maximum(scale.units, abs(point.values))  # a sum of many small terms
         if question.on_a_front and not family.branches:

@@ -50,7 +50,6 @@ class Scalarization:
 
     # What a front wants done with the answer. With no weights and no direction, that is `start`.
     certify: bool = True
-    least_units: Array | None = None  # of the objectives, in that proof
     cuts: Sequence[Cut] = ()  # from the solve that gave `start`
     known: Array | None = None  # values of efficient points: an answer no better needs no proof
 

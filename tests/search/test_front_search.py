@@ -349,7 +349,7 @@ def test_ctrl_c_gives_the_points_so_far_spread_out(monkeypatch, solves):
     front = vo.pareto_front(m, 200)
     assert not front.complete and "Ctrl-C" in front.failures[0] and printed(m) == before
     assert (
-        len(front) >= solves / 2 and steps(front).max() < 4 / len(front)
+        len(front) > solves / 2 and steps(front).max() < 4 / len(front)
         if solves
         else not len(front)
     )
