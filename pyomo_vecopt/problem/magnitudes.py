@@ -17,6 +17,7 @@ from ..algebra.arrays import Array, Indices
 from ..algebra.program import Limits
 from ..algebra.tape import Number, Operation, Row, Tape
 from ..tolerances import TOL
+from .copies import copies
 from .traces import Start
 
 _POWERS = {"abs": 1.0, "max": 1.0, "min": 1.0, "sqrt": 0.5, "norm": 0.5, "smooth norm": 0.5}
@@ -63,6 +64,7 @@ class Magnitudes(NamedTuple):
 
     usual: Array
     felt: Array  # the least at which it matters to a sum, which a penalty makes far smaller
+    likely: Array  # where its terms disagree: 1, or a row's limit if that is less
 
 
 def magnitudes(
@@ -102,20 +104,30 @@ def magnitudes(
     loose = np.append(bodies[~alone], columns), np.append(by_limit[~alone], by_value)
     bounded = np.append(columns, bodies[alone]), np.append(by_bound, by_limit[alone])
     whole = columns[integer], np.zeros(integer.sum())
-    summed = ~is_goal[links.parent] | is_variable[links.parent]
+    # Copies count as one variable, so that no chain of them is too long to follow.
+    originals, shifts, linking = copies(tape, set(columns[~integer].tolist()), rows, limits)
+    merged = links._replace(
+        child=originals[links.child], offset=links.offset + links.power * shifts[links.child]
+    )
+    summed = ~is_goal[links.parent] & ~np.isin(links.parent, linking)
     plain = summed & ~is_integer[links.child]
-    up, down = links.where(plain & ~faint), links.where(plain)
+    up, down = merged.where(plain & ~faint), merged.where(plain)
     sizes = np.full(len(tape.nodes), np.nan)
-    for anchors in (sure, loose, _bowls(tape, used, columns, limits), bounded):
-        sizes = _spread(sizes, anchors, up, down, columns)
+    for nodes, votes in (sure, loose, _bowls(tape, used, columns, limits), bounded):
+        anchors = originals[nodes], votes - shifts[nodes]
+        sizes = _spread(sizes, anchors, up, down, np.unique(originals[columns]))
+    sizes = sizes[originals] + shifts
     sizes = _spread(sizes, whole, links, links, columns)
     with np.errstate(all="ignore"):
         sizes[columns] = np.minimum(sizes[columns], np.log2(np.where(reach > 0, reach, np.inf)))
     sizes[columns[integer]] = 0.0
-    sizes = _upwards(tape, np.where(is_variable, np.nan_to_num(sizes), sizes), links, is_integer)
+    likely = np.zeros(len(sizes))
+    likely[bodies] = np.nan_to_num(by_limit, neginf=0.0).round().clip(max=0.0)
+    sizes = np.where(is_variable, np.nan_to_num(sizes), sizes)
+    sizes = _upwards(tape, sizes, links, is_integer, likely)
     felt = sizes.copy()
     np.fmin.at(felt, links.child, (sizes[links.parent] - links.offset) / links.power)
-    return Magnitudes(sizes, felt)
+    return Magnitudes(sizes, felt, likely)
 
 
 def _relations(tape: Tape, used: list[int]) -> tuple[Links, tuple[Indices, Array], Array]:
@@ -235,7 +247,7 @@ def _spread(
         sums = up.offset + up.power * sizes[up.child]
         terms = (sizes[down.parent] - down.offset) / down.power
         votes = np.concatenate([anchors[1], sums, terms])
-        found = np.where(settled, sizes, _medians(ends, votes, len(sizes)))
+        found = np.where(settled, sizes, _medians(ends, votes, np.zeros(len(sizes))))
         if np.isnan(found).sum() == np.isnan(sizes).sum():
             return found
         sizes = found
@@ -244,7 +256,7 @@ def _spread(
     return before if reached.mean() < _FEW_REACHED else sizes
 
 
-def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array:
+def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array, likely: Array) -> Array:
     """Each sum takes the size of its terms.
 
     Integer ones count only where there are no others, and then the least: its step has to show.
@@ -259,15 +271,15 @@ def _upwards(tape: Tape, sizes: Array, links: Links, is_integer: Array) -> Array
         np.fmax.at(most, layer.parent[whole], terms[whole])
         for found in (
             np.maximum(least, most - _WIDEST_ROW),
-            _medians(layer.parent, np.where(whole, np.nan, terms), len(sizes)),
+            _medians(layer.parent, np.where(whole, np.nan, terms), likely),
         ):
             sizes = np.where(np.isnan(found), sizes, found)
     return sizes
 
 
-def _medians(groups: Indices, votes: Array, count: int) -> Array:
-    """Of each group's finite votes. Between two middle ones, the value nearest to a size of 1."""
-    valid = np.isfinite(votes)
+def _medians(groups: Indices, votes: Array, likely: Array) -> Array:
+    """Of each group's finite votes. Between two middle ones, the value nearest the likely one."""
+    valid, count = np.isfinite(votes), len(likely)
     groups, votes = groups[valid], votes[valid]
     # One sort of packed keys is several times quicker than a sort by two keys.
     width = 2 * abs(votes).max(initial=0.0) + 1
@@ -276,5 +288,6 @@ def _medians(groups: Indices, votes: Array, count: int) -> Array:
     voted = np.flatnonzero(counts)
     starts, counts = (np.cumsum(counts) - counts)[voted], counts[voted]
     medians = np.full(count, np.nan)
-    medians[voted] = np.clip(0.0, ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2])
+    middle = ranked[starts + (counts - 1) // 2], ranked[starts + counts // 2]
+    medians[voted] = np.clip(likely[voted], *middle)
     return medians

@@ -144,7 +144,7 @@ class Problem:
         self.lower = start.lower_bounds()
         limits = Limits(self.lower, self.upper, self.row_lower, self.row_upper)
         nodes = self.variable_nodes, self.objective_nodes, self.row_nodes
-        logarithms, felt = magnitudes(self.tape, *nodes, limits, start, self.integer)
+        logarithms, felt, likely = magnitudes(self.tape, *nodes, limits, start, self.integer)
         self.node_sizes = np.exp2(np.round(np.nan_to_num(logarithms)))
         sizes, width = usual_sizes(self.node_sizes[self.variable_nodes]), self.upper - self.lower
         sizes = np.minimum(sizes, np.where(width > 0, width, math.inf))
@@ -162,7 +162,8 @@ class Problem:
         # Sizes do not spread through products and functions, so those terms are measured.
         unsure = (np.array([self.tape.degree[node] for node in self.row_nodes]) > 1) & (terms < 1)
         if unsure.any():
-            terms = np.where(unsure, np.clip(start.row_terms(self.sizes), terms, 1.0), terms)
+            measured = np.minimum(start.row_terms(self.sizes), np.exp2(likely[self.row_nodes]))
+            terms = np.where(unsure, np.maximum(measured, terms), terms)
         self.row_sizes = np.where(np.isnan(stated), row_sizes(terms), stated)
 
     @cached_property

@@ -5,7 +5,6 @@ On a linear model, the facet that faces that vertex is pushed instead.
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -78,9 +77,4 @@ def _cuts_off(cut: Cut, vertex: Array, ranges: Array) -> bool:
 def _ray(search: Search, vertex: Array, known: list[Candidate], ranges: Array) -> Scalarization:
     distances = np.linalg.norm(([point.values for point in known] - vertex) / ranges, axis=1)
     task = search.ray(vertex, [known[distances.argmin()]], np.ones(1), distances.min())
-    if search.window.is_open:
-        return task
-    # Aimed at a point that the known ones dominate, it meets the front within the upper limits.
-    vertex = np.minimum(vertex, search.window.ceiling)
-    direction = np.minimum(search.window.ceiling - vertex, ranges)
-    return replace(task, epsilon=vertex, direction=direction, ranges=ranges)
+    return search.within_limits(task, vertex, ranges)

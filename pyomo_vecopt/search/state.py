@@ -238,6 +238,14 @@ class Search:
         warm = WarmStart(factors @ np.array([warm.trade_off for warm in known]), duals)
         return replace(task, warm=warm).needing(distance=max(reach, _LEAST_DISTANCE))
 
+    def within_limits(self, ray: Scalarization, through: Array, ranges: Array) -> Scalarization:
+        """Aimed at a point that known ones dominate, it meets the front below the upper limits."""
+        if self.window.is_open:
+            return ray
+        through = np.minimum(through, self.window.ceiling)
+        direction = np.minimum(self.window.ceiling - through, ranges)
+        return replace(ray, epsilon=through, direction=direction, ranges=ranges)
+
     def inside(self) -> list[Candidate]:
         archive = self.archive
         if not archive.points:

@@ -146,6 +146,7 @@ class Surface:
                     2 * distances[k],
                     radial=True,
                 )
+                task = search.within_limits(task, candidates[k], ranges)
                 tasks.append(task.needing(effort=Effort.LOW) if beyond else task)
                 distances = np.minimum(
                     distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1)
