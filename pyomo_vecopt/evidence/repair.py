@@ -6,10 +6,10 @@ A barrier method would first push every variable off its bounds, and so lose the
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..algebra.least_norm import factorised, unit_rows
 from ..problem import Problem
 from ..tolerances import TOL
 from .feasibility import excesses, is_feasible
-from .tangents import least_moves
 
 
 def onto_bounds(problem: Problem, x: Array) -> Array:
@@ -38,8 +38,7 @@ def vertex_onto_bounds(problem: Problem, x: Array) -> Array:
     inside = (problem.lower < clipped) & (clipped < problem.upper) & ~problem.integer
     sizes = np.maximum(abs(x), problem.sizes) * inside
     held = upset | (problem.row_lower == problem.row_upper)
-    step = least_moves(problem, clipped, sizes, held, np.zeros((len(x), 1)), off[:, None])
-    mended = clipped if step is None else problem.within_bounds(clipped + sizes * step[0][:, 0])
+    mended = problem.within_bounds(_moved(problem, clipped, sizes, held, off))
     is_better = (excesses(problem, mended) - before).max() < (after - before).max()
     return mended if is_better else clipped
 
@@ -59,10 +58,18 @@ def repaired(problem: Problem, x: Array) -> Array | None:
         body = problem.rows.values(x)
         off = np.clip(body, problem.row_lower, problem.row_upper) - body
         held = held | (off != 0)
-        step = least_moves(problem, x, sizes, held, np.zeros((len(x), 1)), off[:, None])
-        if step is None:
+        if not np.isfinite(aim := _moved(problem, x, sizes, held, off)).all():
             break
-        aim = x + sizes * step[0][:, 0]
         x = problem.within_bounds(aim)
         sizes = np.where(x == aim, sizes, 0.0)
     return best
+
+
+def _moved(problem: Problem, x: Array, sizes: Array, held: Array, off: Array) -> Array:
+    """As little as it takes, in `sizes`, to change the held rows by `off` to first order."""
+    row, column, slope = problem.rows.slopes(x)
+    entries = np.nan_to_num(slope, posinf=0.0, neginf=0.0) * sizes[column] * held[row]
+    least = TOL.to_a_solver * problem.row_sizes  # a row whose slopes all but vanish holds nothing
+    matrix, lengths = unit_rows(row, column, entries, least, len(x))
+    right = np.append(np.zeros(len(x)), np.where(held, off, 0.0) / lengths)
+    return x + sizes * factorised(matrix).solve(right)[: len(x)]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..algebra.least_norm import factorised, unit_rows
 from ..clock import in_time
 from ..tolerances import TOL
 from .problem import Problem
@@ -18,7 +19,6 @@ _MOST_ENTRIES = 10**7  # of a basis of that space; rows that it has no room for 
 def redundant_equalities(problem: Problem) -> set[int]:
     """Solvers need not see these rows. Every point is still checked against them."""
     from scipy.linalg import qr, solve_triangular
-    from scipy.sparse import csr_array
 
     linear = np.array([problem.tape.degree[node] == 1 for node in problem.row_nodes], bool)
     rows = np.flatnonzero(linear & (problem.row_lower == problem.row_upper))
@@ -27,10 +27,8 @@ def redundant_equalities(problem: Problem) -> set[int]:
     origin = np.zeros(len(problem.variables))
     row, column, slope = problem.rows.slopes(origin)
     entries = np.where(linear[row], slope, 0.0) * problem.sizes[column]
-    lengths = np.sqrt(np.bincount(row, entries**2, len(linear)))
-    lengths = np.maximum(lengths, TOL.rounding * problem.row_sizes)
-    matrix = csr_array((entries / lengths[row], (row, column)), (len(linear), len(origin)))[rows]
-
+    matrix, lengths = unit_rows(row, column, entries, TOL.rounding * problem.row_sizes, len(origin))
+    matrix = matrix[rows]
     (sample,) = _null_vectors(matrix, 1)
     if not (involved := abs(sample) > TOL.rounding).any():
         return set()
@@ -56,12 +54,7 @@ def redundant_equalities(problem: Problem) -> set[int]:
 
 def _null_vectors(matrix: Any, count: int) -> Array:
     """Random weights for the rows, projected onto those under which the rows cancel."""
-    import qdldl
-    from scipy.sparse import bmat, csc_matrix, identity
-
-    (rows, columns), transposed = matrix.shape, matrix.T
-    system = bmat([[identity(columns), transposed], [None, -TOL.on_limit * identity(rows)]])
-    factors = qdldl.Solver(csc_matrix(system), upper=True)
+    (rows, columns), transposed, factors = matrix.shape, matrix.T, factorised(matrix)
     vectors = np.random.default_rng(0).standard_normal((count, rows))
     for weights in in_time(vectors):
         for _ in range(10):  # each step mends the rounding of the last, as nothing is pivoted

@@ -104,7 +104,7 @@ def _beside(search: Search, point: Candidate, side: int, step: Array, hair: floa
     cap = np.where(np.arange(2) == held, rows @ point.values + move, np.inf)
     task = Scalarization(point.x, rows[1 - held], cap, units=point.units, warm=point.warm)
     task.certify, task.purpose = False, "rate beside a corner"
-    return task.needing(effort=Effort.FAIR)
+    return task.needing(effort=Effort.FAIR, any_solution=True)
 
 
 def _has_moved(point: Candidate, beside: Candidate, task: Scalarization) -> bool:

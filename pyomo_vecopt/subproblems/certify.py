@@ -15,7 +15,6 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..engines import Effort, Need, Solution, Status
 from ..evidence.bounds import Cut, gaps
-from ..evidence.curvature import Stationary, is_a_minimum
 from ..evidence.efficiency import is_proved_by, supporting_weights
 from ..evidence.feasibility import is_feasible
 from ..evidence.repair import repaired
@@ -192,8 +191,7 @@ class _Test:
     def from_beside(self) -> None:
         """The saddle test: the deciding solve again, from each side, as an inflection has but one.
 
-        A local solver that starts on a saddle or a maximum stays there. Where the curvature shows
-        a minimum, those solves could only come back.
+        A local solver that starts on a saddle or a maximum stays there.
         """
         family, found = self.family, self.found
         proof = found.solves[-1] if found.solves else self.point
@@ -202,7 +200,7 @@ class _Test:
         # Beside an inflection the slope goes with the square of the distance.
         shown = 1.0 if goal.weights is None else self._margin(goal.row_weights()) / goal.unit
         distance = float(np.clip(_BESIDE[0] / math.sqrt(max(shown, TOL.rounding)), *_BESIDE))
-        for side in () if self._curves_upwards(proof, distance) else (1, -1):
+        for side in 1, -1:
             start = family.beside(proof.x, side * distance)
             again = replace(goal, start=start, warm=proof.warm, purpose="saddle test")
             again = again.needing(distance=distance, effort=self.question.need.effort)
@@ -219,18 +217,6 @@ class _Test:
                 found.efficiency = "unknown"
                 return
         found.efficiency = "efficient"
-
-    def _curves_upwards(self, proof: Candidate, distance: float) -> bool:
-        family, warm = self.family, proof.warm
-        if warm is None or self.order.curved or family.strategy.newton:  # which is quicker still
-            return False
-        trade_off = np.maximum(warm.trade_off, 0.0)
-        if not (unit := (trade_off * self.row_units).max()) > 0:
-            return False
-        prices = (warm.source or family.general(self.order)).prices(warm.duals)
-        pulls = trade_off[:, None] * self.order.rows
-        at = Stationary(proof.x, self.scale.sizes, pulls / unit, prices / unit)
-        return is_a_minimum(family.problem, at, (_BESIDE[0], distance))
 
     def _has_multipliers(self, point: Point) -> bool:
         """Those of a proximal step, or of a solve under another order, show nothing here."""

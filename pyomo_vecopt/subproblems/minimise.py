@@ -14,7 +14,6 @@ from .scalarization import Scalarization
 
 MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
 _SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
-_WIDE_FACE = 10  # degrees of freedom for each variable that the objective holds
 
 
 def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
@@ -25,8 +24,6 @@ def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
     """
     weights, reached, exact = goal.weights, np.inf, family.linear or family.branches
     assert weights is not None
-    if _may_be_flat(family, goal):
-        goal = _approached(family, goal)
     for _ in range(MOST_RESCALINGS):
         try:
             found = solve_or_diverge(family, goal, origin)
@@ -54,38 +51,6 @@ def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
             break
         goal = again
     return found
-
-
-def _may_be_flat(family: Family, goal: Scalarization) -> bool:
-    """Whether the sum sees few of a large model's freedoms, as a cost on the end state does."""
-    problem = family.problem
-    if family.linear or family.branches or goal.epsilon is not None or not family.strategy.sparing:
-        return False
-    if goal.order.curved or (goal.row_weights() > 0).all():
-        return False
-    freedom = len(goal.start) - (problem.row_lower == problem.row_upper).sum()
-    held = np.count_nonzero(goal.weights @ problem.goals.jacobian(goal.start))
-    return bool(_WIDE_FACE * held < freedom)
-
-
-def _approached(family: Family, goal: Scalarization) -> Scalarization:
-    """The scalarization from beside its efficient answer, which an augmented sum finds.
-
-    On a flat face Newton's method would stop anywhere, such as on a control that is one spike.
-    """
-    for _ in range(MOST_RESCALINGS):
-        weights = goal.weights + TOL.augmentation * goal.unit * goal.order.balanced(
-            goal.scale.units
-        )
-        try:
-            near = family.solve(replace(goal, weights=weights).with_at_most(Effort.FAIR))
-        except SolveFailed:
-            break
-        before = goal.row_units
-        goal = replace(goal.starting_at(near), scale=family.scale_at(near), unit=0.0)
-        if (goal.row_units < _SAME_SCALE * before).all():
-            return goal.needing(distance=TOL.augmentation, any_solution=False)
-    return goal
 
 
 def _without_drift(family: Family, goal: Scalarization, found: Candidate) -> Candidate:

@@ -1,4 +1,4 @@
-"""The reduced Hessian spares the saddle test's solves, and lets no saddle pass."""
+"""No saddle passes, though its curvature lies in the equalities."""
 
 import pyomo.environ as pyo
 import pytest
@@ -41,10 +41,9 @@ def test_a_saddle_or_inflection_along_the_equalities_does_not_pass(shape):
 
 
 @pytest.mark.parametrize("shape", [lambda x, y, square: square + y**2, lambda x, y, square: square])
-def test_a_minimum_needs_no_further_solve_even_with_an_idle_variable(shape, capsys):
+def test_a_minimum_passes_even_with_an_idle_variable(shape):
     m = hidden(shape)
     m.loose = pyo.Constraint(expr=m.x[0] + m.x[1] <= 5)
     with Strategy.overriding(newton=False):
-        results = solved(m, tee=True)
+        results = solved(m)
     assert not results.convex and results.objectives["f[0]"] == approx(0, abs=1e-6)
-    assert "saddle test" not in capsys.readouterr().out
