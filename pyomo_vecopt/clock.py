@@ -10,6 +10,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
+GRACE = 1.0  # seconds that any solve gets to hand in its plan: some round a limit down
 POLL = 0.05  # seconds between two looks at the clock and at Ctrl-C, for a thread that waits
 _DEADLINE = ContextVar("deadline", default=math.inf)  # on the time.monotonic() clock
 

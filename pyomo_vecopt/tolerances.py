@@ -18,13 +18,16 @@ class Tolerances:
     on_front: float = 1e-7  # of a range: the error that solves leave in a front's values
     resolution: float = 1e-6  # of a range: points that differ by less are one
     nonlinear_resolution: float = 1e-4  # the same under a spatial branch and bound
+    same_scale: float = 30.0  # a smaller change of scale leaves all these their meaning
+    narrowest: float = 1e-3  # a smaller range is measured as this, to stay clear of noise
+    beside: float = 1e-3  # of a variable's size: clear of a kink or a saddle, and still local
 
     # Beside the terms that make a number up, what is left of 0
     last_digits: float = 1e-15  # by a single operation
     few_operations: float = 1e-14
     negligible: float = 1e-13  # by rounding in the data
     rounding: float = 1e-12  # by a long sum or a small factorisation
-    on_limit: float = 1e-11  # by a solver, in a row that it holds at its limit
+    on_limit: float = 1e-11  # by a solver in a row at its limit, or in a vertex on its facet
     cancelled: float = 1e-9  # by a solver, in a slope; or by data that were worked out
 
     @property
@@ -46,6 +49,16 @@ class Tolerances:
     def augmentation(self) -> float:
         """The weight that moves off a flat face, and at a smooth end loses about the slack."""
         return 10 * self.gain
+
+    @property
+    def least_weight(self) -> float:
+        """Beside the largest: with a smaller one, a bound on a sum says nothing of an objective."""
+        return 10 * self.augmentation
+
+    @property
+    def notable_gap(self) -> float:
+        """A smaller one is the solvers' tolerance, which every point has."""
+        return 2 * self.global_gain
 
     @property
     def steepest(self) -> float:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]  # of floats, unless said otherwise
 Indices = NDArray[np.intp]
 
+MOST_ENTRIES = 10**7  # of what is stored only to save time
+
 
 def of_length_one(vectors: Array) -> Array:
     """Along the last axis, even where the squares would overflow. NaN for a vector of zeros."""

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import VecoptError, suggest
 from ..plugins import VERSION
 from . import notation
-from .console import EXIT_CODES, USAGE
+from .console import EXIT_CODES, Exit
 
 # Every other argument is an option of the same name.
 _OWN = {"command", "model", "data", "model_name", "front", "others", "out", "traceback"}
@@ -69,7 +69,7 @@ def _by_name_or_plain(
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> Any:
         sentence = message if message.endswith((".", "?")) else f"{message}."
-        self.exit(USAGE, f"vecprox: error: {sentence} See '{self.prog} --help'.\n")
+        self.exit(Exit.USAGE, f"vecprox: error: {sentence} See '{self.prog} --help'.\n")
 
 
 def _parser() -> tuple[argparse.ArgumentParser, dict[str, Any]]:

@@ -23,19 +23,18 @@ from ..views import summary, tables
 from ..views.front import Front
 from ..views.labels import gap_notes
 from ..views.scene import Scene
+from ..views.strands import FEW
 from . import folder, notation
 from .arguments import options_of, read_arguments
-from .console import DONE, ERROR, INTERRUPTED, UNFINISHED, USAGE, tell
+from .console import Exit, tell
 from .model_file import build_model
-
-SHOWN_VARIABLES = 20  # with the objectives, they fit on a screen
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = read_arguments(sys.argv[1:] if argv is None else argv)
     except SystemExit as stop:
-        return USAGE if stop.code else DONE
+        return Exit.USAGE if stop.code else Exit.DONE
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the console cannot show
     try:
@@ -44,10 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return code
     except KeyboardInterrupt:
         tell("interrupted")
-        return INTERRUPTED
+        return Exit.INTERRUPTED
     except BrokenPipeError:  # as after '| head'; without this Python fails again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return ERROR
+        return Exit.ERROR
     except Exception as error:
         if arguments.traceback:
             traceback.print_exc()
@@ -55,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             tell(f"error: {error}")
         else:
             tell(f"error: {type(error).__name__}: {error} (--traceback shows where)")
-        return ERROR
+        return Exit.ERROR
 
 
 def _model(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
@@ -82,7 +81,7 @@ def _solve(arguments: argparse.Namespace) -> int:
         reached = list((results.objectives or {}).items())
         _print_values("Objectives when the run ended", reached, *gap_notes(results))
         tell(f"{results.solver.termination_condition}: {results.solver.message}")
-        return UNFINISHED
+        return Exit.UNFINISHED
 
     variables = [var for var in variables_of(model) if var.value is not None]
     values = list(zip(variable_names(model, variables), (var.value for var in variables)))
@@ -91,12 +90,12 @@ def _solve(arguments: argparse.Namespace) -> int:
         tables.write_rows(arguments.out, [("name", "value"), *objectives, *values])
     print(f"optimal: {results.solver.message}", *gap_notes(results), sep="\n")
     _print_values("Objectives", objectives)
-    _print_values("Variables", values[:SHOWN_VARIABLES])
-    if len(values) > SHOWN_VARIABLES:
-        print(f"  ... and {len(values) - SHOWN_VARIABLES} more; --out FILE.csv writes them all")
+    _print_values("Variables", values[:FEW])
+    if len(values) > FEW:
+        print(f"  ... and {len(values) - FEW} more; --out FILE.csv writes them all")
     if arguments.out is not None:
         print(f"Wrote {arguments.out}")
-    return DONE
+    return Exit.DONE
 
 
 def _print_values(title: str, values: list[tuple[str, float]], *notes: str) -> None:
@@ -123,7 +122,7 @@ def _search(arguments: argparse.Namespace) -> int:
     if not front.complete:
         subject = "the front is" if stem == "front" else "the alternatives are"
         tell(f"{subject} incomplete: a solve failed, or the search was cut short")
-    return DONE if front.complete else UNFINISHED
+    return Exit.DONE if front.complete else Exit.UNFINISHED
 
 
 def _show(arguments: argparse.Namespace) -> int:
@@ -142,7 +141,7 @@ def _show(arguments: argparse.Namespace) -> int:
         folder.make(out)
         for path in folder.write_views(front, scene, out, paths[0].stem, keep=paths):
             print(f"Wrote {path}")
-    return DONE
+    return Exit.DONE
 
 
 def _labels(paths: list[Path]) -> list[str]:

@@ -5,10 +5,10 @@ import numpy as np
 from ..algebra.arrays import Array, of_length_one
 from ..clock import in_time
 from ..errors import VecoptError
+from ..tolerances import TOL
 from .order import ROUNDING, Order
 
 MOST_RAYS = 5_000  # of a double description, whose work grows with their square
-ZERO = 1e-11  # what rounding leaves of 0 in a singular value or a product of unit vectors
 _ONLY_ZERO = "The cone holds only 0, so no point is better than another."
 
 
@@ -23,7 +23,7 @@ class DoubleDescription:
     def cut(self, normal: Array) -> Array:
         """Add normal . y >= 0. Says which rays stay; the new ones follow those."""
         slacks, tight = self.rays @ normal, self._tight
-        kept = slacks >= -ZERO
+        kept = slacks >= -TOL.on_limit
         if kept.all():
             return kept
         edges = []
@@ -33,11 +33,13 @@ class DoubleDescription:
             counts = shared.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(shared)))
             near = np.flatnonzero(counts >= self._dimension - 2)
             near = near[near != k]
-            edges += [(k, j) for j in near[_maximal(shared[:, near].T) & (slacks[near] > ZERO)]]
+            edges += [
+                (k, j) for j in near[_maximal(shared[:, near].T) & (slacks[near] > TOL.on_limit)]
+            ]
         lost, inside = np.array(edges, dtype=int).reshape(-1, 2).T
         new = slacks[inside, None] * self.rays[lost] - slacks[lost, None] * self.rays[inside]
         self.rays = np.vstack([self.rays[kept], of_length_one(new)])
-        on_cut = np.append(slacks[kept] <= ZERO, np.ones(len(new), dtype=bool))
+        on_cut = np.append(slacks[kept] <= TOL.on_limit, np.ones(len(new), dtype=bool))
         columns = [tight.compress(kept, axis=1), tight[:, lost] & tight[:, inside]]
         self._tight = np.vstack([np.hstack(columns), on_cut])
         return kept
@@ -72,7 +74,7 @@ def dual_generators(rays: Array) -> Array:
 
     rays, sizes = equilibrated(rays[rays.any(axis=1)])
     _, singular, basis = np.linalg.svd(rays, full_matrices=len(rays) < len(sizes))
-    rank = int((singular > ZERO).sum())
+    rank = int((singular > TOL.on_limit).sum())
     independent, lines = qr(rays.T, mode="r", pivoting=True)[1][:rank], basis[rank:]
     dual = DoubleDescription(np.linalg.inv(np.vstack([rays[independent], lines])).T[:rank])
     for ray in in_time(rays):

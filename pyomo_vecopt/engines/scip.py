@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.program import INFINITE
 from ..algebra.tape import Number, Operation, Parameter, Row
 from ..errors import VecoptError, import_extra, suggest
 from .base import MOST_OTHERS, WORK, Effort, Engine, Request, Solution, Status, out_of_time
@@ -24,7 +25,6 @@ _STATUS = {
     **dict.fromkeys(map("{}limit".format, _COUNTED.split()), Status.ITERATION_LIMIT),
     "userinterrupt": Status.INTERRUPTED,
 }
-_LONGEST = 1e20  # SCIP's word for no time limit
 
 
 class Scip(Engine):
@@ -66,7 +66,7 @@ class Scip(Engine):
         if str(settings.get("presolving/maxrounds")) == "0":
             settings.setdefault("misc/usesymmetry", 0)  # SCIP 10's search would crash the process
         settings["limits/time"] = min(
-            float(settings.get("limits/time", _LONGEST)), max(request.seconds_left(), 0.0)
+            float(settings.get("limits/time", INFINITE)), max(request.seconds_left(), 0.0)
         )
         for option, setting in settings.items():
             _set_option(model, option, setting)

@@ -12,7 +12,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from ..clock import POLL
+from ..clock import GRACE, POLL
 from ..subproblems import Candidate, Family, OutOfTime, Scalarization
 from .parcel import Reply, forget, packer, work
 from .pools import SCOUTING, Pool, executor_for, share_of_cores
@@ -23,7 +23,6 @@ logger = logging.getLogger(__name__)
 
 _SHORT_SEARCH = 0.5  # seconds: no process could be ready before such a search is over
 _PATIENCE = 5.0  # seconds for which an executor's workers are awaited, before solving here
-_GRACE = 2.0  # seconds after the deadline in which workers may still hand in their best plans
 
 
 class Batch:
@@ -99,7 +98,7 @@ class Remote:
                 except OutOfTime:
                     is_late = True
                     self._withdraw(batch)
-                if (batch.waiting or batch.away) and time.monotonic() > shared.deadline + _GRACE:
+                if (batch.waiting or batch.away) and time.monotonic() > shared.deadline + 2 * GRACE:
                     raise OutOfTime
             if is_late:
                 raise OutOfTime

@@ -14,10 +14,10 @@ import numpy as np
 from ..algebra.arrays import Array, Indices
 from ..errors import VecoptError, listing, suggest
 from ..options import Relative, number_or_relative
-from .data import ROUNDING, FrontData, Points
+from ..tolerances import TOL
+from .data import FrontData, Points
 from .lookup import Catalogue
 
-TIE = 1e-7  # of a range: values, or a value and its limit, this close differ only by solver error
 _RELATIVE = "text such as 'best+5%' or 'worst-20%'"
 
 
@@ -31,7 +31,9 @@ class _Limit:
     @property
     def met(self) -> Array:
         finite = self.values[np.isfinite(self.values)]
-        margin = TIE * np.ptp(finite) + ROUNDING * abs(finite).max() if len(finite) else 0
+        margin = (
+            TOL.on_front * np.ptp(finite) + TOL.rounding * abs(finite).max() if len(finite) else 0
+        )
         return (self.low - margin <= self.values) & (self.values <= self.high + margin)
 
     def __str__(self) -> str:
@@ -55,7 +57,7 @@ def pick(front: FrontData, catalogue: Catalogue, reference: Any, limits: Any) ->
     if not named.any():
         return int(rows[Points(front.signs, front.objectives[rows]).knee])
     misses = (front.scaled[rows] - front.scale(wanted))[:, named].max(axis=1)
-    ties = rows[misses <= misses.min() + TIE]
+    ties = rows[misses <= misses.min() + TOL.on_front]
     return int(ties[front.scaled[ties].sum(axis=1).argmin()])
 
 

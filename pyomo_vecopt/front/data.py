@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
+from ..tolerances import TOL
 from .layout import Component, Layout, components_from_names, member_names
-
-ROUNDING = 1e-12  # values this close, relatively, differ only by rounding
-BULGE = 1e-6  # of a range: a curve that stays closer than this to its chord is straight
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Points:
     @cached_property
     def varies(self) -> Any:
         """Which objectives are not constant along the front."""
-        return np.abs(self.nadir - self.ideal) > ROUNDING * np.abs(self.ideal)
+        return np.abs(self.nadir - self.ideal) > TOL.rounding * np.abs(self.ideal)
 
     def scale(self, objectives: Array) -> Array:
         """From 0 at the ideal to 1 at the nadir; a constant objective is 0."""
@@ -54,7 +52,7 @@ class Points:
         if not len(self):
             return None
         total = self.scaled.sum(axis=1)  # 1 on the chord between a curve's ends
-        if self.varies.sum() == 2 and total.min() < 1 - BULGE:
+        if self.varies.sum() == 2 and total.min() < 1 - TOL.resolution:
             return int(total.argmin())
         return int(self.scaled.max(axis=1).argmin())
 

@@ -9,7 +9,7 @@ from pyomo.core.kernel.block import IBlock
 from ..algebra.hierarchy import importing_suffix, variables_of, whole_model
 from ..compat import BlockData
 from ..errors import VecoptError, listing
-from .data import ROUNDING
+from ..tolerances import TOL
 from .variables import as_value_of, binary_of, variable_names
 
 _PRICES = "dual", "rc", "ipopt_zL_out", "ipopt_zU_out"
@@ -74,4 +74,4 @@ def _partners(variables: list[Any], loaded: dict[int, Any]) -> Iterator[tuple[An
 def _is_at(variable: Any, value: float | None) -> bool:
     if variable.value is None or value is None:
         return False
-    return math.isclose(variable.value, value, rel_tol=ROUNDING)
+    return math.isclose(variable.value, value, rel_tol=TOL.rounding)

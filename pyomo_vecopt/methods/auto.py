@@ -10,12 +10,12 @@ from ..engines import Effort
 from ..problem import Point
 from ..subproblems import Candidate
 from ..subproblems.level_set import gain_under
+from ..tolerances import TOL
 from . import projected_gradient
 from .level_step import level_goal, solve_step
 from .run import Method, Run
 
 _LONG_STEP = 1e7  # the pull back to the start is then below the check's tolerance
-_BESIDE = 1e-3  # of each variable's size
 _PROJECTED_STEPS = 100  # slow progress after that is left to the check, which takes long steps
 _WORTH_A_STEP = 1e-2  # of the least gain: any less is the solver's noise, and the start stays
 
@@ -34,7 +34,7 @@ def iterates(run: Run) -> Iterator[Point]:
     if "weights" in run.options or run.family.is_global(order):
         outcome = solve_step(run, run.family.general(order), goal, shorter=_LONG_STEP)
     else:  # Ipopt cannot leave an exact saddle; and if the step fails, the check leads on
-        goal.start = run.family.beside(run.x, _BESIDE)
+        goal.start = run.family.beside(run.x, TOL.beside)
         outcome = run.last_solved = run.family.solve(goal.needing(effort=Effort.FAIR))
     if gain_under(run.level, run.point, outcome) > run.family.least_gain * _WORTH_A_STEP:
         yield outcome

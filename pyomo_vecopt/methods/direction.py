@@ -6,13 +6,13 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..problem import Point
 from ..subproblems.proximal import Direction
+from ..tolerances import TOL
 from .level_step import STEP, loosened, solve_step
 from .run import Run
 from .splitting import finite_jacobian
 
 _MOST_ASCENTS = 200
 _EXACT = 1e-10  # of the least value: nearer to it than Ipopt comes
-_ROUNDING = 4e-16  # of the terms of a slope
 _NEXT_DECREASE = 1 / 30  # of the last one: a cautious guess, as too large a one costs a solve
 
 
@@ -82,7 +82,8 @@ class Linearisation:
         u = simple.project(self.x - step * shares @ descents)
         passed = 1.0  # the part of a change in J'w that the projection lets through
         noise = (
-            _ROUNDING * (abs(gradients) @ (abs(self.x) + step * abs(descents).max(axis=0))).max()
+            TOL.last_digits
+            * (abs(gradients) @ (abs(self.x) + step * abs(descents).max(axis=0))).max()
         )
         for _ in range(_MOST_ASCENTS):
             v = u - self.x

@@ -5,10 +5,20 @@ import numpy as np
 from ..algebra.arrays import Array
 from .problem import Problem
 
+_REACH = 4.0  # in a variable's size: how far from its value an unbounded variable is drawn
 
-def box_around(problem: Problem, x: Array, reach: Array) -> tuple[Array, Array]:
-    """The variables' bounds; and for those that lack one, no further than `reach` from x."""
-    boxed = np.isfinite(problem.upper - problem.lower)
+
+def scattered(
+    problem: Problem, x: Array, sizes: Array, rng: np.random.Generator, count: int
+) -> Array:
+    low, high = box_around(problem, x, sizes)
+    shares = along_the_diagonal(rng, latin_hypercube(rng, count, len(x)))
+    return np.array([problem.within_bounds(y) for y in low + (high - low) * shares])
+
+
+def box_around(problem: Problem, x: Array, sizes: Array) -> tuple[Array, Array]:
+    """The variables' bounds; and for those that lack one, a few sizes from x."""
+    boxed, reach = np.isfinite(problem.upper - problem.lower), _REACH * sizes
     low = np.where(boxed, problem.lower, np.maximum(problem.lower, x - reach))
     return low, np.where(boxed, problem.upper, np.minimum(problem.upper, x + reach))
 

@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.arrays import Array
+from ..algebra.arrays import MOST_ENTRIES, Array
 from ..algebra.least_norm import factorised, unit_rows
 from ..clock import in_time
 from ..tolerances import TOL
 from .problem import Problem
-
-_MOST_ENTRIES = 10**7  # of a basis of that space; rows that it has no room for are kept
 
 
 def redundant_equalities(problem: Problem) -> set[int]:
@@ -37,7 +35,7 @@ def redundant_equalities(problem: Problem) -> set[int]:
     while True:
         triangle, ranked = qr(_null_vectors(matrix, count), mode="r", pivoting=True)
         rank = np.count_nonzero(abs(triangle.diagonal()) > TOL.feasible)
-        if rank < count or 4 * count * sum(matrix.shape) > _MOST_ENTRIES:
+        if rank < count or 4 * count * sum(matrix.shape) > MOST_ENTRIES:  # the other rows are kept
             break
         count *= 4
     if not rank:

@@ -8,13 +8,11 @@ from ..algebra.arrays import Array
 from ..tolerances import TOL
 from .problem import Point, Problem
 
-_PROBE = 1e-3  # of a variable's size: far enough to be clear of a kink, near enough to be local
 _FLOOR = 1e-2  # of the least effect: the unit where all of an objective's terms vanish
 _LEAST_BEND = 1e-5  # of the curvature's effect: the unit at the bottom of a bowl
 _LEAST_SHARE = 1e-6  # of a value, or a variable: what is smaller has too few digits of its own
 _MOST_MOVE = 100.0  # in a variable's typical sizes
 _STEEPEST = 1e3  # in units: the most that a variable's size may be worth to an objective
-_NARROWEST = 1e-3  # of a unit: a spread below this is measured as this, to stay clear of noise
 _TINY = 1e-290  # anything smaller has lost digits to underflow
 
 
@@ -26,7 +24,7 @@ class Scale(NamedTuple):
         """Units no larger than the differences that the user sees, where there are any."""
         if spread is None:
             return self
-        narrowed = np.clip(spread, _NARROWEST * self.units, self.units)
+        narrowed = np.clip(spread, TOL.narrowest * self.units, self.units)
         return Scale(self.sizes, np.where(spread > 0, narrowed, self.units))
 
 
@@ -92,7 +90,7 @@ class Scaler:
 
     def _probe(self, x: Array) -> tuple[Array, Array]:
         """Slopes and half curvatures, from beside x: at x itself there may be a kink or a pole."""
-        for fraction in (_PROBE, -_PROBE, _PROBE**2):
+        for fraction in (TOL.beside, -TOL.beside, TOL.beside**2):
             move = self.nudge(x, fraction)
             near, far = (self._problem.goals.jacobian(x + k * move) for k in (1, 2))
             if np.isfinite(near).all() and np.isfinite(far).all():

@@ -14,11 +14,10 @@ from ..evidence.bounds import Cut
 from ..problem.steps import objective_steps
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
+from .spacing import COARSE
 from .state import Search
 
 _PLANS_A_SOLVE = 10  # that are tried in its place; a solve takes as long as a hundred
-_FIRST_CUTS = 6  # spread solves that come first, so that a run cut short covers the front
-_WIDEST_WEIGHTS = 5e3  # beyond this ratio a weighted sum does not show its point efficient
 _STEPS_IN_A_UNIT = 100.0  # so that one step is far above the solver's tolerance
 _CREEPING = 3.0  # resolutions: a plan that only moves this far lies on a continuous stretch
 _ON_LIMIT = 1e-3  # resolutions by which rounding may put a point beyond a limit
@@ -58,8 +57,9 @@ class Boxes:
         search, margins = self._search, self._grain.margins
         self._update()
         low, top = self._levels().min(axis=0), self._levels().max(axis=0)
-        if len(search.archive.points) < _FIRST_CUTS and self._grain.whole:
-            shares = np.linspace(0, 1, _FIRST_CUTS + 2)[1:-1, None]
+        if len(search.archive.points) < COARSE // 2 and self._grain.whole:
+            # Spread solves come first, so that a run cut short covers the front.
+            shares = np.linspace(0, 1, COARSE // 2 + 2)[1:-1, None]
             levels = np.ceil((low + shares * (top - low)) / (2 * margins) + 1) * 2 * margins
             self._explore([(bound, 0) for bound in levels])
         while len(self._bounds) and len(search.inside()) <= most:
@@ -125,7 +125,7 @@ class Boxes:
         widths = ((bound - self._least) / steps)[held].sum()
         # Weights this far apart order lexicographically. Else a new point takes a second solve.
         weights = 1.0 * ~held
-        if grain.whole and 0 < widths < _WIDEST_WEIGHTS:
+        if grain.whole and 0 < 2 * widths * TOL.least_weight < 1:
             weights = np.where(held, 1.0, widths)
         return Scalarization(
             search.archive.points[(self._levels() / steps @ held).argmin()].x,

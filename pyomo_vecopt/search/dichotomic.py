@@ -14,12 +14,11 @@ from ..algebra.arrays import Array
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .benson import Hull
-from .spacing import apportion
+from .spacing import COARSE, apportion
 from .state import Search
 
 _TILT = 1e-3  # off a vertex's weights, so that a level binds even on an edge that they support
 
-_TO_CHOOSE_FROM = 13  # points, where only the most balanced one is wanted
 
 Link = tuple[Candidate, Candidate]
 
@@ -36,7 +35,7 @@ class Chain:
     def place(self, count: int) -> list[Candidate]:
         search, hull = self._search, self._hull
         if count == 1:
-            self.place(_TO_CHOOSE_FROM)
+            self.place(COARSE + 1)
             return search.spread(1)
         while True:
             chain = self._chain()

@@ -14,26 +14,25 @@ import numpy as np
 
 from ..algebra.arrays import Array, of_length_one
 from ..clock import OutOfTime, in_time, until
-from ..cones.polyhedra import MOST_RAYS, ZERO, DoubleDescription
+from ..cones.polyhedra import MOST_RAYS, DoubleDescription
 from ..subproblems import Candidate
 from ..tolerances import TOL
 from .state import Search
 
 logger = logging.getLogger(__name__)
 
-SOLVER_ERROR = TOL.on_front
 _FAR = 100.0  # times the size of the front: where a lid closes the outer set
 _WHOLE_MIX = 1e3  # the weight that holds a mix of points to a sum of 1
 
 
 def error_bound(search: Search, chosen: list[Candidate]) -> float | None:
     if search.has_all_vertices:
-        return SOLVER_ERROR
+        return TOL.on_front
     # Finitely many half-spaces cannot hold a round cone's front at a bounded distance.
     if not search.convex or not search.has_ends or not chosen or search.order.curved:
         return None
     if len(search.archive.points) == 1:
-        return SOLVER_ERROR
+        return TOL.on_front
     try:
         with until(0.0) if search.family.shared.interrupted else nullcontext():
             return next(outer_vertices(search, chosen))[1]
@@ -47,7 +46,7 @@ def ranges_of(search: Search, chosen: list[Candidate]) -> Array:
     ranges = search.archive.ranges
     for points in search.inside(), chosen:
         spans = np.ptp([point.values for point in points], axis=0)
-        ranges = np.where(search.archive.varies & (spans > SOLVER_ERROR * ranges), spans, ranges)
+        ranges = np.where(search.archive.varies & (spans > TOL.on_front * ranges), spans, ranges)
     return ranges
 
 
@@ -76,10 +75,10 @@ def outer_vertices(search: Search, chosen: list[Candidate]) -> Iterator[tuple[Ar
         levels = np.append(levels, cuts @ np.append(-origin, 1.0))
         rays, usable = of_length_one(order.generators / ranges), np.isfinite(levels)
         # Moved outward at random, no more half-spaces meet in a vertex than it takes to make one.
-        levels -= SOLVER_ERROR * np.random.default_rng(0).random(len(levels))
+        levels -= TOL.on_front * np.random.default_rng(0).random(len(levels))
         halfspaces = np.column_stack([sides, -levels])[usable]
         found = _of_surface(inner, rays, _simplex(corners, levels, ends), halfspaces)
-    return ((origin + vertex * ranges, float(error) + SOLVER_ERROR) for vertex, error in found)
+    return ((origin + vertex * ranges, float(error) + TOL.on_front) for vertex, error in found)
 
 
 def _of_curve(
@@ -152,7 +151,7 @@ def _of_surface(
         ray = outer.rays[k]
         vertex, slacks = ray[:-2] / ray[-2], halfspaces @ ray[:-1]
         visits[k] += 1
-        if visits[k] == 2 and slacks.min() < -ZERO and len(outer.rays) < MOST_RAYS:
+        if visits[k] == 2 and slacks.min() < -TOL.on_limit and len(outer.rays) < MOST_RAYS:
             visits = visits[outer.cut(np.append(halfspaces[slacks.argmin()], 0.0))]
             visits = np.pad(visits, (0, len(outer.rays) - len(visits)))
         elif visits[k] == 3:

@@ -10,18 +10,10 @@ from ..algebra.arrays import Array
 from ..cones import Order
 from ..evidence.archive import nondominated
 from ..problem import Point, Problem
-from ..subproblems import Family
 from ..tolerances import TOL
 
-_MOST_WORK = 1e6  # rows times pairs of variables: beyond this a solve is cheaper than a look
 _CORE = 12  # variables in which nearby plans differ; every mix of them is tried
 _MIXES = (np.arange(2**_CORE)[:, None] >> np.arange(_CORE) & 1).astype(float)
-
-
-def fits(family: Family, order: Order) -> bool:
-    problem = family.problem
-    work = len(problem.variables) ** 2 * (len(problem.constraints) + len(order.rows))
-    return bool(family.linear and problem.integer.all() and not order.curved and work < _MOST_WORK)
 
 
 class Exchanges:

@@ -16,20 +16,19 @@ from ..cones import Order
 from ..engines import Duals, Effort
 from ..evidence.archive import Archive
 from ..lazy import cached_property
-from ..problem.draws import along_the_diagonal, box_around, latin_hypercube
+from ..problem import Problem
+from ..problem.draws import box_around, scattered
 from ..subproblems import Candidate, Family, Scalarization, WarmStart
 from ..subproblems.start import first_guess
 from ..tolerances import TOL
 from .designs import Designs
-from .spacing import farthest_first, usual_spacing
+from .spacing import HOLE, farthest_first, usual_spacing
 from .window import Window
 
-_REACH = 4.0  # in a variable's size: how far from its value an unbounded variable is drawn
 _CLEARLY = 1e-4  # of a unit or a range: answers that differ by this much are different minima
 _PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
 _MOST_WAVES = 12  # of starts, unless the user gives their number
 _NEAR = 0.2  # of the front, or of the way to a random point: how far from its minimum a start lies
-_WIDE = 1.2  # spacings: a design this far from all points has found a part that they lack
 _JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 
 
@@ -59,13 +58,13 @@ class Multistart:
         return self._left > 0
 
     @cached_property
-    def _box(self) -> tuple[Array, Array]:
+    def _around(self) -> tuple[Problem, Array, Array]:
         x = first_guess(self._problem)
-        return box_around(self._problem, x, _REACH * self._family.scaler.sizes(x))
+        return self._problem, x, self._family.scaler.sizes(x)
 
     @cached_property
     def designs(self) -> Designs:
-        return Designs(self._problem, self._order, self._box)
+        return Designs(self._problem, self._order, box_around(*self._around))
 
     def improved(
         self, tasks: Sequence[Scalarization], results: Sequence[Candidate], share: float = 0.5
@@ -190,9 +189,7 @@ class Multistart:
         return results
 
     def _random(self, count: int) -> Array:
-        low, high = self._box
-        shares = along_the_diagonal(self._rng, latin_hypercube(self._rng, count, len(low)))
-        return np.array([self._problem.within_bounds(x) for x in low + (high - low) * shares])
+        return scattered(*self._around, self._rng, count)
 
     def _takes(self, x: Array) -> bool:
         """True only the first time."""
@@ -246,7 +243,7 @@ class Multistart:
         spacing *= min(max(len(points), 1) / count, 1.0)  # a few lone points lie far apart
         free = free[self._window.holds(values[free], ranges)]
         distances = KDTree(self._archive.values / ranges).query(values[free] / ranges)[0]
-        far = free[distances > _WIDE * spacing]
+        far = free[distances > HOLE * spacing]
         return far[farthest_first(values[far] / ranges, 2 * _MOST_WAVES, [], spacing)].tolist()
 
     def _from_designs(self, chosen: list[int]) -> None:

@@ -16,7 +16,7 @@ from ..lazy import cached_property
 from ..problem import Point
 from ..subproblems import Family, Scalarization
 from ..tolerances import TOL
-from . import exchanges
+from .exchanges import Exchanges
 
 _LOOKS = 4  # around plans, for each solve: together a small part of its time
 _MOST_PLANS = 500  # among more, a look costs as much as a solve, and most are never wanted
@@ -28,8 +28,8 @@ class Plans:
     def __init__(self, family: Family, order: Order) -> None:
         self._problem, self._order = family.problem, order
         self.points: list[Point] = []
-        self._may_exchange = exchanges.fits(family, order)
-        self._exchanges: exchanges.Exchanges | None = None
+        self._may_exchange = family.linear and family.strategy.exchanges and not order.curved
+        self._exchanges: Exchanges | None = None
         self._looked_around: set[bytes] = set()
 
     def add(self, plans: Sequence[Array]) -> None:
@@ -61,7 +61,7 @@ class Plans:
         if not (self._may_exchange and self.points):
             return
         if self._exchanges is None:
-            self._exchanges = exchanges.Exchanges(self._problem, self._order, self.points[0].x)
+            self._exchanges = Exchanges(self._problem, self._order, self.points[0].x)
         for _ in range(_LOOKS * solves):
             fresh = (p for p in self.points if p.x.tobytes() not in self._looked_around)
             if (plan := next(fresh, None)) is None or len(self.points) > _MOST_PLANS:

@@ -4,9 +4,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..algebra.arrays import Array
+from ..algebra.arrays import Array, Indices
 from ..tolerances import TOL
 
+COARSE = 12  # points that show the shape of a front: its gaps, its middle and its spacing
+HOLE = 1.2  # spacings from all points: even ones leave nothing so far away
+_DRAWS = 1000  # the fewest among which holes are sought
 _UNEVEN = 0.13  # how far a stretch's spacing may be from the mean
 
 Stretch = tuple[int, int, int]  # two points, and the number of intervals between them
@@ -89,3 +92,26 @@ def nearest_distances(points: Array) -> Array:
 
 def usual_spacing(points: Array) -> float:
     return float(np.median(nearest_distances(points)))
+
+
+def between_neighbours(places: Array, rng: np.random.Generator) -> tuple[Indices, Array]:
+    """Enough random mixes for some to fall in every hole: the places in each, and their shares."""
+    from scipy.spatial import KDTree
+
+    count, dimension = places.shape
+    near = KDTree(places).query(places, min(count, 4 * dimension))[1].reshape(count, -1)
+    first = rng.integers(count, size=max(_DRAWS, 10 * count))
+    corners = near[first[:, None], rng.integers(near.shape[1], size=(len(first), dimension))]
+    corners[:, 0] = first
+    return corners, rng.dirichlet(np.full(dimension, 1 / dimension), len(first))
+
+
+def holes(draws: Array, known: Array, count: int) -> list[tuple[int, float]]:
+    """The draws farthest from the known places and from each other, each with that distance."""
+    from scipy.spatial import KDTree
+
+    distances, found = KDTree(known).query(draws)[0], []
+    for _ in range(count):
+        found.append((k := int(distances.argmax()), float(distances[k])))
+        distances = np.minimum(distances, np.linalg.norm(draws - draws[k], axis=1))
+    return found

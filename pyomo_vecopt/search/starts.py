@@ -5,13 +5,11 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..evidence.archive import nondominated
 from ..methods import METHODS
-from ..problem.draws import box_around, latin_hypercube
+from ..problem.draws import latin_hypercube, scattered
 from ..subproblems import Candidate, Scalarization
 from ..subproblems.start import current_point, first_guess, restore
 from ..tolerances import TOL
 from .state import Search
-
-_REACH = 2.0  # in a variable's size: how far from the start an unbounded variable begins
 
 
 def from_starts(search: Search) -> list[Candidate]:
@@ -20,7 +18,8 @@ def from_starts(search: Search) -> list[Candidate]:
     search.runner.once(
         "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
     )
-    starts = _spread_starts(search)
+    x = first_guess(search.problem)
+    starts = scattered(search.problem, x, family.scaler.sizes(x), search.rng, search.count)
     tasks = list(map(Scalarization, starts, _spread_weights(search, starts)))
     results: list = []  # each may be under an order of its own, so none goes into the archive
     try:
@@ -40,19 +39,6 @@ def from_starts(search: Search) -> list[Candidate]:
                 "Raise max_iter, or try another method."
             )
     return search.kept
-
-
-def _spread_starts(search: Search) -> Array:
-    """A Latin hypercube. In many variables all its points are alike, so each start's variables
-    also share a part of their draw, and the starts spread along the box's diagonal too.
-    """
-    problem, count = search.problem, search.count
-    x = first_guess(problem)
-    low, high = box_around(problem, x, _REACH * np.maximum(search.family.scaler.sizes(x), abs(x)))
-    shares = latin_hypercube(search.rng, count, len(x))
-    common = max(0.0, 1 - (np.log2(count + 1) / len(x)) ** 0.5)
-    shares = (1 - common) * shares + common * shares[:, :1]
-    return np.array([problem.within_bounds(low + share * (high - low)) for share in shares])
 
 
 def _spread_weights(search: Search, starts: Array) -> list[Array | None]:

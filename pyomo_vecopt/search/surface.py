@@ -1,26 +1,18 @@
 """Fronts of three or more objectives: send each ray through the largest hole that is left."""
 
-from typing import Any
-
 import numpy as np
 
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..subproblems import Candidate
 from ..tolerances import TOL
-from .spacing import nearest_distances, usual_spacing
+from .spacing import COARSE, HOLE, between_neighbours, holes, nearest_distances, usual_spacing
 from .state import Search
 
-_MOST_CANDIDATES = 4000  # for one batch of rays
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
-_TOWARDS_CORNERS = 0.3  # Dirichlet's parameter: below 1, mixes favour the edges of a simplex
 _UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
-_HOLE = 1.2  # spacings from all points: even ones leave nothing so far away
-_LEAST_POINTS = 10  # fewer have no spacing to speak of
-_RAYS_EACH, _SPARE_RAYS = 4, 40  # for each point wanted, and besides: then the search gives up
+_RAYS_EACH = 4  # for each point wanted: then the search gives up
 _LEAST_BATCH, _BATCH = 4, 0.2  # rays in a round, and as a share of the points: more would crowd
-_LEAST_HOLE_BATCH, _HOLE_BATCH = 6, 0.1  # the same where only holes are left
-_CANDIDATES_EACH = 40  # for each known point: enough for some to fall in every hole
 
 
 def conflicting_pair(search: Search) -> tuple[int, int] | None:
@@ -50,7 +42,7 @@ class Surface:
     def place(self, count: int) -> list[Candidate]:
         search = self._search
         self._filled = self._filled or self._well_apart(count)
-        budget = _RAYS_EACH * count + _SPARE_RAYS
+        budget = _RAYS_EACH * (count + COARSE)
         barren = _MOST_BARREN * (self._exhausted == set(search.inside()))
         while (
             min(self._filled, len(search.inside())) < count
@@ -74,30 +66,26 @@ class Surface:
     def close_holes(self, chosen: list[Candidate]) -> list[Candidate]:
         """Send rays until every hole wider than the spacing has a point or was found empty."""
         search, count = self._search, self._search.count
-        if len(chosen) < max(count, _LEAST_POINTS) or search.family.branches:
+        if len(chosen) < max(count, COARSE) or search.family.branches:
             return chosen
         last = len(self._tried) + 2 * count
         while (hole := self._widest_hole(chosen)) is not None:
             if len(self._tried) >= last:
                 search.fail(f"The hole beside {search.describe(hole.x)} was not shown to be a gap.")
                 break
-            self._fill(max(_LEAST_HOLE_BATCH, int(_HOLE_BATCH * count)))
+            self._fill(max(_LEAST_BATCH, int(_BATCH * count / 2)))
             chosen = search.spread(count)
         return chosen
 
     def _widest_hole(self, chosen: list[Candidate]) -> Candidate | None:
         """A point beside it, if no ray has been near its middle."""
-        from scipy.spatial import KDTree
-
         archive = self._search.archive
         ranges = archive.ranges
-        candidates, corners, _ = self._candidates(KDTree(archive.values / ranges), beyond=False)
-        seen = KDTree(np.vstack([archive.values, *self._tried]) / ranges)
-        widths = seen.query(candidates / ranges)[0]
+        candidates, corners, _ = self._candidates(beyond=False)
+        seen = np.vstack([archive.values, *self._tried])
+        ((k, width),) = holes(candidates / ranges, seen / ranges, 1)
         spacing = usual_spacing(np.array([point.values for point in chosen]) / ranges)
-        return (
-            archive.points[corners[widths.argmax(), 0]] if widths.max() > _HOLE * spacing else None
-        )
+        return archive.points[corners[k, 0]] if width > HOLE * spacing else None
 
     def _is_uneven(self, chosen: list[Candidate]) -> bool:
         search = self._search
@@ -120,57 +108,32 @@ class Surface:
         return max(len(kept), len(self._search.kept))
 
     def _fill(self, size: int) -> None:
-        from scipy.spatial import KDTree
-
         search, archive = self._search, self._search.archive
         points, values, ranges = archive.points, archive.values, archive.ranges
-        known = KDTree(values / ranges)
-        avoided = KDTree(np.vstack([values, *self._tried]) / ranges)
-        references: list[Array] = []
-        tasks, holes = [], []
-        for beyond, share in ((False, size - size // 3), (True, size // 3)):
-            candidates, corners, mixes = self._candidates(known, beyond)
-            distances = avoided.query(candidates / ranges)[0]
-            for chosen in references:
-                distances = np.minimum(
-                    distances, np.linalg.norm((candidates - chosen) / ranges, axis=1)
-                )
-            for _ in range(share):
-                k = int(distances.argmax())
-                holes.append(distances[k])
-                references.append(candidates[k])
-                task = search.ray(
-                    candidates[k],
-                    [points[j] for j in corners[k]],
-                    mixes[k],
-                    2 * distances[k],
-                    radial=True,
-                )
+        tasks, widths, needed = [], [], size - size // 3
+        for beyond, share in ((False, needed), (True, size // 3)):
+            candidates, corners, mixes = self._candidates(beyond)
+            seen = np.vstack([values, *self._tried])
+            for k, width in holes(candidates / ranges, seen / ranges, share):
+                around = [points[j] for j in corners[k]]
+                task = search.ray(candidates[k], around, mixes[k], 2 * width, radial=True)
                 task = search.within_limits(task, candidates[k], ranges)
                 tasks.append(task.needing(effort=Effort.LOW) if beyond else task)
-                distances = np.minimum(
-                    distances, np.linalg.norm((candidates - candidates[k]) / ranges, axis=1)
-                )
-        needed = size - size // 3
+                widths.append(width)
+                self._tried.append(candidates[k])
         results = search.insist(tasks[:needed], "The solve") + search.run(tasks[needed:])
-        self._tried += references
-        fresh = set(search.inside()).difference(points)
         # Only a point that is well clear of the others has filled a hole.
-        least = min(holes[:needed]) / 2
         self._filled += sum(
-            r in fresh and known.query(r.values / ranges)[0] > least for r in results
+            np.linalg.norm((values - point.values) / ranges, axis=1).min()
+            > min(widths[:needed]) / 2
+            for point in set(search.inside()).intersection(results).difference(points)
         )
 
-    def _candidates(self, known: Any, beyond: bool) -> tuple[Array, Array, Array]:
+    def _candidates(self, beyond: bool) -> tuple[Array, Array, Array]:
         """Random points between neighbours, or beyond them, and the mixes to start from."""
-        search, values = self._search, self._search.archive.values
-        rng, (count, dimension) = search.rng, values.shape
-        size = min(_MOST_CANDIDATES, _CANDIDATES_EACH * count)
-        near = known.query(known.data, min(count, 4 * dimension))[1].reshape(count, -1)
-        first = rng.integers(count, size=size)
-        corners = near[first[:, None], rng.integers(near.shape[1], size=(size, dimension))]
-        corners[:, 0] = first
-        mixes = rng.dirichlet(np.full(dimension, _TOWARDS_CORNERS), size)
+        search, values, rng = self._search, self._search.archive.values, self._search.rng
+        corners, mixes = between_neighbours(values / search.archive.ranges, rng)
+        first, size = corners[:, 0], len(corners)
         candidates = np.einsum("ck,cki->ci", mixes, values[corners])
         if beyond:
             away = (values[first] - candidates) / search.archive.ranges

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..algebra.arrays import Array, of_length_one
-from ..cones.polyhedra import MOST_RAYS, ZERO, canonical, dual_generators, equilibrated
+from ..cones.polyhedra import MOST_RAYS, canonical, dual_generators, equilibrated
 from ..errors import VecoptError
 from ..subproblems import Candidate, Scalarization, Unbounded
 from ..tolerances import TOL
@@ -74,7 +74,9 @@ def _recession_cone(search: Search) -> Array:
             if flat or not len(corners) or np.array_equal(before, corners):
                 raise
     rays = dual_generators(corners)
-    search.rays = rays[(rays @ order.rows.T < -ZERO * abs(rays) @ abs(order.rows.T)).any(axis=1)]
+    search.rays = rays[
+        (rays @ order.rows.T < -TOL.on_limit * abs(rays) @ abs(order.rows.T)).any(axis=1)
+    ]
     return rays
 
 
@@ -92,7 +94,7 @@ def _normals(points: Array, rays: Array) -> Array:
     if points.shape[1] <= _QUICKHULL:
         lifted, sizes = equilibrated(lifted)
         facets = ConvexHull(np.vstack([0 * lifted[0], lifted])).equations
-        normals = canonical(-facets[abs(facets[:, -1]) < ZERO, :-1], sizes)[:, :-1]
+        normals = canonical(-facets[abs(facets[:, -1]) < TOL.on_limit, :-1], sizes)[:, :-1]
     else:
         try:
             normals = dual_generators(lifted)[:, :-1]
@@ -102,7 +104,7 @@ def _normals(points: Array, rays: Array) -> Array:
                 f"points='all' beyond {_QUICKHULL} objectives. Give a number of points instead."
             ) from None
     normals = of_length_one(normals[np.linalg.norm(normals, axis=1) > _ON_FACET])
-    return np.where(abs(normals) < ZERO, 0.0, normals)
+    return np.where(abs(normals) < TOL.on_limit, 0.0, normals)
 
 
 def _vertices(search: Search, heights: Array, normals: Array, ranges: Array) -> list[Candidate]:

@@ -14,6 +14,7 @@ from ..engines import Need
 from ..evidence.diagnosis import undefined
 from ..problem import Point
 from ..problem.scaling import Scale
+from ..tolerances import TOL
 from .candidate import Candidate
 from .certify import Question, made_efficient
 from .family import Family
@@ -21,7 +22,6 @@ from .minimise import minimise, solve_or_diverge
 from .scalarization import Scalarization
 
 _LEAST_RANGE = 10.0  # in least gains: objectives that differ by less at the ends do not conflict
-_NO_RANGE = 1e-3  # in units: stands in for the range of such an objective
 
 
 class Payoff(NamedTuple):
@@ -49,7 +49,7 @@ def payoff(
     units = np.min([family.scale_at(end).units for end in ends], axis=0)
     conflicting = ranges > _LEAST_RANGE * family.least_gain * units
     return Payoff(
-        ends, table.min(axis=0), np.where(conflicting, ranges, _NO_RANGE * units), conflicting
+        ends, table.min(axis=0), np.where(conflicting, ranges, TOL.narrowest * units), conflicting
     )
 
 

@@ -13,7 +13,6 @@ from .family import Family
 from .scalarization import Scalarization
 
 MOST_RESCALINGS = 60  # enough to follow -log x out to where it counts as unbounded
-_SAME_SCALE = 30.0  # a smaller change of scale leaves the tolerances their meaning
 
 
 def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
@@ -32,7 +31,7 @@ def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
             if exact or limited or reached < np.inf or goal.need.effort < Effort.FULL:
                 raise
             # The start's unit may ask for more digits than there are. The next round has its own.
-            goal = replace(goal, unit=_SAME_SCALE**2 * goal.unit, warm=None)
+            goal = replace(goal, unit=TOL.same_scale**2 * goal.unit, warm=None)
             found = solve_or_diverge(family, goal, origin)
         if not exact:
             found = _without_drift(family, goal, found)
@@ -41,12 +40,12 @@ def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
         before, reached = reached, float(weights @ found.values)
         gaining, shrunk = before - reached > TOL.level * again.unit, goal.unit / again.unit
         if family.branches:
-            repeats = shrunk > _SAME_SCALE**2 and gaining and not found.stopped
+            repeats = shrunk > TOL.same_scale**2 and gaining and not found.stopped
         elif exact:
-            repeats = shrunk > _SAME_SCALE and found.duality_gap > family.least_gain * again.unit
+            repeats = shrunk > TOL.same_scale and found.duality_gap > family.least_gain * again.unit
         else:
-            grown = (again.scale.sizes > _SAME_SCALE**2 * goal.scale.sizes).any()
-            repeats = shrunk >= _SAME_SCALE or grown and gaining
+            grown = (again.scale.sizes > TOL.same_scale**2 * goal.scale.sizes).any()
+            repeats = shrunk >= TOL.same_scale or grown and gaining
         if not repeats:
             break
         goal = again
@@ -55,7 +54,7 @@ def minimise(family: Family, goal: Scalarization, origin: Point) -> Candidate:
 
 def _without_drift(family: Family, goal: Scalarization, found: Candidate) -> Candidate:
     """A barrier pushes a variable that costs nothing far from its bound. Put it back."""
-    grown = abs(found.x) > _SAME_SCALE * goal.scale.sizes
+    grown = abs(found.x) > TOL.same_scale * goal.scale.sizes
     if not grown.any():
         return found
     back = family.problem.point(np.where(grown, goal.start, found.x))

@@ -29,7 +29,7 @@ from .scalarization import Scalarization
 
 _MOST_RESTORATIONS = 4  # each is a cold solve
 _OFF_BOUNDS = 1e-2  # of each variable's size: a guess clear of the poles that sit on bounds
-_SPREADS = 1, 1, 1, 1, 10, 10, 10, 10, 1e3, 1e3  # of random guesses, in the variables' sizes
+_SPREADS = 1, 10, 1e3  # of random guesses, in the variables' sizes
 _REACHES = 1.0, 2.0**20, 2.0**40  # how far off a feasible point is sought, in the same
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
 
@@ -173,10 +173,9 @@ def _guesses(family: Family, given: Array) -> Iterator[Array]:
     for spread in _SPREADS:
         low = np.maximum(problem.lower, given - spread * sizes)
         high = np.minimum(problem.upper, given + spread * sizes)
-        for _ in range(2):
-            yield problem.within_bounds(rng.uniform(low, high))
-        low, high = np.maximum(low, np.minimum(given, high)), np.maximum(high, low)
-        yield problem.within_bounds(rng.uniform(low, high))
+        above = np.maximum(low, np.minimum(given, high))  # where most logarithms are defined
+        for least in (low, low, above) * _MOST_RESTORATIONS:
+            yield problem.within_bounds(rng.uniform(least, np.maximum(high, least)))
 
 
 def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) -> Array:

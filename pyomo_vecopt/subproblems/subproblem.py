@@ -32,7 +32,6 @@ from .scalarization import Scalarization
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_BESIDE = 1e-3  # of each variable's size: how far off a second start lies
 _MOST_MULTIPLIER = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
 
 
@@ -291,7 +290,7 @@ class Subproblem:
         start = np.append(goal.start, own)
 
         def elsewhere() -> Array:
-            beside = goal.start + self._shared.scaler.nudge(goal.start, _BESIDE)
+            beside = goal.start + self._shared.scaler.nudge(goal.start, TOL.beside)
             return np.append(self.problem.within_bounds(beside), own)
 
         sizes, warm = np.append(goal.scale.sizes, sizes), self._warm_duals(goal, len(start))

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..front.data import ROUNDING
+from ..tolerances import TOL
 
 NOT_PROVED = "not proved"
-NOTABLE_GAP = 2e-5  # gaps of about 1e-5 are the solvers' tolerance, which every point has
 DIGITS = 5  # enough to tell the points of most fronts apart
 RANGE_DIGITS = 3  # the fewest that are spent on a column's range
 IN_FULL_BELOW = 1e9  # larger numbers are easier to read with an exponent
@@ -40,7 +39,7 @@ def numbers(column: Array) -> list[str]:
     digits = DIGITS
     if len(finite):
         size, span = np.abs(finite).max(), np.ptp(finite)
-        if span > ROUNDING * size:
+        if span > TOL.rounding * size:
             digits = max(digits, RANGE_DIGITS + math.ceil(math.log10(size / span)))
         if 1 <= size < IN_FULL_BELOW:
             digits = max(digits, len(str(round(size))))
@@ -51,10 +50,10 @@ def gap_text(gap: float) -> str:
     """A gap is a bound, so its two digits are rounded up."""
     if not math.isfinite(gap):
         return NOT_PROVED
-    if gap <= NOTABLE_GAP:
+    if gap <= TOL.notable_gap:
         return "0%"
     step = 10.0 ** (math.floor(math.log10(gap)) - 1)
-    return f"{100 * step * math.ceil(gap / step * (1 - ROUNDING)):.6g}%"
+    return f"{100 * step * math.ceil(gap / step * (1 - TOL.rounding)):.6g}%"
 
 
 def verdict(least: float, greatest: float) -> str:

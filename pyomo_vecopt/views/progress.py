@@ -6,7 +6,8 @@ import sys
 import warnings
 from typing import Any
 
-from .labels import NOTABLE_GAP, gap_text
+from ..tolerances import TOL
+from .labels import gap_text
 
 
 class Progress:
@@ -40,7 +41,7 @@ class Progress:
         """
         if self._bar is not None:
             if gap is not None:
-                text = "" if gap <= NOTABLE_GAP else f"largest gap {gap_text(gap)}"
+                text = "" if gap <= TOL.notable_gap else f"largest gap {gap_text(gap)}"
                 self._bar.set_postfix_str(text, refresh=False)
             self._bar.n = done if self._total is None else min(done, self._total)
             self._bar.update(0)

@@ -12,7 +12,8 @@ from ..errors import VecoptError, listing, suggest
 from ..front.data import FrontData, Points
 from ..front.front import FrontValue
 from ..lazy import cached_property
-from .labels import NOTABLE_GAP, sense, shorten
+from ..tolerances import TOL
+from .labels import sense, shorten
 from .summary import summary
 
 OWN_LABEL = "this front"
@@ -83,7 +84,7 @@ class Scene:
 
 
 def _gap_strokes(front: FrontData) -> Array:
-    rows = np.isfinite(front.gaps) & (front.gaps > NOTABLE_GAP)
+    rows = np.isfinite(front.gaps) & (front.gaps > TOL.notable_gap)
     points = front.objectives[rows]
     return np.stack([points, points + front.gaps[rows, None] * (front.ideal - front.nadir)], axis=1)
 

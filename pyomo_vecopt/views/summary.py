@@ -8,9 +8,10 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..errors import listing
-from ..front.data import ROUNDING, FrontData, Series
+from ..front.data import FrontData, Series
 from ..front.front import FrontValue
-from .labels import NOT_PROVED, NOTABLE_GAP, gap_text, heading, numbers, shorten, verdict
+from ..tolerances import TOL
+from .labels import NOT_PROVED, gap_text, heading, numbers, shorten, verdict
 
 # These keep the table within a screen.
 SHOWN_ROWS = 9
@@ -20,7 +21,7 @@ NAME_WIDTH = 24
 
 
 def has_gaps(front: FrontData) -> bool:
-    return bool((front.unproved | (front.gaps > NOTABLE_GAP)).any())
+    return bool((front.unproved | (front.gaps > TOL.notable_gap)).any())
 
 
 def open_ends(front: FrontData) -> Array:
@@ -33,12 +34,15 @@ def open_ends(front: FrontData) -> Array:
         exact = not has_gaps(front) and (front.complete or not np.isnan(front.weights).all())
     if exact or front.ranges or len(front.names) < 2:
         return np.zeros(len(front), dtype=bool)
-    return front.scaled[:, front.varies | ~front.varies.any()].min(axis=1, initial=1) <= NOTABLE_GAP
+    return (
+        front.scaled[:, front.varies | ~front.varies.any()].min(axis=1, initial=1)
+        <= TOL.notable_gap
+    )
 
 
 def claimed_gaps(front: FrontData) -> Array | None:
     """NaN for a point that is not proved. None if all points are proved efficient."""
-    empty_claim = open_ends(front) & ~(front.gaps > NOTABLE_GAP)
+    empty_claim = open_ends(front) & ~(front.gaps > TOL.notable_gap)
     if not (has_gaps(front) or empty_claim.any()):
         return None
     return np.where(empty_claim | front.unproved, np.nan, front.gaps)
@@ -76,7 +80,7 @@ def _claim(front: FrontData) -> str:
             return "ranges only local"
         if not front.complete or front.error_bound is None:
             return f"ranges {NOT_PROVED}"
-        is_exact = front.error_bound <= NOTABLE_GAP
+        is_exact = front.error_bound <= TOL.notable_gap
         return "ranges proved" + f" to within {gap_text(front.error_bound)}" * (not is_exact)
     if front.unproved.any():
         return f"{front.unproved.sum()} {NOT_PROVED} efficient"
@@ -123,7 +127,7 @@ def range_columns(front: FrontData) -> list[list[str]]:
 def _without_noise(values: Array) -> Array:
     """What a solver leaves of a zero, such as 1e-15 beside 80, is shown as 0."""
     size = np.abs(values[np.isfinite(values)]).max(initial=0)
-    return np.where(np.abs(values) < ROUNDING * size, 0.0, values)
+    return np.where(np.abs(values) < TOL.rounding * size, 0.0, values)
 
 
 def _shown_report(front: FrontData) -> list[Series]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Limits, Program
+from ...clock import GRACE
 from ...tolerances import TOL
 from ..base import MOST_OTHERS, Effort, Request, Solution, Status
 from .diving import dive
@@ -24,7 +25,6 @@ _WIDE = 1e5  # presolve loses plans of a model with a row this wide
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 _DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
-_LAST_SECONDS = 1.0  # for making a plan whole, even after the deadline
 _RETRY_TOLERANCE = 1e-7  # of feasibility: another than the first try had takes another way
 
 
@@ -142,7 +142,7 @@ class Branching:
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
         if self._is_large:  # presolve makes more of that than a basis does
             self._fixed.highs.clearSolver()
-        found = self._fixed.run(max(request.seconds_left(), _LAST_SECONDS))
+        found = self._fixed.run(max(request.seconds_left(), GRACE))
         if found.status is Status.INTERRUPTED:
             raise KeyboardInterrupt
         return found.x if found.status is Status.SOLVED else None

@@ -16,6 +16,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Program
+from ...tolerances import TOL
 from ..base import Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..pyomo.engine import PyomoEngine
 from .branching import Branching
@@ -27,7 +28,6 @@ from .simplex import Bases, Simplex
 # Costs are scaled so that their lower quartile lies here: well above the tolerance, whatever the
 # penalties beside them.
 _USUAL_COSTS = 2.0**-4, 2.0**10
-_WIDEST_COSTS = 1e15  # the largest scaled cost that the simplex method is given
 # A variable that moves an objective by the first of these is measured in less, to the second.
 _STEEP, _GENTLE = 1e7, 1e5
 _MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
@@ -176,7 +176,7 @@ class Highs(Engine):
         costs, factor = abs(matrices.costs[matrices.costs != 0]), 1.0
         if rank is not None and len(costs):
             k = int(rank * (len(costs) - 1))
-            typical = max(np.partition(costs, k)[k], costs.max() / _WIDEST_COSTS)
+            typical = max(np.partition(costs, k)[k], costs.max() * TOL.last_digits)
             wanted = min(max(typical, _USUAL_COSTS[0]), _USUAL_COSTS[1])
             factor = 2.0 ** round(math.log2(wanted / typical))
         deadline = min(request.deadline, time.monotonic() + self._own_limit)

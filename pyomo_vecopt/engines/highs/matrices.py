@@ -14,7 +14,6 @@ from .big_m import out_of_reach, tightened
 from .session import Rows, Session
 from .settings import DROPPED, TOLERANCE
 
-_MOST_DRIFT = 30.0  # a row rescaled by more is loaded again, so that tolerances keep their meaning
 _GROWN = 2.0**20  # at most, for an outgrown variable, so that its rounding stays within tolerance
 _WIDEST = 1e16  # beside an entry this large, the others in its row are lost in rounding
 
@@ -90,7 +89,7 @@ class Matrices:
         )
         with np.errstate(all="ignore"):
             ratio = new_total / old_total
-        usable = (ratio > 1 / _MOST_DRIFT) & (ratio < _MOST_DRIFT)
+        usable = (ratio > 1 / TOL.same_scale) & (ratio < TOL.same_scale)
         self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
         vars(self).pop("limits", None)
         new = self._scaled(raw).entries

@@ -26,7 +26,6 @@ _STATUS = {
     "kInterrupt": Status.TIME_LIMIT,
 }
 _LONG_LP = 5_000  # rows: a shorter LP is over before anyone could press Ctrl-C
-_FEASIBLE_POINT = 2  # HiGHS's code
 
 
 class Rows(NamedTuple):
@@ -187,7 +186,7 @@ class Session:
             solution.bound = (
                 info.mip_dual_bound if solution.status is not Status.FAILED else -math.inf
             )
-            if info.primal_solution_status == _FEASIBLE_POINT:
+            if info.primal_solution_status == highspy.kSolutionStatusFeasible:
                 solution.x = np.array(found.col_value)
         elif found.value_valid and solution.status in (Status.SOLVED, Status.FAILED):
             solution.x, solution.vertex = np.array(found.col_value), bool(info.basis_validity)

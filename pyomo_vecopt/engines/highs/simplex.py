@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...algebra.arrays import Array
+from ...algebra.arrays import MOST_ENTRIES, Array
 from ..base import Effort, Request, Solution, Status
 from . import boxstep
 from .matrices import Matrices
 from .session import Session
 
-_MOST_KEPT = 10**7  # entries of all the bases that are kept, two bytes each
 _SHORT_WAY = 2000  # pivots
 _MANY_CHANGES = 400  # of variables that leave a bound: through linking columns, boxes are quicker
 _PRIMAL = {"simplex_strategy": 4}
@@ -32,7 +31,7 @@ class Bases:
     def __init__(self, sizes: Array, rows: int) -> None:
         self.sizes = sizes
         self._projection = np.random.default_rng(0).normal(size=(4, len(sizes))) / sizes
-        self._most = _MOST_KEPT // (len(sizes) + rows) + 1
+        self._most = MOST_ENTRIES // (len(sizes) + rows) + 1
         self._marks = np.zeros((0, len(self._projection)))
         self._vertices: list[Vertex] = []
 

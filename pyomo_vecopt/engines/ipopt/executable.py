@@ -15,6 +15,7 @@ from pyomo.core import Var
 from pyomo.opt import SolverFactory
 
 from ...algebra.program import Program
+from ...clock import POLL
 from ...errors import VecoptError
 from ..base import GET_IPOPT, Request, Solution
 from ..pyomo.engine import PyomoEngine
@@ -22,7 +23,6 @@ from .settings import AMPL_ONLY, Options, attempts, idle_variables, refused
 
 _REFUSAL = re.compile(r".*(not a valid (option|setting)|Option.* is of type|is not a valid).*")
 _WORD = re.compile(r'#.*|("[^"]*"|\S+)')  # as Ipopt reads its file: a backslash escapes nothing
-_INSTANT = 1e-3  # seconds; Ipopt refuses a limit of 0
 
 
 class IpoptLike(PyomoEngine):
@@ -37,7 +37,7 @@ class IpoptLike(PyomoEngine):
     def _solve(self, request: Request, own: Options) -> Solution:
         settings = {name: setting for name, setting in own.items() if "mumps" not in name}
         if math.isfinite(request.deadline):
-            settings["max_cpu_time"] = max(request.seconds_left(), _INSTANT)
+            settings["max_cpu_time"] = max(request.seconds_left(), POLL)  # it refuses 0
         return self.solve_with(request, {**settings, **self.options})
 
 

@@ -13,8 +13,6 @@ from .embedded import EmbeddedIpopt
 from .predictor_corrector import PredictorCorrector
 from .reduced import Reduced
 
-_FEW_FREEDOMS = 10
-
 
 class IpoptWithShortcuts(EmbeddedIpopt):
     """Whoever sets Ipopt's options gets Ipopt, on the model as it stands."""
@@ -41,7 +39,7 @@ class IpoptWithShortcuts(EmbeddedIpopt):
 
         Of cold solves they get only those from the user's values, which such a model nearly meets.
         """
-        rigid = self.program.limits().freedom <= _FEW_FREEDOMS
+        rigid = self.program.strategy.rigid
         if request.warm is None:
             return request.need.effort is Effort.FAIR and request.many and rigid
         return not request.need.thin and (request.need.any_solution or rigid)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import INFINITE, Program
-from ...clock import CLOCK_ERROR
+from ...clock import CLOCK_ERROR, GRACE
 from ...errors import VecoptError
 from ...lazy import cached_property
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
@@ -112,7 +112,7 @@ class MatrixEngine(Engine):
             theirs = self._guarded(float, settings.get(driver.names.seconds, math.inf))
             settings[driver.names.seconds] = min(theirs, max(due - time.monotonic(), 0.0))
         solve = partial(driver.run, settings, request.start / self._loaded.sizes)
-        running, interrupted = watched(solve, driver.stop, request.deadline + 2 * CLOCK_ERROR)
+        running, interrupted = watched(solve, driver.stop, request.deadline + GRACE)
         found: Solution = self._guarded(running.result)
         WORK.add(found.iterations, began)
         if interrupted:

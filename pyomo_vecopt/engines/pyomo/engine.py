@@ -22,6 +22,7 @@ from pyomo.opt import SolverFactory
 from ...algebra.grey_box import GreyBox
 from ...algebra.program import Program
 from ...algebra.values import set_values
+from ...clock import GRACE
 from ...errors import VecoptError, listing, suggest
 from ..base import WORK, Duals, Effort, Engine, Request, Solution, Status, out_of_time
 from ..highs.session import check_options
@@ -49,7 +50,6 @@ _IN_MESSAGE = {
     "iverging": Status.DIVERGED,
 }
 _LAST_WORDS = 40  # of a solver that crashed
-_SHORTEST_LIMIT = 1.0  # seconds; some interfaces round a time limit down
 
 
 @contextmanager
@@ -119,7 +119,7 @@ class PyomoEngine(Engine):
             settings["limits/absgap"] = 0.0 if self.program.degree <= 1 else NONLINEAR_GAP
         allowed = request.deadline
         if self._branches:
-            allowed = min(allowed, time.monotonic() + max(request.need.seconds, _SHORTEST_LIMIT))
+            allowed = min(allowed, time.monotonic() + max(request.need.seconds, GRACE))
         solution = self.solve_with(replace(request, deadline=allowed), {**settings, **self.options})
         if (
             solution.x is None

@@ -13,10 +13,11 @@ from ...cones import Order
 from ...engines import Effort, Need
 from ...execution.runner import Runner
 from ...problem import Point
+from ...problem.draws import scattered
 from ...subproblems import Candidate, Family, Scalarization
 from ...tolerances import TOL
 from .dispersion import SAME, distances, far_apart
-from .probes import Members, Probe, scattered
+from .probes import Members, Probe
 
 _SIDES = "least", "greatest"
 _BLENDS = 20  # for each design wanted
@@ -131,7 +132,8 @@ class Exploration:
         if not self._restarts:
             return []
         rng = np.random.default_rng([self._seed, j, side])
-        starts = scattered(self._problem, self._first.x, rng, self._restarts)
+        x = self._first.x
+        starts = scattered(self._problem, x, self._family.scaler.sizes(x), rng, self._restarts)
         self.further_starts += len(starts)
         return [self._towards(j, side, y).needing(effort=Effort.LOW) for y in starts]
 

@@ -15,7 +15,6 @@ from ...engines.choice import Subsolver
 from ...evidence.feasibility import is_feasible, is_under
 from ...execution.transport import _expression
 from ...problem import Point, Problem
-from ...problem.draws import box_around
 from ...subproblems import Candidate, Family, Scalarization, SolveFailed, WarmStart
 from ...subproblems.subproblem import Shared, Subproblem
 from ...tolerances import TOL
@@ -139,9 +138,3 @@ class Probe(Scalarization):
         order = family.analysis.order_at(point.x)
         under = point.is_defined and is_under(point.values, self.epsilon, order, self.frame.units)
         return under and is_feasible(family.problem, point.x)
-
-
-def scattered(problem: Problem, x: Array, rng: np.random.Generator, count: int) -> list[Array]:
-    """Further starts for a local solver."""
-    low, high = box_around(problem, x, 2 * np.maximum(1.0, abs(x)))
-    return [problem.within_bounds(low + (high - low) * rng.random(len(x))) for _ in range(count)]
