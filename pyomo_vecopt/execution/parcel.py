@@ -21,7 +21,7 @@ from ..strategy import Strategy
 from ..subproblems import Candidate, Family, OutOfTime, Unbounded
 from .execute import execute
 from .pools import share_of_cores
-from .transport import algebra_of, rebuilt
+from .transport import algebra_of, reading_of, rebuilt
 
 _MOST_RUNS = 3  # whose models a worker keeps, as several fronts may share a cluster
 _idle: dict[str, list[tuple[Family, Any]]] = {}  # by run, the latest last; with its method
@@ -61,8 +61,7 @@ def packer(
 
     def pack() -> bytes:
         algebra = algebra_of(problem, [node for row in cone._entries for node in row])
-        names = [variable.name for variable in problem.variables]
-        return pickle.dumps((run, (algebra, problem.given, problem.names, names)))
+        return pickle.dumps((run, (algebra, reading_of(problem))))
 
     return pack
 

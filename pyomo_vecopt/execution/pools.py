@@ -1,5 +1,6 @@
 """Where workers come from: processes of our own, a Dask cluster, or any other executor."""
 
+import logging
 import os
 import pickle
 import queue
@@ -17,6 +18,8 @@ from urllib.parse import urlsplit
 from ..clock import POLL
 from ..errors import VecoptError
 
+logger = logging.getLogger(__name__)
+
 SCOUTING = 10 * POLL  # seconds between two looks for workers that have come or gone
 _UNKNOWN_WIDTH = 64  # tasks at a time, for an executor that does not say how many it can run
 # A worker does not import __main__, so notebooks and unguarded scripts work. It moves its two
@@ -25,6 +28,7 @@ _BOOT = f"""import os, sys
 pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0), os.dup2(2, 1)
 sys.path[:] = sys.argv[1:]
+import pyomo.environ, {__package__}.parcel
 from {__name__} import serve
 serve(*pipes)"""
 
@@ -110,7 +114,7 @@ class Cluster(Pool):
 
 
 class Processes(Pool):
-    """All of `workers` but this process. Each is started by its first call."""
+    """All of `workers` but this process. They load Pyomo while this one reads the model."""
 
     is_ours = is_pinned = True
 
@@ -118,14 +122,16 @@ class Processes(Pool):
         super().__init__(None)
         self._workers, self._started = workers, dict[int, Any]()
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        try:
+            for place in range(1, workers):
+                self._started[place] = self._start()
+        except OSError as error:
+            logger.warning("A worker could not be started (%r); the search goes on.", error)
 
     def places(self) -> dict[Any, int]:
-        return dict.fromkeys(range(1, self._workers), self._workers)
+        return dict.fromkeys(self._started, self._workers)
 
     def call(self, place: Any, function: Callable[..., Any], *arguments: Any) -> Any:
-        with self.changed:
-            if place not in self._started and not self.is_closed:
-                self._started[place] = self._start()
         process = self._started[place]
         pickle.dump(pickle.dumps((function, arguments)), process.stdin)
         process.stdin.flush()

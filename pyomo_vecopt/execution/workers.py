@@ -10,18 +10,16 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from ..clock import GRACE, POLL
 from ..subproblems import Candidate, Family, OutOfTime, Scalarization
 from .parcel import Reply, forget, packer, work
-from .pools import SCOUTING, Pool, executor_for, share_of_cores
-
-__all__ = ["Batch", "Remote", "executor_for"]
+from .pools import SCOUTING, Pool, share_of_cores
 
 logger = logging.getLogger(__name__)
 
-_SHORT_SEARCH = 0.5  # seconds: no process could be ready before such a search is over
 _PATIENCE = 5.0  # seconds for which an executor's workers are awaited, before solving here
 
 
@@ -65,7 +63,8 @@ class Remote:
         method: Mapping[str, Any] | None,
     ) -> None:
         self._pool, self._family, self._run = pool, family, uuid.uuid4().hex
-        self._pack, self._began = packer(family, options, method), time.monotonic()
+        self._pack, self._began = cache(packer(family, options, method)), time.monotonic()
+        self._packing = threading.Lock()
         self._batch = Batch({}, False)
         self._ready: dict[Any, bool] = {None: False}  # by place; None until some have been sought
         self._has_warned = False
@@ -142,8 +141,7 @@ class Remote:
 
     def _scout(self) -> None:
         """Start a thread for each place, as workers come."""
-        pool, seen, pause = self._pool, set[Any](), _SHORT_SEARCH * self._pool.is_ours
-        parcel = None
+        pool, seen, pause = self._pool, set[Any](), 0.0
         try:
             while True:
                 with pool.changed:
@@ -151,11 +149,10 @@ class Remote:
                         return forget(self._run)
                 places, pause = pool.places(), SCOUTING
                 for place in places.keys() - seen:
-                    parcel = parcel or self._pack()
                     seen.add(place)
                     with pool.changed:
                         self._ready[place] = False
-                    arguments = place, places[place], parcel
+                    arguments = place, places[place]
                     threading.Thread(target=self._feed, args=arguments, daemon=True).start()
                 self._leave(None)
         finally:
@@ -165,7 +162,7 @@ class Remote:
         with self._pool.changed:
             self._ready.pop(place, None)
 
-    def _feed(self, place: Any, sharers: int, parcel: bytes) -> None:
+    def _feed(self, place: Any, sharers: int) -> None:
         pool = self._pool
 
         def ask(task: Scalarization | None) -> Reply:
@@ -179,6 +176,10 @@ class Remote:
             return reply
 
         try:
+            if pool.is_ours:  # a search that is over before a process is up packs nothing
+                pool.call(place, int)
+            with self._packing:
+                parcel = self._pack()
             if pool.is_pinned:
                 ask(None)
             with pool.changed:

@@ -14,6 +14,7 @@ from .redundancy import redundant_equalities
 from .simple_set import SimpleSet, simple_set
 from .smooth_form import SmoothForm, Style
 from .split import Split
+from .steps import objective_steps
 
 _PLAIN = Style()
 
@@ -45,6 +46,10 @@ class Analysis:
     @cached_property
     def simple_set(self) -> SimpleSet | None:
         return simple_set(self.problem)
+
+    @cached_property
+    def steps(self) -> Array:
+        return objective_steps(self.problem)
 
     @cached_property
     def _redundant(self) -> set[int]:

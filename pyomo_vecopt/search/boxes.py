@@ -11,7 +11,6 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..errors import VecoptError
 from ..evidence.bounds import Cut
-from ..problem.steps import objective_steps
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .spacing import COARSE
@@ -28,7 +27,7 @@ class Grain:
 
     def __init__(self, search: Search) -> None:
         order, ranges = search.order, search.archive.ranges
-        steps = objective_steps(search.problem) * order.is_orthant * search.family.linear
+        steps = search.analysis.steps * order.is_orthant * search.family.linear
         self.whole = bool(steps.all())
         share = TOL.resolution if search.family.linear else TOL.nonlinear_resolution
         self.margins = share * order.row_units(ranges)

@@ -18,10 +18,11 @@ from ..clock import CLOCK_ERROR, OutOfTime, until
 from ..cones import Orthant
 from ..errors import VecoptError
 from ..execution.checkpoint import Checkpoint
+from ..execution.pools import Pool, executor_for
 from ..execution.recorder import Recorder, empty_front
 from ..execution.runner import Runner
 from ..execution.transport import algebra_of
-from ..execution.workers import Remote, executor_for
+from ..execution.workers import Remote
 from ..methods import METHODS
 from ..methods.fitness import check_order
 from ..options import STEP_OPTIONS
@@ -65,7 +66,12 @@ def pareto_front(model: Any, points: int | str | None = None, **options: Any) ->
             options = in_numbers(
                 model, objectives, options, partial(extremes, model, options, deadline)
             )
-            search = partial(_search, model, objectives, options, options["limits"], deadline)
+
+            def search(constrain: bool) -> Front:
+                with executor_for(options) as pool:
+                    limits = options["limits"]
+                    return _search(model, objectives, options, limits, deadline, constrain, pool)
+
             try:
                 front = search(constrain=False)
             except Unbounded:
@@ -135,6 +141,7 @@ def _search(
     limits: Limits,
     deadline: float,
     constrain: bool,
+    pool: Pool | None = None,
 ) -> Front:
     """With `constrain`, all limits are constraints. Otherwise only those on other objectives are,
     and the rest frame the front.
@@ -156,9 +163,8 @@ def _search(
     with preserved(model, problem.touched):
         analysis = Analysis(problem, options.get("cone", Orthant()), options["plain"])
         if "method" not in options and (default := default_method(analysis, options)):
-            return _search(
-                model, objectives, {**options, "method": default}, limits, deadline, constrain
-            )
+            options = {**options, "method": default}
+            return _search(model, objectives, options, limits, deadline, constrain, pool)
         by_vertices = options["points"] == "all" and not analysis.integer
         if (
             limits != aside
@@ -169,7 +175,7 @@ def _search(
                 or not analysis.order_at(problem.given).is_orthant
             )
         ):
-            return _search(model, objectives, options, limits, deadline, constrain=True)
+            return _search(model, objectives, options, limits, deadline, True, pool)
         if (run := method_options(options)) is not None:
             check_order(METHODS[run["method"]], run, analysis)
         family = family_for(analysis, options, deadline, run)
@@ -178,14 +184,19 @@ def _search(
         with opened(options.get("logfile")) as file:
             Log(options["tee"], file).watch(family, "front")
             try:
-                return _front(family, options, limits, run, constrain)
+                return _front(family, options, limits, run, constrain, pool)
             except Infeasible as verdict:
                 held = limits if constrain else aside
                 raise Infeasible(held and explain(held, family_under) or str(verdict)) from None
 
 
 def _front(
-    family: Family, options: Mapping[str, Any], limits: Limits, run: Any, constrain: bool
+    family: Family,
+    options: Mapping[str, Any],
+    limits: Limits,
+    run: Any,
+    constrain: bool,
+    pool: Pool | None,
 ) -> Front:
     problem, start = family.problem, current_point(family)
     recorder = Recorder(
@@ -198,8 +209,8 @@ def _front(
     same = [identity["model"], identity["cone"], identity["limits"], str(family.shared.gap)]
     fingerprint = hashlib.sha256("|".join(same).encode()).hexdigest()
     total = None if options["points"] == "all" or "max_error" in options else options["points"]
-    with executor_for(options) as executor, Progress(total, options.get("progress")) as progress:
-        remote = None if executor is None else Remote(executor, family, options, run)
+    with Progress(total, options.get("progress")) as progress:
+        remote = None if pool is None else Remote(pool, family, options, run)
         runner = Runner(family, remote, checkpoint, "constrained " * constrain, run)
         search = Search(
             family, runner, Window({} if constrain else limits, problem), options, progress

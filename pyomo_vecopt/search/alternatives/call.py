@@ -15,10 +15,11 @@ from ...algebra.components import require_concrete
 from ...algebra.values import preserved
 from ...clock import OutOfTime, until
 from ...errors import VecoptError
+from ...execution.pools import executor_for
 from ...execution.recorder import Recorder, empty_front
 from ...execution.runner import Runner
 from ...execution.transport import algebra_of
-from ...execution.workers import Remote, executor_for
+from ...execution.workers import Remote
 from ...problem.limits import Limits, in_numbers, with_limited
 from ...problem.objectives import find_objectives
 from ...solving.log import Log, opened
