@@ -203,7 +203,8 @@ class _Test:
         for side in 1, -1:
             start = family.beside(proof.x, side * distance)
             again = replace(goal, start=start, warm=proof.warm, purpose="saddle test")
-            again = again.needing(distance=distance, effort=self.question.need.effort)
+            # Such a start breaks the equalities, and a barrier needs room to mend them.
+            again = again.needing(distance=distance / _BESIDE[1], effort=self.question.need.effort)
             if goal.weights is None:
                 holds = self._is_shown_by(there := self._solve(again))
             else:
