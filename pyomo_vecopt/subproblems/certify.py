@@ -274,7 +274,10 @@ class _Test:
             return False
         own = own / (abs(own) * self.row_units).max() @ order.rows
         every, there, hidden = order.balanced(self.units), None, 0.0
-        for weight in TOL.augmentation * _FINER[: 1 if family.linear else None]:
+        # Off a vertex each variable adds its rounding to the duality gap, which a weight must top.
+        rounding = 0.0 if family.linear else 4 * len(point.x) * TOL.last_digits
+        first = max(TOL.augmentation, rounding / self.tolerance)
+        for weight in first * _FINER[: 1 if family.linear else None]:
             # A barrier leaves about a third of its accuracy on each limit.
             accuracy = min(
                 3 * MAGNIFICATION * weight * self.tolerance / len(point.x), Need.accuracy
