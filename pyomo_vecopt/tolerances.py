@@ -17,9 +17,12 @@ class Tolerances:
     level: float = 1e-8  # the most that a point may stand above a bound on the objectives
     on_front: float = 1e-7  # of a range: the error that solves leave in a front's values
     resolution: float = 1e-6  # of a range: points that differ by less are one
-    nonlinear_resolution: float = 1e-4  # the same under a spatial branch and bound
+    nonlinear_resolution: float = 1e-4  # the same for local minima, and for spatial branching
     same_scale: float = 30.0  # a smaller change of scale leaves all these their meaning
     narrowest: float = 1e-3  # a smaller range is measured as this, to stay clear of noise
+    vast: float = 1e3  # in units: a larger gain, price or slope is a penalty's or has no end
+    tilt: float = 1e-3  # beside the largest weight: one that any solver sees, and no user
+    off_bounds: float = 1e-2  # of a size: clear of a pole on a bound, as Ipopt's bound_push is
     beside: float = 1e-3  # of a variable's size: clear of a kink or a saddle, and still local
 
     # Beside the terms that make a number up, what is left of 0

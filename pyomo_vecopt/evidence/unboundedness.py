@@ -11,7 +11,6 @@ from ..problem import Point, Problem
 from ..tolerances import TOL
 
 _BEYOND = 1e3  # this many times a number is clearly past it
-_SMALL_MOVES = 0.0, 1e-9, 1e-3  # beside the largest, shares below which a move may be an error
 
 
 class Runaway:
@@ -49,7 +48,7 @@ class Runaway:
         far = _BEYOND * max(1.0, abs(start.x / self._nominal).max()) / growth.max()
         change = problem.goals.values(start.x + far * ray) - start.values
         return self._words(
-            change < -TOL.strict * abs(start.values), growth > _SMALL_MOVES[1] * growth.max()
+            change < -TOL.strict * abs(start.values), growth > TOL.cancelled * growth.max()
         )
 
     def _words(self, better: Array, gone: Array) -> str:
@@ -68,7 +67,7 @@ class Runaway:
             return
         far = np.maximum(self._far, _BEYOND * self._largest_limit)
         # The variables that hardly moved may hold only the failed solve's errors.
-        for least in _SMALL_MOVES:
+        for least in 0.0, TOL.cancelled, 1 / _BEYOND:
             ray = np.where(growth >= least * growth.max(), move, 0.0)
             ray *= 10 / (abs(ray) / far).max()
             near, out = (problem.within_bounds(start.x + k * ray) for k in (1 / _BEYOND, 1))

@@ -19,7 +19,6 @@ from .level_step import STEP, level_goal, solve_step
 from .run import Method, Run
 
 _GROWTH, _MOST_GROWTHS = 4.0, 12  # of the step: after these the distance hardly counts
-_SHORT = 0.0, 1e-9, 1e-6, 1e-3, 0.1, 0.5  # shares of a move to give up, the least first
 
 
 def iterates(run: Run) -> Iterator[Point]:
@@ -39,12 +38,11 @@ def _subproblem(run: Run) -> InteriorStep:
 
 def _kept_inside(run: Run, point: Point) -> Point:
     """Rounding may put a point on the boundary; stop just short of it then."""
-    slacks, move = _subproblem(run).slacks, point.x - run.x
-    for short in _SHORT:
-        if short:
-            point = run.problem.point(run.x + (1 - short) * move)
+    slacks, move, short = _subproblem(run).slacks, point.x - run.x, TOL.cancelled
+    while short < 1:
         if (slacks.at(point.x) > 0).all() and is_feasible(run.problem, point.x):
             return point
+        point, short = run.problem.point(run.x + (1 - short) * move), 2 * short
     return run.point
 
 

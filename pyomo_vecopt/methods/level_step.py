@@ -7,10 +7,10 @@ from ..algebra.arrays import Array
 from ..engines import Effort, Need, Status
 from ..subproblems import Candidate, Scalarization, SolveFailed
 from ..subproblems.subproblem import MAGNIFICATION, Subproblem
+from ..tolerances import TOL
 from .run import Run
 
 STEP = Need(proof=False)  # only the final check claims anything
-_SHORTER = 30.0  # a step that failed is tried again this much shorter
 _ROUGHEST = 1e-2  # beyond this Ipopt stops where it starts
 
 
@@ -37,7 +37,7 @@ def loosened(run: Run, error: float) -> Need:
 
 
 def solve_step(
-    run: Run, subproblem: Subproblem, goal: Scalarization, shorter: float = _SHORTER
+    run: Run, subproblem: Subproblem, goal: Scalarization, shorter: float = TOL.same_scale
 ) -> Candidate:
     """Solve, or failing that take a shorter step."""
     try:

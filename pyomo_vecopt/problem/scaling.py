@@ -12,7 +12,6 @@ _FLOOR = 1e-2  # of the least effect: the unit where all of an objective's terms
 _LEAST_BEND = 1e-5  # of the curvature's effect: the unit at the bottom of a bowl
 _LEAST_SHARE = 1e-6  # of a value, or a variable: what is smaller has too few digits of its own
 _MOST_MOVE = 100.0  # in a variable's typical sizes
-_STEEPEST = 1e3  # in units: the most that a variable's size may be worth to an objective
 _TINY = 1e-290  # anything smaller has lost digits to underflow
 
 
@@ -85,7 +84,7 @@ class Scaler:
         steepest = (slopes / np.maximum(units, np.minimum(least[:, 0], 1 / _TINY))[:, None]).max(
             axis=0
         )
-        nominal = np.minimum(self._problem.least_sizes, _STEEPEST / np.maximum(steepest, _TINY))
+        nominal = np.minimum(self._problem.least_sizes, TOL.vast / np.maximum(steepest, _TINY))
         return Scale(np.exp2(np.floor(np.log2(np.maximum(abs(x), nominal)))), units)
 
     def _probe(self, x: Array) -> tuple[Array, Array]:

@@ -17,7 +17,6 @@ from ..tolerances import TOL
 from .ends import grow_towards, is_never_attained
 from .state import Search
 
-_WELL_INSIDE = -1e-3  # in units: as far inside the limits as the first point needs to be
 _NARROW = 10.0  # an end whose unit is this many ranges is sought again, in those ranges
 _MOST_CHALLENGES = 8  # rounds of further starts that each change the front
 
@@ -41,7 +40,7 @@ def nearest_under(search: Search, start: Candidate, ceiling: Array, moved: Array
     """A point just under the ceiling, by a ray in the rows `moved`; else the nearest, or none."""
     for _ in range(MOST_RESCALINGS):
         direction = start.units * moved
-        ray = Scalarization(start.x, None, ceiling, direction, least_t=_WELL_INSIDE, certify=False)
+        ray = Scalarization(start.x, None, ceiling, direction, least_t=-TOL.beside, certify=False)
         (first,) = search.retried([ray], search.run([ray]), may_be_empty=True)
         if not first.failure and is_under(first.values, ceiling, search.order, first.units):
             return first

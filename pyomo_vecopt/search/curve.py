@@ -19,7 +19,6 @@ _MOST_ROUNDS = 200  # a safeguard: 10,000 points take 14 rounds of halving
 _MOST_PROBES = 20  # of one gap, each of which has found a further point in it
 _CREEP = 0.1  # of the way across a gap: a step along a piece whose probe jumped off it
 _STEP_OFF = 1e-5  # of a range: how far past a piece's end the next piece is sought
-_TWIN = 100 * _STEP_OFF  # a probe that ends this near the other side has met no gap
 
 Pair = tuple[Candidate, Candidate]
 
@@ -201,8 +200,8 @@ class Curve:
                 or row @ (result.values - own.values) > TOL.resolution * abs(row) @ own.units
             ):
                 creeping.append(self._creep(own, other))
-            elif (abs(result.values - other.values) < _TWIN * search.archive.ranges).all():
-                self._twins.add(result)
+            elif (abs(result.values - other.values) < TOL.narrowest * search.archive.ranges).all():
+                self._twins.add(result)  # it has met no gap
                 if miss is not None and result in kept:  # so the other's piece goes on this way
                     creeping.append(self._creep(result, own))
                     continued.append(miss)

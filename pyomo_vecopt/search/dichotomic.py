@@ -17,9 +17,6 @@ from .benson import Hull
 from .spacing import COARSE, apportion
 from .state import Search
 
-_TILT = 1e-3  # off a vertex's weights, so that a level binds even on an edge that they support
-
-
 Link = tuple[Candidate, Candidate]
 
 
@@ -103,9 +100,10 @@ class Chain:
     def _beyond(self, vertex: Candidate, held: int, level: float) -> Scalarization:
         """At a level that the vertex breaks. Under nearly its own costs, its basis stays dual
         feasible and its neighbour's primal feasible, so few pivots are needed from either.
+        The tilt makes the level bind even on an edge that those costs support.
         """
         hull, is_held = self._hull, np.arange(2) == held
-        normal = np.linalg.solve(hull.rows.T, vertex.weights) * (1 - is_held * _TILT)
+        normal = np.linalg.solve(hull.rows.T, vertex.weights) * (1 - is_held * TOL.tilt)
         weights = (normal if normal[1 - held] > 0 else ~is_held) @ hull.rows
         task = Scalarization(vertex.x, weights, np.where(is_held, level, np.inf), warm=vertex.warm)
         return replace(task, units=hull.ranges, ranges=hull.ranges)

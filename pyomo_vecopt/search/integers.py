@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 
 from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from .boxes import Boxes
 from .joins import piece_labels
-from .staircase import AUGMENTATION, Staircase
+from .staircase import Staircase
 from .state import COVERING_POINTS, Search
 from .surface import Surface
 
@@ -71,9 +72,7 @@ def _open(search: Search, chosen: list[Candidate]) -> list[tuple[Scalarization, 
     """The stopped solves, each as the task that would finish it; the largest gap first."""
     ranges, rows = search.archive.ranges, search.order.rows
     stopped = [point for point in chosen if point.stopped]
-    weights = (
-        np.where(np.arange(len(rows)), AUGMENTATION, 1.0) / search.order.row_units(ranges) @ rows
-    )
+    weights = np.where(np.arange(len(rows)), TOL.tilt, 1.0) / search.order.row_units(ranges) @ rows
     weights = search.balanced(stopped[0].x) if search.order.curved and stopped else weights
     tasks = [
         Scalarization(p.x, weights, rows @ p.values, ranges=ranges, units=ranges) for p in stopped

@@ -16,8 +16,6 @@ from .anchors import defended, feasible_point, feasible_start, guessed_start, ne
 from .integers import tightened
 from .state import Search
 
-_STEEP = 1e-3  # of the largest weight, all in units: a level that leaves less may be the very best
-
 
 def read_levels(given: dict[str, list[float]], names: list[str]) -> tuple[int, Array]:
     """The position of the objective that has none, and a row for each combination of levels."""
@@ -94,7 +92,8 @@ def _held(search: Search, task: Scalarization, result: Candidate) -> Candidate:
 
 
 def _is_steep(weights: Array, free: int) -> bool:
-    return bool(weights[free] < _STEEP * weights.max())
+    """Then the level may be the very best that its objective can reach."""
+    return bool(weights[free] < TOL.tilt * weights.max())
 
 
 def _from_within(

@@ -25,7 +25,6 @@ from .designs import Designs
 from .spacing import HOLE, farthest_first, usual_spacing
 from .window import Window
 
-_CLEARLY = 1e-4  # of a unit or a range: answers that differ by this much are different minima
 _PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
 _MOST_WAVES = 12  # of starts, unless the user gives their number
 _NEAR = 0.2  # of the front, or of the way to a random point: how far from its minimum a start lies
@@ -209,7 +208,11 @@ class Multistart:
             held = np.where(0 if task.direction is None else task.direction, np.inf, task.epsilon)
             scores[(designs.values @ order.rows.T > held).any(axis=1)] = np.inf
         rivals = [answer.values for answer in answers if task.ranges is not None]
-        least = _scores(task, np.array(rivals), order).min() - _CLEARLY if rivals else np.inf
+        least = (
+            _scores(task, np.array(rivals), order).min() - TOL.nonlinear_resolution
+            if rivals
+            else np.inf
+        )
         return [designs.x[scores.argmin()]] if (scores < least).any() else []
 
     def _minima(self, task: Scalarization, answers: list[Candidate]) -> list[list[int]]:
@@ -220,7 +223,7 @@ class Multistart:
         units = np.max([answer.units for answer in answers], axis=0)
         unit = 1.0 if task.weights is None else (abs(task.weights) * units).max()
         ranks = np.argsort(scores)
-        steps = np.flatnonzero(np.diff(scores[ranks]) > _CLEARLY * unit) + 1
+        steps = np.flatnonzero(np.diff(scores[ranks]) > TOL.nonlinear_resolution * unit) + 1
         return [group.tolist() for group in np.split(ranks, steps)]
 
     def _beating(self, free: Array) -> list[int]:
@@ -230,7 +233,7 @@ class Multistart:
         levels, found = rows @ self.designs.values[free].T / units[:, None], []
         for own in (archive.values @ rows.T / units)[:, :, None]:
             gains = (levels <= own + TOL.level).all(axis=0) * (own - levels).max(axis=0)
-            found += [free[gains.argmax()]] * bool(gains.max() > _CLEARLY)
+            found += [free[gains.argmax()]] * bool(gains.max() > TOL.nonlinear_resolution)
         return found
 
     def _astray(self, free: Array, points: list[Candidate], count: int) -> list[int]:

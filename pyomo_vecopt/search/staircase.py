@@ -8,13 +8,11 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..subproblems import Candidate, Scalarization
+from ..tolerances import TOL
 from .boxes import Grain
 from .spacing import plan
 from .state import Search
 
-AUGMENTATION = (
-    1e-3  # the weight of the limited row: enough for the solver to see, so no second solve
-)
 # Where the first row changes this much more than the second, its level places a point better.
 # Elsewhere it is minimised, as in the loop that people write, so that mip_gap means the same.
 _FLAT = 2.5
@@ -78,5 +76,5 @@ class Staircase:
             change = abs(second - first) / units
             held = int(change[0] <= _FLAT * change[1])
             ceiling[held] = first[held] + share * (second[held] - first[held])
-        summed = np.where(np.arange(2) == held, AUGMENTATION, 1.0) / units @ rows
+        summed = np.where(np.arange(2) == held, TOL.tilt, 1.0) / units @ rows
         return Scalarization(link[held].x, summed, ceiling, ranges=ranges, units=ranges)

@@ -26,7 +26,6 @@ from .spacing import farthest_first, with_extremes
 from .window import Window
 
 _CLOSE = 0.1  # of a range: neighbours this near share their units
-_LEAST_DISTANCE = 1e-3  # of a range: a warm start is never taken to be nearer than this
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
@@ -236,7 +235,7 @@ class Search:
         factors = mix / totals
         duals = Duals(*(factors @ np.array([warm.duals[k] for warm in known]) for k in range(2)))
         warm = WarmStart(factors @ np.array([warm.trade_off for warm in known]), duals)
-        return replace(task, warm=warm).needing(distance=max(reach, _LEAST_DISTANCE))
+        return replace(task, warm=warm).needing(distance=max(reach, TOL.narrowest))
 
     def within_limits(self, ray: Scalarization, through: Array, ranges: Array) -> Scalarization:
         """Aimed at a point that known ones dominate, it meets the front below the upper limits."""

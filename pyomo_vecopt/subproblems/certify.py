@@ -27,7 +27,6 @@ from .minimise import MOST_RESCALINGS, solve_or_diverge
 from .scalarization import Scalarization
 from .subproblem import MAGNIFICATION
 
-_VAST_GAIN = 1e3  # in units: enough for one ray, and it may be the start of a run to infinity
 _FINER = 0.1 ** np.arange(4)  # of the augmentation, since it slides a little along the front
 _BESIDE = 1e-4, 1e-2  # of each variable's size: the least and the most to roll off a saddle
 
@@ -232,7 +231,7 @@ class _Test:
         direction = order.row_units(self.scale.units) * order.inward
         ray = self._posed("ray through the point", epsilon=self.level, direction=direction)
         common = self._solve(
-            replace(ray, least_t=-_VAST_GAIN).with_at_most(self.question.need.effort)
+            replace(ray, least_t=-TOL.vast).with_at_most(self.question.need.effort)
         )
         found.solves.append(common)
         # A point that is not strictly feasible may owe part of its value to that.

@@ -16,8 +16,6 @@ from .candidate import Candidate, SolveFailed
 from .family import Family
 from .scalarization import Scalarization
 
-_TIP_PRICE = 1e3  # in units: more than leaving the tip of a norm is likely to buy
-
 Solve = Callable[[Scalarization], Candidate]
 
 
@@ -47,7 +45,7 @@ def _by_an_exact_penalty(family: Family, goal: Scalarization, solve: Solve) -> C
     held = family.at_tips(goal.start, goal.order) & np.isfinite(goal.epsilon)
     if not held.any():
         return None
-    weights = goal.weights + held * _TIP_PRICE * goal.unit / goal.row_units
+    weights = goal.weights + held * TOL.vast * goal.unit / goal.row_units
     epsilon = np.where(held, np.inf, goal.epsilon)
     found = solve(replace(goal, weights=weights, epsilon=epsilon, warm=None))
     if not is_under(found.values, goal.epsilon, goal.order, goal.row_units):

@@ -28,7 +28,6 @@ from .proximal import LinearRestoration, Restoration
 from .scalarization import Scalarization
 
 _MOST_RESTORATIONS = 4  # each is a cold solve
-_OFF_BOUNDS = 1e-2  # of each variable's size: a guess clear of the poles that sit on bounds
 _SPREADS = 1, 10, 1e3  # of random guesses, in the variables' sizes
 _REACHES = 1.0, 2.0**20, 2.0**40  # how far off a feasible point is sought, in the same
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
@@ -168,7 +167,7 @@ def first_guess(problem: Problem) -> Array:
 def _guesses(family: Family, given: Array) -> Iterator[Array]:
     problem = family.problem
     yield given
-    yield problem.within_bounds(given + abs(family.scaler.nudge(given, _OFF_BOUNDS)))
+    yield problem.within_bounds(given + abs(family.scaler.nudge(given, TOL.off_bounds)))
     rng, sizes = np.random.default_rng(0), family.scaler.sizes(given)
     for spread in _SPREADS:
         low = np.maximum(problem.lower, given - spread * sizes)

@@ -32,7 +32,6 @@ from .scalarization import Scalarization
 
 # With objectives of size 1 the barrier swamps them on large models.
 MAGNIFICATION = 100.0
-_MOST_MULTIPLIER = 1e3  # caps a warm multiplier, which grows without limit at an end of the front
 
 
 @dataclass
@@ -365,8 +364,8 @@ class Subproblem:
             factor = 1 / present
         elif goal.epsilon is None:
             factor = wanted @ goal.row_units / present
-        else:
-            most = _MOST_MULTIPLIER * abs(wanted) @ goal.row_units / present
+        else:  # a multiplier grows without limit at an end of the front
+            most = TOL.vast * abs(wanted) @ goal.row_units / present
             least = np.finfo(float).tiny + abs(wanted) / (most or 1.0)
             factor = min(most, (wanted / np.maximum(trade_off, least)).max())
         duals = Duals(np.zeros(len(self.program.constraints)), np.zeros(variables))

@@ -25,7 +25,6 @@ _WIDE = 1e5  # presolve loses plans of a model with a row this wide
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 _DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
-_RETRY_TOLERANCE = 1e-7  # of feasibility: another than the first try had takes another way
 
 
 class Branching:
@@ -52,8 +51,8 @@ class Branching:
         if small and matrices.widest_row() > _WIDE:
             settings["presolve"] = "off"
             retry = {"presolve": "on"} if "presolve" in retry else retry
-        if "solver" in retry:  # that would relax the integers
-            retry = {"random_seed": 1, "mip_feasibility_tolerance": _RETRY_TOLERANCE}
+        if "solver" in retry:  # that would relax the integers; another tolerance takes another way
+            retry = {"random_seed": 1, "mip_feasibility_tolerance": TOL.feasible / 10}
         with self._whole.trying({**settings, **retry}):
             return self._within(matrices.limits, request)
 

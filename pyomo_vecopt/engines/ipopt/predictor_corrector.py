@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...algebra.arrays import Array
-from ...algebra.program import Program
+from ...algebra.program import INFINITE, Program
 from ...lazy import cached_property
+from ...tolerances import TOL
 from ..base import WORK, Need, Request, Solution, Status
 from .back_off import BackOff
 from .kkt import Kkt, TooDense
@@ -23,12 +24,11 @@ from .settings import MANY, MOST_NOISY, accuracy_of_each, noise_level, warm_barr
 _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
 _LOST = 1e4  # times the least error so far, or 1 if that is more
-_COLD_PUSH, _COLD_PRICE = 1e-2, 1.0  # as in Ipopt
+_COLD_PRICE = 1.0  # as in Ipopt
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
 _MOST_GIVEN = 0.5  # of a gap, when a slack follows its row
 _FORCING = 1e-3  # of the error: what the solution of a linear system may leave
-_HELD = 1e20  # the stiffness of a fixed variable, and the give of a row without limits
 _REGULARISATIONS = 0.0, 1e-2, 1.0, 1e2, 1e4  # added in turn, until a step aims at a minimum
 
 
@@ -112,7 +112,7 @@ class PredictorCorrector:
         if self._kkt is None:
             return None
         self._model = model = Scaled(self._program, request, gentle=request.warm is None)
-        push = _COLD_PUSH if request.warm is None else warm_barrier(request.need) / 100
+        push = TOL.off_bounds if request.warm is None else warm_barrier(request.need) / 100
         # A design comes with no multipliers, and from prices near 0 the steps would jam.
         bounded = (np.isfinite(model.lower) | np.isfinite(model.upper))[: model.measured]
         priced = request.warm and (model.z[: model.measured].any() or not bounded.any())
@@ -176,8 +176,8 @@ class PredictorCorrector:
     def _factorise(self, it: _Iterate, hessian: Array, jacobian: Array) -> float:
         """The curvature that had to be added; infinite if none was enough."""
         count = self._count
-        stiffness = np.where(it.fixed, _HELD, it.summed(it.prices / it.gaps))
-        self._give = 1 / np.maximum(stiffness[count:], 1 / _HELD)
+        stiffness = np.where(it.fixed, INFINITE, it.summed(it.prices / it.gaps))
+        self._give = 1 / np.maximum(stiffness[count:], 1 / INFINITE)
         for added in _REGULARISATIONS:
             if self._kkt.factorise(
                 hessian, jacobian, np.append(stiffness[:count] + added, -self._give)
