@@ -42,7 +42,7 @@ class Strategy:
 
     # Fronts
     anchors_first: bool  # a feasible point is sought only once an anchor point has failed
-    boundary_first: bool  # with three objectives or more, edges are solved for before the inside
+    boundary_first: bool  # with three objectives or more, corners are solved for before the inside
     restarts: int  # random starts for each objective in a wave, where convexity is not proved
 
     @classmethod

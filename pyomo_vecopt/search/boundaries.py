@@ -1,12 +1,11 @@
-"""With three or more objectives: the corners and edges of the front, before its inside.
+"""With three or more objectives: the corners of the front, before its inside.
 
-The corners minimise sums of subsets of the objectives, and the edges are the fronts of pairs
-(Mueller-Gritschneder, Graeb and Schlichtmann, 2009). An objective is at its worst on the front of
-all the others (Ehrgott and Tenfelde-Podehl, 2003), so the ranges are climbed to from there.
+The corners minimise sums of subsets of the objectives (Mueller-Gritschneder, Graeb and
+Schlichtmann, 2009). An objective is at its worst on the front of all the others (Ehrgott and
+Tenfelde-Podehl, 2003), so the ranges are climbed to from there.
 """
 
 import itertools
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -22,8 +21,6 @@ _MOST_SUBSETS = 30  # beyond the single rows and all but one
 _MOST_CLIMBS = 6
 _HIGHER = 0.01  # of a range: a climb that gains less has arrived
 _GIVE = 0.15  # of a range: how much a climb lets one more row get worse
-_FEW_ROWS = 4  # climbs grow as the square of the rows, so with more each takes one solve
-_EDGE_SHARE = 1 / 3  # of the points, at most
 
 
 def add_boundaries(search: Search) -> None:
@@ -34,7 +31,6 @@ def add_boundaries(search: Search) -> None:
     _add_corners(search, cheap)
     if cheap and not search.order.curved and search.order.solid:
         _climb(search)
-        _add_edges(search)
 
 
 def _scaled_rows(search: Search) -> Array:
@@ -78,39 +74,10 @@ def _climb(search: Search) -> None:
                 continue
             tried.add((point, k))
             for j in np.delete(np.arange(len(rows)), k):
-                for give in (0.0, _GIVE)[len(rows) > _FEW_ROWS :]:
-                    ceiling = np.minimum(levels[worst] + give * spans, top)
-                    ceiling[[j, k]] = top[[j, k]]
-                    tasks.append(_optional(search, Scalarization(point.x, scaled[j], ceiling)))
+                ceiling = np.minimum(levels[worst] + _GIVE * spans, top)
+                ceiling[[j, k]] = top[[j, k]]
+                tasks.append(_optional(search, Scalarization(point.x, scaled[j], ceiling)))
         search.run(tasks)
         higher = (search.archive.values @ rows.T).max(axis=0) - levels.max(axis=0)
         if (abs(higher) <= _HIGHER * spans).all():
             break
-
-
-def _add_edges(search: Search) -> None:
-    rows = search.order.rows
-    pairs = list(itertools.combinations(np.flatnonzero(search.row_ranges()).tolist(), 2))
-    if len(pairs) < 3 or not search.window.is_open:
-        return
-    side = search.count ** (1 / (len(rows) - 1))  # the points along an edge of an even grid
-    count = min(math.floor(side) - 1, int(_EDGE_SHARE * search.count / len(pairs)))
-    levels, ranges, tasks = search.archive.values @ rows.T, search.row_ranges(), []
-    for pair in map(list, pairs):
-        scaled = levels[:, pair] / ranges[pair]
-        ends = [
-            search.archive.points[(scaled @ w).argmin()]
-            for w in ([1, TOL.resolution], [TOL.resolution, 1])
-        ]
-        chord = np.array([end.values for end in ends])
-        length = np.linalg.norm((rows @ (chord[0] - chord[1]))[pair] / ranges[pair])
-        steps = round(count * min(float(length), 1.0))
-        for share in np.linspace(0, 1, steps + 2)[1:-1]:
-            mix = np.array([1 - share, share])
-            ray = search.ray(mix @ chord, ends, mix, 1.0)
-            on = np.isin(np.arange(len(rows)), pair)
-            ray = replace(
-                ray, epsilon=np.where(on, np.asarray(ray.epsilon), np.inf), direction=ranges * on
-            )
-            tasks.append(_optional(search, replace(ray, warm=None)))
-    search.run(tasks)

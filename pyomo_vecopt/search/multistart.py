@@ -28,7 +28,6 @@ from .window import Window
 _PATIENCE = 4  # starts in a row that may gain nothing, for each further minimum that was met
 _MOST_WAVES = 12  # of starts, unless the user gives their number
 _NEAR = 0.2  # of the front, or of the way to a random point: how far from its minimum a start lies
-_JUMP, _LEAST_JUMP = 4.0, 0.1  # x jumps where it moves this much faster than usual, and this far
 
 
 class Multistart:
@@ -122,13 +121,12 @@ class Multistart:
         if not self.is_on:
             return
         archive = self._archive
-        self.designs.breed_against(points or archive.points, self._ranges())
+        self.designs.breed_against(points or archive.points)
         if len(free := self._unused()):
             found = self._beating(free)
             if count > 2:
                 found += self._astray(free, points, count)
             self._from_designs(found[: 2 * _MOST_WAVES])
-        self._solve([self.beside(self._ray(p.values), x) for x, p in self._crossings(points)])
 
     def extend(self, share: float) -> None:
         """Solve from unbeaten designs that are worse in a row than all points, by this share."""
@@ -147,18 +145,6 @@ class Multistart:
         if self.is_on:
             points = points or self._archive.points
             self.improved([self._ray(point.values) for point in points], points, 1.0)
-
-    def _crossings(self, points: list[Candidate]) -> list[tuple[Array, Candidate]]:
-        """Where x jumps between neighbours on a curve: each one's x, with the other point."""
-        if len(points) < 3 or len(self._order.rows) != 2:
-            return []
-        chain = sorted(points, key=lambda point: self._order.rows[0] @ point.values)
-        x, values = np.array([p.x for p in chain]), np.array([p.values for p in chain])
-        jumps = np.linalg.norm(np.diff(x, axis=0) / np.maximum(1.0, abs(x).max(axis=0)), axis=1)
-        speeds = jumps / np.linalg.norm(np.diff(values, axis=0) / self._archive.ranges, axis=1)
-        links = np.flatnonzero((speeds > _JUMP * np.median(speeds)) & (jumps > _LEAST_JUMP))
-        pairs = [(chain[k + j].x, chain[k + 1 - j]) for k in links for j in range(2)]
-        return [(x, point) for x, point in pairs if self._takes(np.append(x, point.x))]
 
     def _try(
         self,

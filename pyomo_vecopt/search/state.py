@@ -25,7 +25,6 @@ from .plans import Plans
 from .spacing import farthest_first, with_extremes
 from .window import Window
 
-_CLOSE = 0.1  # of a range: neighbours this near share their units
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
 _LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
@@ -226,8 +225,6 @@ class Search:
             ceiling = np.where(direction > 0, ceiling, np.inf)
         start = self.problem.within_bounds(mix @ np.array([point.x for point in around]))
         task = Scalarization(start, None, ceiling, direction, ranges=self.archive.ranges)
-        if reach < _CLOSE:
-            task = replace(task, units=np.min([point.units for point in around], axis=0))
         known = [point.warm for point in around if point.warm is not None]
         totals = np.array([warm.trade_off @ direction for warm in known])
         if len(known) < len(around) or not (totals > 0).all():

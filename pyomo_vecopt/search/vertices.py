@@ -14,7 +14,6 @@ from .anchors import feasible_start, find_anchors
 from .state import Search
 
 _ON_FACET = TOL.on_front / 10  # of a range: the error of a simplex method's point, with room
-_DIGITS = 8  # normals that agree this far are one facet's
 _QUICKHULL = 6  # objectives: with more it can run for hours, and nothing interrupts it
 
 
@@ -36,7 +35,9 @@ def all_vertices(search: Search) -> list[Candidate] | None:
         scaled = (archive.values - origin) / ranges
         normals = _normals(scaled, rays)
         heights = scaled @ normals.T
-        fresh = {(normal.round(_DIGITS) + 0.0).tobytes(): k for k, normal in enumerate(normals)}
+        fresh = {
+            (np.rint(normal / _ON_FACET) + 0.0).tobytes(): k for k, normal in enumerate(normals)
+        }
         untried = [k for key, k in fresh.items() if key not in tried]
         if not untried:
             search.has_all_vertices = not search.failures

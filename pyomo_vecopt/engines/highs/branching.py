@@ -24,7 +24,6 @@ _MOST_REPAIRS = 200  # further solves for one request
 _WIDE = 1e5  # presolve loses plans of a model with a row this wide
 _OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
-_DIVE_GAP = 0.02  # a dive seldom beats a plan that is this near the relaxation
 
 
 class Branching:
@@ -129,7 +128,7 @@ class Branching:
             return start, -math.inf
         least = self._value(root.x)
         known = self._value(start) if matrices.holds(start, limits) else math.inf
-        if known - least <= _DIVE_GAP * abs(least):
+        if known - least <= request.need.gap * abs(least):
             return start, least
         rounded = dive(session, matrices, self._costs, root, self._integer, due)
         plan = None if rounded is None else self._made_whole(rounded, limits, request)

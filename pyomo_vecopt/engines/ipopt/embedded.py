@@ -28,7 +28,6 @@ from .settings import QUIET, attempts, refused
 
 _NO_FILES = {**QUIET, "option_file_name": ""}  # or a stray ipopt.opt would be read
 _STALLED = "Search_Direction_Becomes_Too_Small"
-_NEARLY_STATIONARY = 1e-4  # beside the slopes of 100 that subproblems have
 _RETURNS = {
     0: ("Solve_Succeeded", Status.SOLVED),
     1: ("Solved_To_Acceptable_Level", Status.SOLVED),
@@ -109,7 +108,7 @@ class EmbeddedIpopt(Engine):
             raise refused("its reason is printed above")
         x, duals = model.unscaled(x[: len(model.x)], y, z[: len(model.x)])
         status = _STATUS.get(name, Status.FAILED)
-        if name == _STALLED and residual <= _NEARLY_STATIONARY:
+        if name == _STALLED and residual <= TOL.to_a_solver:
             status = Status.SOLVED  # the barrier is spent, and x has no digits left to change
         message = f"Ipopt: {name.replace('_', ' ')}"
         return Solution(status, message, x, duals, iterations, stalled=name == _STALLED)

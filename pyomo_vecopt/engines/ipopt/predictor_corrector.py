@@ -23,7 +23,6 @@ from .settings import MANY, MOST_NOISY, accuracy_of_each, noise_level, warm_barr
 # All in scaled variables and rows, where the objective's slopes are about 100
 _MOST_STEPS = 45
 _LONGEST_STEP = 1.0
-_LOST = 1e4  # times the least error so far, or 1 if that is more
 _COLD_PRICE = 1.0  # as in Ipopt
 _MOST_IDLE = 8  # steps at the end of the path that do not halve the error
 _TO_THE_LIMIT, _LEAST_LEFT = 0.99, 1e-8  # a step goes at least that share, and leaves this one
@@ -141,7 +140,7 @@ class PredictorCorrector:
 
     def _iterate(self, it: _Iterate, request: Request) -> tuple[int, Array | None]:
         """The number of steps, and the multipliers of the bounds if they led to a minimum."""
-        count, accuracy, least, added = self._count, request.need.accuracy, np.inf, np.inf
+        count, accuracy, added = self._count, request.need.accuracy, np.inf
         least_product = accuracy_of_each(request.need, len(it.gaps))
         noise, noisy, idle, halved = noise_level(Need.accuracy), 0, 0, np.inf
         for steps in range(_MOST_STEPS):
@@ -160,11 +159,10 @@ class PredictorCorrector:
                     return steps, -held[:count]
                 if steps:
                     break  # at a saddle
-            least = min(least, max(error, 1.0))
             idle += product <= noise
             if error <= halved / 2:
                 idle, halved = 0, error
-            if not error <= _LOST * least or idle > _MOST_IDLE or request.seconds_left() <= 0:
+            if not np.isfinite(error) or idle > _MOST_IDLE or request.seconds_left() <= 0:
                 break
             added = self._factorise(it, self._model.curvatures(x, y), jacobian)
             if added == np.inf:

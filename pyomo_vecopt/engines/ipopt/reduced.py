@@ -18,7 +18,6 @@ from .predictor_corrector import PredictorCorrector
 from .settings import ADAPTIVE
 
 _LEAST_SHRINKAGE = 3.0  # of variables and rows; less does not repay compiling and denser rows
-_MOST_PER_LIMIT = 4  # equalities for each inequality or bound: with more, little can be left out
 # An answer that is turned down costs a solve of the whole model.
 _THOROUGH = {**ADAPTIVE, "acceptable_iter": 5, "acceptable_constr_viol_tol": 1e-8}
 
@@ -43,8 +42,6 @@ class Reduced:
         if size < _LEAST_SHRINKAGE * (len(whole.variables) - equalities):
             return None
         bounded = np.isfinite(limits.lower) | np.isfinite(limits.upper)
-        if _MOST_PER_LIMIT * (len(whole.constraints) - equalities + bounded.sum()) < equalities:
-            return None
         guarded = guarded_variables(whole.tape, [whole.goal, *whole.row_nodes])
         supports = supports_of(whole)
         found = definitions(whole, supports, guarded)

@@ -16,13 +16,14 @@ from ...evidence.feasibility import is_under
 from ...front.inventory import column_of, columns_by_id
 from ...problem import Point, Problem
 from ...problem.analysis import Analysis
+from ...problem.draws import scattered
 from ...problem.limits import Limits
 from ...solving.conflicts import explain
 from ...solving.solver import family_for
 from ...subproblems import Candidate, Family, SolveFailed
 from ...subproblems.start import current_point, first_guess, restore
 from ..pareto import extremes
-from .probes import Members, Probe, scattered
+from .probes import Members, Probe
 from .request import Request
 
 
@@ -110,7 +111,8 @@ class Region:
         yield (start := current_point(family) or restore(family, nearest=False))
         rng = np.random.default_rng(self._options["seed"])
         restarts = self._options.get("restarts", family.strategy.restarts)
-        for x in scattered(problem, start.x, rng, 5 * restarts * (not family.branches)):
+        count = 5 * restarts * (not family.branches)
+        for x in scattered(problem, start.x, family.scaler.sizes(start.x), rng, count):
             if (point := problem.point(x)).is_defined:
                 yield point
 

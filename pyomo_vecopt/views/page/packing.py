@@ -21,7 +21,7 @@ from ..strands import Strand, strands
 STEPS = 254  # of a member's range, in one byte
 MISSING = 255
 BASE64 = 4 / 3  # characters for a byte
-FLOAT = 8  # bytes
+FLOAT = np.dtype(float).itemsize
 EXACT_SHARE = 0.125  # of the room is held back, so that what comes first is always exact
 
 
