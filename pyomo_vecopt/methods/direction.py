@@ -4,6 +4,7 @@ import numpy as np
 
 from ..algebra.arrays import Array
 from ..cones import Order
+from ..engines import Need
 from ..problem import Point
 from ..subproblems.proximal import Direction
 from ..tolerances import TOL
@@ -12,7 +13,6 @@ from .run import Run
 from .splitting import finite_jacobian
 
 _MOST_ASCENTS = 200
-_EXACT = 1e-10  # of the least value: nearer to it than Ipopt comes
 _NEXT_DECREASE = 1 / 30  # of the last one: a cautious guess, as too large a one costs a solve
 
 
@@ -42,7 +42,7 @@ class Linearisation:
         """A feasible u whose `value` is at most (1 - delta) times the least."""
         run, family = self._run, self._run.family
         if family.analysis.split.is_smooth and family.analysis.simple_set:
-            point = self._by_dual_ascent(step, delta or _EXACT)
+            point = self._by_dual_ascent(step, delta or Need.accuracy / 10)
             if point is not None:
                 return point
         order = run.order

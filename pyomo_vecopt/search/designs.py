@@ -21,6 +21,7 @@ from ..tolerances import TOL
 _BATCH = 1000  # designs in a generation of the smallest model; half as many at this many nodes
 _DRAWS, _GENERATIONS = 6, 12
 _OVERHANG = 0.15  # of a variable's width: draws beyond a bound land on it, where optima often lie
+_ELSEWHERE = 0.02  # of a range: a design that gains this much is not just the point's neighbour
 
 
 class Designs:
@@ -53,10 +54,12 @@ class Designs:
             free &= ~(own[:, None] <= levels).all(axis=0)
         return np.flatnonzero(free)
 
-    def breed_against(self, points: Sequence[Point]) -> None:
+    def breed_against(self, points: Sequence[Point], ranges: Array) -> None:
         """Add designs that beat these points, or that lie between and beyond them."""
         if not self._batch:
             return
+        if len(self.x):
+            self._stalk(points[:: 1 + len(points) * _GENERATIONS // self._batch], ranges)
         # With many variables, draws alone stay far from the front.
         x = np.array([point.x for point in points])
         for _ in range(2):
@@ -112,6 +115,30 @@ class Designs:
         """NaN for the others."""
         values, violations = self._evaluated(x)
         return np.where(violations[:, None] == 0, values, np.nan)
+
+    def _stalk(self, points: Sequence[Point], ranges: Array) -> None:
+        """For each point, breed the design that is far better in one row and nearly as good in
+        the rest. Those that come to dominate their point are kept.
+        """
+        rows = self._order.rows / self._order.row_units(ranges)[:, None]
+        own = (rows @ np.array([point.values for point in points]).T)[:, :, None]
+
+        def losses(values: Array, groups: int) -> Array:
+            # By rows first: NumPy is slow to reduce along a short last axis.
+            change = (rows @ values.T).reshape(len(rows), groups, -1) - own
+            return np.where(change.min(axis=0) < -_ELSEWHERE, change.max(axis=0), np.inf)
+
+        table, each = losses(self.values, 1), np.arange(len(points))
+        x, least = self.x[table.argmin(axis=1)], table.min(axis=1)
+        litter = self._batch // len(points)
+        for _ in range(_GENERATIONS):
+            parents = np.repeat(x, litter, axis=0)
+            young = self._mutated(parents, self._moves()[: len(parents)] / 4)
+            table = losses(self._feasible_values(young), len(points))
+            better = table.min(axis=1) < least
+            x[better] = young[each * litter + table.argmin(axis=1)][better]
+            least = np.minimum(least, table.min(axis=1))
+        self.add(x[least <= 0], self._feasible_values(x[least <= 0]))
 
 
 def _best(x: Array, values: Array, order: Order) -> tuple[Array, Array]:

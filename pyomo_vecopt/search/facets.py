@@ -23,22 +23,27 @@ def on_facets(search: Search) -> list[Candidate]:
     looked = np.zeros((0, dimension))
     for _ in range(_MOST_ROUNDS):
         chosen, places = search.spread(count), hull.placed(search.archive.points)
-        around, mixes = between_neighbours(places, search.rng)
+        first, around, mixes = between_neighbours(places, search.rng)
         between = np.einsum("dk,dki->di", mixes, places[around])
-        beyond = np.maximum(2 * places[around[:, 0]] - between, places.min(axis=0))
+        beyond = np.maximum(2 * places[first] - between, places.min(axis=0))
         known = np.vstack([places, looked])
-        inner = holes(between, known, dimension + count // 5)
-        widest = inner[0][1]
+        aims, widest = _widest(between, known, dimension + count // 5)
         if len(chosen) >= count and (count < 3 or widest < usual_spacing(hull.placed(chosen))):
             break
-        aims = [between[k] for k, width in inner if width >= widest / 2]
-        aims += [beyond[k] for k, _ in holes(beyond, known, len(aims) // 2)]
+        aims += _widest(beyond, known, len(aims) // 2)[0]
         for aim in aims:
             _look_into(hull, aim)
         looked = np.vstack([looked, aims])
     if len(chosen := search.spread(count)) < count:
         search.fail(f"Holes are left after {len(looked)} tries, few of which found a new point.")
     return chosen
+
+
+def _widest(draws: Array, known: Array, most: int) -> tuple[list[Array], float]:
+    """The holes that are at least half as wide as the widest, and its width."""
+    found = holes(draws, known, most)
+    widest = found[0][1] if found else 0.0
+    return [draws[k] for k, width in found if width > widest / 2], widest
 
 
 def _look_into(hull: Hull, hole: Array) -> None:

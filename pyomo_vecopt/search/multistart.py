@@ -121,7 +121,7 @@ class Multistart:
         if not self.is_on:
             return
         archive = self._archive
-        self.designs.breed_against(points or archive.points)
+        self.designs.breed_against(points or archive.points, self._ranges())
         if len(free := self._unused()):
             found = self._beating(free)
             if count > 2:

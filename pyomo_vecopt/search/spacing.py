@@ -94,16 +94,18 @@ def usual_spacing(points: Array) -> float:
     return float(np.median(nearest_distances(points)))
 
 
-def between_neighbours(places: Array, rng: np.random.Generator) -> tuple[Indices, Array]:
-    """Enough random mixes for some to fall in every hole: the places in each, and their shares."""
+def between_neighbours(places: Array, rng: np.random.Generator) -> tuple[Indices, Indices, Array]:
+    """Enough random mixes for some to fall in every hole.
+
+    For each: a place, some of its neighbours, and their shares.
+    """
     from scipy.spatial import KDTree
 
     count, dimension = places.shape
     near = KDTree(places).query(places, min(count, 4 * dimension))[1].reshape(count, -1)
     first = rng.integers(count, size=max(_DRAWS, 10 * count))
     corners = near[first[:, None], rng.integers(near.shape[1], size=(len(first), dimension))]
-    corners[:, 0] = first
-    return corners, rng.dirichlet(np.full(dimension, 1 / dimension), len(first))
+    return first, corners, rng.dirichlet(np.full(dimension, 1 / dimension), len(first))
 
 
 def holes(draws: Array, known: Array, count: int) -> list[tuple[int, float]]:

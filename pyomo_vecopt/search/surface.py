@@ -6,10 +6,11 @@ from ..algebra.arrays import Array
 from ..engines import Effort
 from ..subproblems import Candidate
 from ..tolerances import TOL
-from .spacing import COARSE, HOLE, between_neighbours, holes, usual_spacing
+from .spacing import COARSE, HOLE, between_neighbours, holes, nearest_distances, usual_spacing
 from .state import Search
 
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
+_UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
 _RAYS_EACH = 4  # for each point wanted: then the search gives up
 _LEAST_BATCH, _BATCH = 4, 0.2  # rays in a round, and as a share of the points: more would crowd
 
@@ -35,7 +36,7 @@ class Surface:
     def __init__(self, search: Search, most_barren: int = _MOST_BARREN) -> None:
         self._search, self._most_barren = search, most_barren
         self._tried: list[Array] = []  # so that a ray that finds nothing new is not sent again
-        self._filled = 0
+        self._filled, self._evened = 0, False
         self._exhausted: set[Candidate] | None = None  # the points, when rays last found no more
 
     def place(self, count: int) -> list[Candidate]:
@@ -55,7 +56,12 @@ class Surface:
         if len(search.inside()) < count and barren < _MOST_BARREN and not search.analysis.integer:
             search.fail(f"Holes are left after {budget} solves, few of which found a new point.")
         self._exhausted = set(search.inside()) if barren >= _MOST_BARREN else None
-        return search.spread(count)
+        chosen = search.spread(count)
+        if not barren and not self._evened and self._is_uneven(chosen):
+            self._evened = True  # with more points to choose from, the closest can be left out
+            self._fill(max(_LEAST_BATCH, round(_SPARE * count)))
+            return search.spread(count)
+        return chosen
 
     def close_holes(self, chosen: list[Candidate]) -> list[Candidate]:
         """Send rays until every hole wider than the spacing has a point or was found empty."""
@@ -80,6 +86,13 @@ class Surface:
         ((k, width),) = holes(candidates / ranges, seen / ranges, 1)
         spacing = usual_spacing(np.array([point.values for point in chosen]) / ranges)
         return archive.points[corners[k, 0]] if width > HOLE * spacing else None
+
+    def _is_uneven(self, chosen: list[Candidate]) -> bool:
+        search = self._search
+        if len(chosen) != search.count or len(chosen) < max(3, len(search.kept) + 1):
+            return False
+        apart = nearest_distances(np.array([p.values for p in chosen]) / search.archive.ranges)
+        return not search.family.branches and bool(apart.max() > _UNEVEN * apart.min())
 
     def _well_apart(self, count: int) -> int:
         """How many of the points so far are no closer together than `count` even ones."""
@@ -119,8 +132,8 @@ class Surface:
     def _candidates(self, beyond: bool) -> tuple[Array, Array, Array]:
         """Random points between neighbours, or beyond them, and the mixes to start from."""
         search, values, rng = self._search, self._search.archive.values, self._search.rng
-        corners, mixes = between_neighbours(values / search.archive.ranges, rng)
-        first, size = corners[:, 0], len(corners)
+        first, corners, mixes = between_neighbours(values / search.archive.ranges, rng)
+        corners[:, 0], size = first, len(corners)
         candidates = np.einsum("ck,cki->ci", mixes, values[corners])
         if beyond:
             away = (values[first] - candidates) / search.archive.ranges

@@ -13,7 +13,6 @@ from ..tolerances import TOL
 from .anchors import feasible_start, find_anchors
 from .state import Search
 
-_ON_FACET = TOL.on_front / 10  # of a range: the error of a simplex method's point, with room
 _QUICKHULL = 6  # objectives: with more it can run for hours, and nothing interrupts it
 
 
@@ -36,7 +35,7 @@ def all_vertices(search: Search) -> list[Candidate] | None:
         normals = _normals(scaled, rays)
         heights = scaled @ normals.T
         fresh = {
-            (np.rint(normal / _ON_FACET) + 0.0).tobytes(): k for k, normal in enumerate(normals)
+            (np.rint(normal / TOL.level) + 0.0).tobytes(): k for k, normal in enumerate(normals)
         }
         untried = [k for key, k in fresh.items() if key not in tried]
         if not untried:
@@ -104,7 +103,7 @@ def _normals(points: Array, rays: Array) -> Array:
                 f"The hull of the front has over {MOST_RAYS:,} facets, which is the limit of "
                 f"points='all' beyond {_QUICKHULL} objectives. Give a number of points instead."
             ) from None
-    normals = of_length_one(normals[np.linalg.norm(normals, axis=1) > _ON_FACET])
+    normals = of_length_one(normals[np.linalg.norm(normals, axis=1) > TOL.level])
     return np.where(abs(normals) < TOL.on_limit, 0.0, normals)
 
 
@@ -112,7 +111,7 @@ def _vertices(search: Search, heights: Array, normals: Array, ranges: Array) -> 
     """Each with weights that single it out: at a curve's end, a hair from those of its edge."""
     found, corners = [], of_length_one(search.order.dual_corners() * ranges)
     for point, own in zip(search.archive.points, heights):
-        touching = normals[own < _ON_FACET]
+        touching = normals[own < TOL.level]
         if len(touching) and np.linalg.matrix_rank(touching, tol=TOL.on_front) == len(ranges):
             is_limit = (touching @ corners.T > 1 - TOL.last_digits).any(axis=1) * (len(ranges) == 2)
             shares = np.where(is_limit, TOL.augmentation, 1.0)

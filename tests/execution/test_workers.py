@@ -12,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pyomo.environ as pyo
 import pytest
-from support import two_bowls
+from support import make, two_bowls
 
 import pyomo_vecopt as vo
 from models import knapsack
@@ -37,12 +38,20 @@ def children():
     return {child for child in psutil.Process().children() if "serve(" in str(child.cmdline())}
 
 
-def test_a_short_search_starts_no_process(monkeypatch):
-    vo.pareto_front(two_bowls(), 2)  # loads the solver
-    began, seen = time.monotonic(), []
-    after_each_point(monkeypatch, lambda done: seen.append((children(), time.monotonic() - began)))
-    assert is_whole(vo.pareto_front(two_bowls(), 3, workers=2), 3)
-    assert not any(started for started, seconds in seen if seconds < 0.5)
+def test_a_short_search_does_not_wait_for_its_worker_and_leaves_none_behind():
+    before = WORK.solves
+    alone = vo.pareto_front(two_bowls(), 3)
+    solves = WORK.solves - before
+    assert vo.pareto_front(two_bowls(), 3, workers=2).objectives == pytest.approx(alone.objectives)
+    assert WORK.solves - before == 2 * solves and not children()
+
+
+def test_a_model_that_is_refused_leaves_no_worker():
+    m = two_bowls()
+    m.x.fix(0)
+    with pytest.raises(vo.VecoptError, match="Nothing is left to choose"):
+        vo.pareto_front(m, 3, workers=2)
+    assert not children()
 
 
 def test_a_worker_joins_in_and_its_death_loses_nothing(monkeypatch, caplog):
@@ -64,12 +73,13 @@ def test_a_worker_joins_in_and_its_death_loses_nothing(monkeypatch, caplog):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends SIGINT")
 def test_ctrl_c_in_an_unguarded_script_ends_the_workers_quietly(tmp_path):
-    script = tmp_path / "run.py"
+    script, log = tmp_path / "run.py", tmp_path / "log"
     script.write_text(
         "import signal, pyomo_vecopt as vo\n"
         "from models import knapsack\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "print(vo.pareto_front(knapsack.build(200, 3), 'all', workers=2).failures[0])\n"
+        f"front = vo.pareto_front(knapsack.build(200, 3), 'all', workers=2, logfile={str(log)!r})\n"
+        "print(front.failures[0])\n"
     )
     run = psutil.Popen(
         [sys.executable, script],
@@ -80,9 +90,10 @@ def test_ctrl_c_in_an_unguarded_script_ends_the_workers_quietly(tmp_path):
         start_new_session=True,
     )
     try:
-        while not (workers := run.children()) or "serve(" not in str(workers[0].cmdline()):
+        while not (log.exists() and "anchor point" in log.read_text()):
             assert run.poll() is None
             time.sleep(0.05)
+        workers = run.children()
         os.killpg(run.pid, signal.SIGINT)  # as a terminal does
         out, errors = run.communicate(timeout=120)
     finally:
@@ -131,6 +142,16 @@ def test_the_model_is_sent_once_and_no_clock_is_compared():
     executor = Elsewhere()
     assert is_whole(vo.pareto_front(with_a_long_row(), 12, executor=executor, time_limit=600), 12)
     assert len(executor.sizes) > 12 and sum(size > 10_000 for size in executor.sizes) == 1
+
+
+def test_a_worker_heeds_scaling_factors_as_this_process_does():
+    def ends_of_runs(**where):
+        m = make([3.0, 2.0], lambda x: [x[0] ** 2 + x[1] ** 2, (x[0] - 1) ** 2 + (x[1] - 1) ** 2])
+        m.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+        m.scaling_factor[m.x[0]] = 4.0
+        return vo.pareto_front(m, 6, method="projected_gradient", **where).objectives
+
+    assert ends_of_runs(executor=Elsewhere()) == pytest.approx(ends_of_runs(), abs=1e-9)
 
 
 def test_dask(monkeypatch, caplog):

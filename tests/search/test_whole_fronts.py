@@ -112,7 +112,7 @@ def test_a_surface_in_four_pieces():
 
 
 def test_a_hole_in_a_surface_that_rays_do_not_close_is_listed(monkeypatch):
-    monkeypatch.setattr(surface, "_HOLE", 0.01)
+    monkeypatch.setattr(surface, "HOLE", 0.01)
     ball = make([1, 1, 1], list, constraints=lambda x: [sum((v - 1) ** 2 for v in x) <= 1])
     front = vo.pareto_front(ball, 10)
     assert len(front) == 10 and "not shown to be a gap" in front.failures[0]
