@@ -11,6 +11,7 @@ from .state import Search
 
 _MOST_BARREN = 5  # batches in a row that find nothing new, to show that there is nothing
 _UNEVEN, _SPARE = 1.8, 0.15  # a ratio of spacings, and the share of further rays that it earns
+_LEAST_POINTS = 10  # fewer have no spacing to measure a hole by
 _RAYS_EACH = 4  # for each point wanted: then the search gives up
 _LEAST_BATCH, _BATCH = 4, 0.2  # rays in a round, and as a share of the points: more would crowd
 
@@ -66,7 +67,7 @@ class Surface:
     def close_holes(self, chosen: list[Candidate]) -> list[Candidate]:
         """Send rays until every hole wider than the spacing has a point or was found empty."""
         search, count = self._search, self._search.count
-        if len(chosen) < max(count, COARSE) or search.family.branches:
+        if len(chosen) < max(count, _LEAST_POINTS) or search.family.branches:
             return chosen
         last = len(self._tried) + 2 * count
         while (hole := self._widest_hole(chosen)) is not None:

@@ -18,8 +18,7 @@ from ...front.names import block_of
 from ...lazy import cached_property
 from ..strands import Strand, strands
 
-STEPS = 254  # of a member's range, in one byte
-MISSING = 255
+STEPS = 254  # of a member's range, in one byte; the last code is for no value
 BASE64 = 4 / 3  # characters for a byte
 FLOAT = np.dtype(float).itemsize
 EXACT_SHARE = 0.125  # of the room is held back, so that what comes first is always exact
@@ -68,7 +67,7 @@ class _Item:
         else:
             low, high = self.low[self.varies, None], self.high[self.varies, None]
             steps = np.round(STEPS * (rows - low) / np.where(high > low, high - low, 1))
-            packed.codes += np.nan_to_num(steps, nan=MISSING).astype(np.uint8).tobytes()
+            packed.codes += np.nan_to_num(steps, nan=STEPS + 1).astype(np.uint8).tobytes()
             rounded = bool(((low < rows) & (rows < high)).any())  # binaries lose nothing
         packed.strands.append([*self.names, int(self.exact), int(rounded)])
         return rounded
