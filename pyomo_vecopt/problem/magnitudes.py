@@ -113,7 +113,11 @@ def magnitudes(
     plain = summed & ~is_integer[links.child]
     up, down = merged.where(plain & ~faint), merged.where(plain)
     sizes = np.full(len(tape.nodes), np.nan)
-    for nodes, votes in (sure, loose, _bowls(tape, used, columns, limits), bounded):
+    # In an equality an integer's coefficient is no big-M, and says more than a bound does.
+    is_balance = np.isin(links.parent, bodies[limits.row_lower == limits.row_upper])
+    steps = links.where(is_balance & is_integer[links.child])
+    counted = steps.parent, steps.offset
+    for nodes, votes in (sure, loose, _bowls(tape, used, columns, limits), counted, bounded):
         anchors = originals[nodes], votes - shifts[nodes]
         sizes = _spread(sizes, anchors, up, down, np.unique(originals[columns]))
     sizes = sizes[originals] + shifts

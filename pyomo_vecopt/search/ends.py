@@ -48,7 +48,11 @@ def is_never_attained(search: Search, end: Candidate, row: Array) -> bool:
         and (abs(aim - ahead) > _ARRIVED * search.family.scaler.sizes(end.x)).any()
     ):
         return False
-    broken = (violations(problem, ahead) > TOL.feasible) & (problem.row_lower < problem.row_upper)
+    # A straight line leaves a curved equality, but a linear one only where a bound has turned it.
+    curved = np.array([problem.tape.degree[node] > 1 for node in problem.row_nodes], dtype=bool)
+    allowed = np.where(curved, np.inf, _ARRIVED)
+    allowed[problem.row_lower < problem.row_upper] = TOL.feasible
+    broken = violations(problem, ahead) > allowed
     loss = row[row != 0] @ (problem.goals.values(ahead) - end.values)[row != 0]
     return not broken.any() and bool(loss <= TOL.level * span)
 
