@@ -1,5 +1,6 @@
 """The nondominated points found so far, and the ranges that they span."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ class Archive:
         if ((same | (order.excesses(-rows) <= self._no_worse)) & ~replaced).any():
             return False
         kept = (order.excesses(rows) > self._no_worse) & ~replaced
-        self.points = [point for point, keep in zip(self.points, kept) if keep] + [result]
+        self.points = [*compress(self.points, kept.tolist()), result]
         self.values = np.vstack([self.values[kept], result.values])
         self._units, self._spans = np.vstack([self._units[kept], result.units]), None
         return True

@@ -143,8 +143,8 @@ class Multistart:
     def doubt(self, points: list[Candidate]) -> None:
         """Spend the last random starts on the rays through a front's points."""
         if self.is_on:
-            points = points or self._archive.points
-            self.improved([self._ray(point.values) for point in points], points, 1.0)
+            points, ranges = points or self._archive.points, self._ranges()
+            self.improved([self._ray(point.values, ranges) for point in points], points, 1.0)
 
     def _try(
         self,
@@ -236,12 +236,13 @@ class Multistart:
         return far[farthest_first(values[far] / ranges, 2 * _MOST_WAVES, [], spacing)].tolist()
 
     def _from_designs(self, chosen: list[int]) -> None:
-        x, values = self.designs.x, self.designs.values
-        self._solve([self.beside(self._ray(values[k]), x[k]) for k in chosen if self._takes(x[k])])
+        x, values, ranges = self.designs.x, self.designs.values, self._ranges()
+        fresh = [k for k in chosen if self._takes(x[k])]
+        self._solve([self.beside(self._ray(values[k], ranges), x[k]) for k in fresh])
 
-    def _ray(self, through: Array) -> Scalarization:
+    def _ray(self, through: Array, ranges: Array) -> Scalarization:
         """With no start yet. It ends on a point that is no worse, sooner than a level set does."""
-        order, ranges = self._order, self._ranges()
+        order = self._order
         direction = order.inward * order.row_units(ranges)
         return Scalarization(np.zeros(0), None, order.rows @ through, direction, ranges=ranges)
 
