@@ -74,8 +74,8 @@ class Remote:
 
     @property
     def width(self) -> int:
-        """How many tasks can be solved at once."""
-        return max(sum(list(self._ready.values())) + self._pool.is_ours, 1)
+        """How many tasks can be solved at once, when all workers are ready."""
+        return max(len(self._ready.copy().keys() - {None}) + self._pool.is_ours, 1)
 
     def dismiss(self) -> None:
         self._pool.close()

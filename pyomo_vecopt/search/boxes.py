@@ -56,9 +56,11 @@ class Boxes:
         search, margins = self._search, self._grain.margins
         self._update()
         low, top = self._levels().min(axis=0), self._levels().max(axis=0)
+        # Alone, each box is chosen after the last. Workers get so many at once that few wait.
+        batch = 1 + COARSE * (search.runner.width - 1)
         if len(search.archive.points) < COARSE // 2 and self._grain.whole:
             # Spread solves come first, so that a run cut short covers the front.
-            shares = np.linspace(0, 1, COARSE // 2 + 2)[1:-1, None]
+            shares = np.linspace(0, 1, max(COARSE // 2, batch) + 2)[1:-1, None]
             levels = np.ceil((low + shares * (top - low)) / (2 * margins) + 1) * 2 * margins
             self._explore([(bound, 0) for bound in levels])
         while len(self._bounds) and len(search.inside()) <= most:
@@ -66,7 +68,7 @@ class Boxes:
                 return self._try_every_plan() <= most
             sides = np.log((np.minimum(self._bounds, 2 * top - low) - low).clip(margins) / margins)
             faces = np.where(np.isinf(self._bounds), -1.0, sides.sum(axis=1, keepdims=True) - sides)
-            largest = np.argsort(-faces.max(axis=1), kind="stable")[: search.runner.width]
+            largest = np.argsort(-faces.max(axis=1), kind="stable")[:batch]
             self._explore([(self._bounds[j], int(faces[j].argmax())) for j in largest])
         return not len(self._bounds)
 
