@@ -40,6 +40,7 @@ def more() -> Iterator[Row]:
     yield _one_point("solve_portfolio", "400-asset portfolio", dense, True, goals.time_within(3))
     yield _many_starts(JOS1_METHOD)
     yield _two_starts("jos1_l1", "JOS1 + l1", ("classic.jos1", {"n": 100, "l1": True}), -2, 4)
+    yield from _two_workers()
     yield from _scaling()
     yield _importing()
 
@@ -225,18 +226,38 @@ def _two_starts(name: str, title: str, model: Model, low: float, high: float) ->
     )
 
 
+def _two_workers() -> Iterator[Row]:
+    """Fronts that take one worker about half a minute."""
+    grid, plant = _grid("case500_goc"), _energy(hours=24, units=16)
+    sack = "knapsack.build", {"items": 200}
+    for name, work, model, options, check in (
+        (
+            "workers",
+            "1,500 points, PGLib case500",
+            grid,
+            {"points": 1500},
+            partial(checks.same_front, grid, 1500),
+        ),
+        (
+            "workers_commitment",
+            f"60 points, unit commitment, {MIP_GAP:.1%} gap",
+            plant,
+            {"points": 60, "mip_gap": MIP_GAP},
+            partial(linear_checks.front_within_gap, plant, 60, MIP_GAP),
+        ),
+        (
+            "workers_knapsack",
+            "all points, 200-item knapsack",
+            sack,
+            {"points": "all"},
+            partial(linear_checks.whole_knapsack_front, 200),
+        ),
+    ):
+        sides = _front(model, **options, workers=2), _front(model, **options)
+        yield Row(name, f"{work}, `workers=2`", "one worker", *sides, check, [goals.faster(1.6)])
+
+
 def _scaling() -> Iterator[Row]:
-    grid, points = _grid("case500_goc"), 120
-    yield Row(
-        "workers",
-        f"{points} points, PGLib case500, `workers=2`",
-        "one worker",
-        _front(grid, points=points, workers=2),
-        _front(grid, points=points),
-        partial(checks.same_front, grid, points),
-        [goals.faster(1.6)],
-        most_repeats=1,
-    )
     small, large = (("optimal_control.build", {"elements": n}) for n in (1400, 14000))
     linear = [goals.time_within(12, 10), goals.memory_within(12, 10)]
     for name, work, peer, model, count in (

@@ -37,7 +37,7 @@ class Order:
         return float(self.excesses(change))
 
     def excesses(self, changes: Array) -> Array:
-        return changes.max(axis=-1)
+        return np.asfortranarray(changes).max(axis=-1)  # NumPy is slow along a short inner axis
 
     def margin(self, multipliers: Array) -> float:
         """The least that these multipliers charge for a unit of gain in `inward` . rows."""
