@@ -11,6 +11,7 @@ T = TypeVar("T")
 
 CLOCK_ERROR = 0.5  # seconds by which a subsolver may stop early
 GRACE = 1.0  # seconds that any solve gets to hand in its plan: some round a limit down
+LONGER = 3.0  # times the last allowance: each further try starts its branching anew
 POLL = 0.05  # seconds between two looks at the clock and at Ctrl-C, for a thread that waits
 _DEADLINE = ContextVar("deadline", default=math.inf)  # on the time.monotonic() clock
 

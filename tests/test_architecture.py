@@ -72,6 +72,22 @@ def test_no_modules_import_each_other_in_a_circle():
     assert set(TopologicalSorter(uses).static_order()) == set(modules)
 
 
+def numbers_in(value):
+    """A number or a formula counts once, and a tuple once for each of these."""
+    if isinstance(value, ast.Tuple | ast.List):
+        return sum(map(numbers_in, value.elts))
+    if not isinstance(value, ast.Constant | ast.UnaryOp | ast.BinOp):
+        return 0
+    kinds = {type(getattr(node, "value", node)) for node in ast.walk(value)}
+    return int(bool(kinds & {int, float}) and not kinds & {str, ast.List, ast.Tuple})
+
+
+def test_the_numbers_that_modules_keep_for_themselves_stay_few():
+    statements = [node for path in SOURCES for node in ast.parse(path.read_text("utf-8")).body]
+    assigned = [node.value for node in statements if isinstance(node, ast.Assign | ast.AnnAssign)]
+    assert 0 < sum(map(numbers_in, assigned)) <= 250
+
+
 def test_the_tests_mirror_the_package():
     folders = {path.parent.name for path in ROOT.glob("tests/*/test_*.py")}
     assert folders <= {part_of(path) for path in SOURCES}

@@ -3,9 +3,8 @@
 import math
 import re
 
-from ..algebra.program import INFINITE
 from .lp_tokens import Token, tokens_of
-from .table import NOT_LINEAR, Column, Fault, Rank, Row, Table, unknown_section
+from .table import INFINITE, NOT_LINEAR, Column, Fault, Rank, Row, Table, unknown_section
 
 _HEADINGS = {"rows", "bounds", "integers", "binaries", "unread", "end", "nothing"}
 _INFINITY = ("inf", "infinity")

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ..algebra.program import INFINITE  # writers put 1e20 or 1e30 for no limit
-
+INFINITE = 1e20  # writers put 1e20 or 1e30 for no limit
 NOT_LINEAR = "Only linear rows on continuous and integer columns are read; state the rest in Pyomo."
 
 

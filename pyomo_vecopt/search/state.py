@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..clock import CLOCK_ERROR
+from ..clock import CLOCK_ERROR, LONGER
 from ..engines import Duals
 from ..evidence.archive import Archive
 from ..evidence.bounds import Cut, gaps
@@ -27,7 +27,6 @@ from .window import Window
 
 _BELOW_IDEAL = 0.05  # of a range: where radial rays come from, so that none is level in a row
 _FIRST_SECONDS = 10.0  # for each integer solve before the whole front is covered, with no limit
-_LONGER = 3.0  # each further try starts its branching anew, so the tries grow fast
 COVERING_POINTS = 20  # with a limit, half the time goes to this many points at most
 
 
@@ -103,7 +102,7 @@ class Search:
     def longer(self, seconds: float) -> float:
         """The next allowance. One that outlasts the run is none."""
         left = self.family.shared.deadline - time.monotonic()
-        return _LONGER * seconds if _LONGER * seconds < left < math.inf else math.inf
+        return LONGER * seconds if LONGER * seconds < left < math.inf else math.inf
 
     def gaps(self, points: Sequence[Candidate], ranges: Array) -> Array:
         """A local solve speaks only for its own point."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...algebra.arrays import Array
 from ...algebra.program import Limits, Program
-from ...clock import GRACE
+from ...clock import GRACE, LONGER
 from ...tolerances import TOL
 from ..base import MOST_OTHERS, Effort, Request, Solution, Status
 from .diving import dive
@@ -22,7 +22,6 @@ from .session import Session
 
 _MOST_REPAIRS = 200  # further solves for one request
 _WIDE = 1e5  # presolve loses plans of a model with a row this wide
-_OVERTIME = 3.0  # times its allowance, for a solve that has no plan yet
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 
 
@@ -43,6 +42,8 @@ class Branching:
         for session in (self._whole, self._fixed):
             session.set_costs(self._costs, self._offset)
         self._repairs, self._due = 0, time.monotonic() + need.seconds
+        # A solve that has no plan yet gets as long as the next try would.
+        self._last_call = self._due + (LONGER - 1) * need.seconds
         settings: dict[str, Any] = {"mip_rel_gap": need.gap}
         if budget is not None and "mip_max_nodes" not in self._whole.required:
             settings["mip_max_nodes"] = 1 if need.effort is Effort.LOW else max(budget, 1)
@@ -93,7 +94,6 @@ class Branching:
         session.set_limits(limits)
         session.highs.clearSolver()
         session.suggest(start)
-        last_call = self._due + (_OVERTIME - 1) * need.seconds
         # Near an end, a loss of the gap in one objective buys about its root in the others.
         rough_gap = math.sqrt(need.gap) * need.breaks_ties
         reports, content = 0, False
@@ -103,7 +103,7 @@ class Branching:
             reports += 1
             content = content or reports >= _PATIENCE and progress.mip_gap < rough_gap
             has_bound = math.isfinite(max(progress.mip_dual_bound, least))
-            late = time.monotonic() > (self._due if has_bound else last_call)
+            late = time.monotonic() > (self._due if has_bound else self._last_call)
             return content or late and math.isfinite(progress.mip_primal_bound)
 
         found = session.run(request.seconds_left(), enough)
@@ -118,7 +118,7 @@ class Branching:
     def _dived(self, start: Array, limits: Limits, request: Request) -> tuple[Array, float]:
         """The better of the start and a dive's plan, and the bound from the relaxation."""
         session, matrices = self._fixed, self._matrices
-        due = min(request.deadline, self._due + (_OVERTIME - 1) * request.need.seconds)
+        due = min(request.deadline, self._last_call)
         session.set_limits(limits)
         session.highs.clearSolver()
         root = session.run(due - time.monotonic())
