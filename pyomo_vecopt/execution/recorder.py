@@ -40,7 +40,7 @@ class Recorder:
             names=self._names,
             signs=self._signs,
             variables=self.variables,
-            values=np.array([row[: len(self.variables)] for row in x]),
+            values=[row[: len(self.variables)] for row in x],
             model=self._model,
             layout=self._layout,
             reported=[self._report.at(row) for row in x],

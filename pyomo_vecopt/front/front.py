@@ -35,7 +35,7 @@ class FrontValue:
         names: Sequence[str],
         signs: Array,
         variables: Sequence[str],
-        values: Array,
+        values: Sequence[Array] | Array,
         objectives: Array,
         weights: Array,
         pieces: Sequence[int] | None,
