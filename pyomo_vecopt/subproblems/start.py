@@ -201,7 +201,10 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
     try:
         return projection(found)
     except SolveFailed:
-        return family.problem.within_bounds(found)
+        # Under a penalty, a hair beyond a bound may be all that made it feasible.
+        if not is_feasible(family.problem, clipped := family.problem.within_bounds(found)):
+            raise
+        return clipped
 
 
 def _projection(family: Family, x: Array, start: Array, metric: Array | None) -> Array:
