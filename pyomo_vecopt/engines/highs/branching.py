@@ -21,7 +21,7 @@ from .matrices import Matrices
 from .session import Session
 
 _MOST_REPAIRS = 200  # further solves for one request
-_WIDE = 1e5  # presolve loses plans of a model with a row this wide
+_WIDE = 1e5  # at our tolerance, presolve loses plans of a model with a row this wide
 _PATIENCE = 10  # of HiGHS's progress reports, which unlike seconds are the same in every run
 
 
@@ -47,12 +47,11 @@ class Branching:
         settings: dict[str, Any] = {"mip_rel_gap": need.gap}
         if budget is not None and "mip_max_nodes" not in self._whole.required:
             settings["mip_max_nodes"] = 1 if need.effort is Effort.LOW else max(budget, 1)
-        small = not (self._is_large or matrices.is_plain or "presolve" in self._whole.required)
-        if small and matrices.widest_row() > _WIDE:
-            settings["presolve"] = "off"
-            retry = {"presolve": "on"} if "presolve" in retry else retry
+        eased = {"mip_feasibility_tolerance": TOL.feasible / 10}
+        if not (retry or matrices.is_plain) and matrices.widest_row() > _WIDE:
+            settings |= eased
         if "solver" in retry:  # that would relax the integers; another tolerance takes another way
-            retry = {"random_seed": 1, "mip_feasibility_tolerance": TOL.feasible / 10}
+            retry = {"random_seed": 1, **eased}
         with self._whole.trying({**settings, **retry}):
             return self._within(matrices.limits, request)
 
@@ -60,12 +59,12 @@ class Branching:
         found = self._branch(limits, request)
         if found.x is None:
             return found
-        plan: Any
-        rough, plan = found.x, np.where(self._integer, np.round(found.x), found.x)
-        leaks, noise = abs(rough - plan), TOL.cancelled * abs(self._costs * rough).max()
-        is_best = found.bound is not None and self._value(plan) <= found.bound + noise
-        if not (is_best and self._matrices.holds(plan, limits)):
-            plan = self._made_whole(rough, limits, request)
+        rough, rounded = found.x, np.where(self._integer, np.round(found.x), found.x)
+        leaks, noise = abs(rough - rounded), TOL.cancelled * abs(self._costs * rough).max()
+        # A value that leans on the tolerance would be a level that no plan can reach.
+        plan = self._made_whole(rough, limits, request)
+        if plan is None and self._matrices.holds(rounded, limits):
+            plan = rounded
         noise += request.need.gap * abs(self._value(rough))
         sound = self._value(plan) <= self._value(rough) + noise
         if (
@@ -138,8 +137,7 @@ class Branching:
         whole = np.where(self._integer, np.round(x), x)
         lower, upper = (np.where(self._integer, whole, end) for end in limits[:2])
         self._fixed.set_limits(limits._replace(lower=lower, upper=upper))
-        if self._is_large:  # presolve makes more of that than a basis does
-            self._fixed.highs.clearSolver()
+        self._fixed.highs.clearSolver()  # presolve makes more of that than a basis does
         found = self._fixed.run(max(request.seconds_left(), GRACE))
         if found.status is Status.INTERRUPTED:
             raise KeyboardInterrupt
