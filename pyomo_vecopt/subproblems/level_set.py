@@ -24,7 +24,7 @@ def under_a_level(family: Family, goal: Scalarization, solve: Solve) -> Candidat
     if family.linear or family.branches or goal.epsilon is None or np.isinf(goal.epsilon).all():
         return solve(goal)
     epsilon, goal = goal.epsilon, goal.needing(thin=True)
-    brief = goal.with_at_most(Effort.LOW if family.strategy.sparing else Effort.FAIR)
+    brief = goal.with_at_most(Effort.LOW)
     with suppress(SolveFailed):
         return solve(brief)
     with suppress(SolveFailed):
