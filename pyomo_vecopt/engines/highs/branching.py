@@ -61,8 +61,11 @@ class Branching:
             return found
         rough, rounded = found.x, np.where(self._integer, np.round(found.x), found.x)
         leaks, noise = abs(rough - rounded), TOL.cancelled * abs(self._costs * rough).max()
+        rounded = np.clip(rounded, limits.lower, limits.upper)
+        is_best = found.bound is not None and self._value(rounded) <= found.bound + noise
         # A value that leans on the tolerance would be a level that no plan can reach.
-        plan = self._made_whole(rough, limits, request)
+        is_exact = is_best and self._matrices.holds(rounded, limits, TOL.rounding)
+        plan = rounded if is_exact else self._made_whole(rough, limits, request)
         if plan is None and self._matrices.holds(rounded, limits):
             plan = rounded
         noise += request.need.gap * abs(self._value(rough))

@@ -107,12 +107,12 @@ class Matrices:
         np.maximum.at(largest, self._loaded.column, abs(self._loaded.entries))
         return largest
 
-    def holds(self, x: Array, limits: Limits) -> bool:
+    def holds(self, x: Array, limits: Limits, tolerance: float = TOLERANCE) -> bool:
         """Whether a scaled point meets the rows."""
         rows = self._loaded
         body = np.bincount(rows.row, rows.entries * x[rows.column], len(self.row_sizes))
         excess = np.maximum(limits.row_lower - body, body - limits.row_upper)
-        return bool((excess <= TOLERANCE).all())
+        return bool((excess <= tolerance).all())
 
     def priced(self, multipliers: Array) -> Array:
         """The costs that the moving rows add, at these multipliers of all rows."""
