@@ -43,7 +43,7 @@ def prepare(session: Session, links: Indices, sizes: Array, request: Request) ->
     centre = np.clip(request.start[links], lower, upper)
     widths = _FIRST_WIDTH * np.maximum(abs(centre), sizes[links])
     session.highs.clearSolver()
-    with session.trying({k: v for k, v in _DUAL.items() if k not in session.required}):
+    with session.trying(session.unless_required(_DUAL)):
         found = within(centre, centre)
         for _ in range(_MOST_BOXES):
             if found.status is not Status.SOLVED:

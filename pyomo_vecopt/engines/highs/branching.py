@@ -49,7 +49,7 @@ class Branching:
             settings["mip_max_nodes"] = 1 if need.effort is Effort.LOW else max(budget, 1)
         eased = {"mip_feasibility_tolerance": TOL.feasible / 10}
         if not (retry or matrices.is_plain) and matrices.widest_row() > _WIDE:
-            settings |= {k: v for k, v in eased.items() if k not in self._whole.required}
+            settings |= self._whole.unless_required(eased)
         if "solver" in retry:  # that would relax the integers; another tolerance takes another way
             retry = {"random_seed": 1, **eased}
         with self._whole.trying({**settings, **retry}):

@@ -81,6 +81,10 @@ class Session:
                 if self.highs.setOptionValue(name, text) == highspy.HighsStatus.kError and required:
                     raise self._bad_option(name, setting)
 
+    def unless_required(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of our own options that the user has not set."""
+        return {name: setting for name, setting in options.items() if name not in self.required}
+
     @contextmanager
     def trying(self, options: Mapping[str, Any]) -> Iterator[None]:
         before = {name: self.highs.getOptionValue(name)[1] for name in options}

@@ -87,16 +87,13 @@ class Simplex:
     def _by_boxes(self, request: Request, budget: int | None) -> Solution:
         session, sizes = self._session, self._bases.sizes / self._matrices.sizes
         settings = _FROM_A_BASIS | boxstep.SCALING
-        with session.trying(self._own(settings)):
+        with session.trying(session.unless_required(settings)):
             solution = boxstep.prepare(session, self._links, sizes, request)
         interrupted = solution.status is Status.INTERRUPTED
         return solution if interrupted else self._run(request, settings, budget)
 
-    def _own(self, settings: dict[str, Any]) -> dict[str, Any]:
-        return {k: v for k, v in settings.items() if k not in self._session.required}
-
     def _run(self, request: Request, settings: dict[str, Any], pivots: int | None) -> Solution:
         if pivots is not None:
             settings = {**settings, "simplex_iteration_limit": max(pivots, 1)}
-        with self._session.trying(self._own(settings)):
+        with self._session.trying(self._session.unless_required(settings)):
             return self._session.run(request.seconds_left())
