@@ -2,6 +2,7 @@
 
 import itertools
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -203,6 +204,18 @@ def test_the_number_of_highs_threads_can_change_between_runs():
     for threads in (2, 1):
         results = solve(knapsack(), subsolver_options={"threads": threads})
         assert ending(results) == "optimal"
+
+
+def test_every_attempt_of_highs_keeps_the_users_options(monkeypatch):
+    given, seen = {"random_seed": 7, "mip_feasibility_tolerance": 1e-8}, []
+
+    def does_nothing(highs):
+        if highspy.HighsVarType.kInteger in highs.getLp().integrality_:
+            seen.append({name: highs.getOptionValue(name)[1] for name in given})
+
+    monkeypatch.setattr(highspy.Highs, "run", does_nothing)
+    assert ending(solve(knapsack(), subsolver_options=given)) == "solverFailure"
+    assert len(seen) > 3 and seen == [given] * len(seen)
 
 
 def test_scip_solves_the_can():

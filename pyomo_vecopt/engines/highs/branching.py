@@ -51,7 +51,7 @@ class Branching:
         if not (retry or matrices.is_plain) and matrices.widest_row() > _WIDE:
             settings |= self._whole.unless_required(eased)
         if "solver" in retry:  # that would relax the integers; another tolerance takes another way
-            retry = {"random_seed": 1, **eased}
+            retry = self._whole.unless_required({"random_seed": 1, **eased})
         with self._whole.trying({**settings, **retry}):
             return self._within(matrices.limits, request)
 
