@@ -63,10 +63,10 @@ def out_of_reach(rows: Rows, limits: Limits, integer: Array) -> Array:
     loose = (ends > _LOOSE) & np.isfinite(ends)
     if not loose.any():
         return loose
-    lower, upper = _implied_bounds(rows, limits, integer)
+    low, high = np.where(loose, np.inf, ends)  # no bound may rest on a limit that goes
+    lower, upper = _implied_bounds(rows, limits._replace(row_lower=-low, row_upper=high), integer)
     for side, sign in enumerate((1.0, -1.0)):
         terms = -_least_terms(rows._replace(entries=sign * rows.entries), lower, upper)
-        # With this much to spare, none of the bounds rests on the limit itself.
         loose[side] &= np.bincount(rows.row, terms, ends.shape[1]) < ends[side] / 2
     return loose & (lower <= upper).all()
 
