@@ -6,7 +6,7 @@ equality, and `y == abs(x)` hides a kink that has an exact smooth form where y i
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from pyomo.core.expr import replace_expressions
 
@@ -67,7 +67,7 @@ def _independent(statement: Statement, candidates: Definitions) -> Definitions:
 def _of_objectives(statement: Statement, inequalities: bool) -> Definitions:
     tape = statement.tape
     goals = [_linear_terms(tape, node) for node in statement.goals]
-    wanted = {node for terms in goals if len(terms) <= _FEW_TERMS for node in terms}
+    wanted = {node for terms in goals for node in _possible_names(statement, terms)}
     if not wanted:
         return
     roots = [*statement.goals, *[row.node for row in statement.rows]]
@@ -99,6 +99,13 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Definitions:
             costs = [terms[node] for terms in goals if node in terms]
             if (only := _only_limit(statement, node, rows, costs)) is not None:
                 yield node, only
+
+
+def _possible_names(statement: Statement, terms: Collection[int]) -> Collection[int]:
+    """The terms of a short objective; or a free total, beside any number of slacks and prices."""
+    if len(terms) > _FEW_TERMS:
+        terms = [node for node in terms if statement.variable(node).bounds == (None, None)]
+    return terms if len(terms) <= _FEW_TERMS else ()
 
 
 def _is_a_name(statement: Statement, node: int, k: int, fenced: set[int]) -> bool:

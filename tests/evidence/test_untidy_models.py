@@ -147,6 +147,21 @@ def test_objectives_that_an_inequality_defines(sense):
     assert int(sense) * m.total["co2"].value - 1e6 == pytest.approx(4.5)
 
 
+@pytest.mark.parametrize("slacks", [1, 50])
+def test_a_total_shows_its_terms_beside_any_number_of_slacks(slacks):
+    """Its constant would otherwise set the unit, and the whole trade-off would look like noise."""
+    m = pyo.ConcreteModel()
+    m.x, m.total = pyo.Var(bounds=(-2, 2)), pyo.Var()
+    m.slack = pyo.Var(range(slacks), bounds=(0, 1))
+    m.sum = pyo.Constraint(expr=m.total >= 1e8 + m.x**2)
+    m.cost = pyo.Objective(expr=m.total + sum(m.slack.values()))
+    m.miss = pyo.Objective(expr=(m.x - 1) ** 2)
+    front = vo.pareto_front(m, points=5)
+    roots = np.sqrt(np.maximum(in_order(front) - [1e8, 0], 0))
+    assert front.complete and roots.sum(axis=1) == pytest.approx(np.ones(5), abs=1e-3)
+    assert roots[[0, -1], 0] == pytest.approx([0, 1], abs=1e-3)
+
+
 def test_a_bound_that_stops_a_total_before_its_row_does():
     m = costs_bounded_from_below(1)
     m.total["co2"].setlb(1e6 + 4.5)
