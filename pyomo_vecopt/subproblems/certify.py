@@ -27,6 +27,7 @@ from .minimise import MOST_RESCALINGS, solve_or_diverge
 from .scalarization import Scalarization
 from .subproblem import MAGNIFICATION
 
+_BENSON = "Benson's test"
 _FINER = 0.1 ** np.arange(4)  # of the augmentation, since it slides a little along the front
 _BESIDE = 1e-4, 1e-2  # of each variable's size: the least and the most to roll off a saddle
 
@@ -162,6 +163,9 @@ class _Test:
         if not self.family.linear and (mended := repaired(problem, x)) is not None:
             x, lost = mended, abs(order.rows @ (problem.goals.values(mended) - self.point.values))
         self.level = self.level + order.widening(TOL.level / 2 * self.row_units + lost)
+        last = getattr(self.point, "scalarization", None)
+        if last and last.purpose == _BENSON and last.order is order:
+            self.level = order.lowered(self.level, last.epsilon)  # or each test would buy a gain
         return x
 
     def to_first_order(self) -> bool:
@@ -290,19 +294,22 @@ class _Test:
                 if family.linear:
                     self.warm = None
                 break
-            if there.duality_gap > weight * max(self.tolerance, hidden):
-                break
             change = there.values - point.values
-            gain = net_gain(-every @ change, own @ change / weight, TOL.slack * (not family.linear))
-            if gain <= (family.least_gain if family.linear else self.tolerance):
+            spent = np.clip(own @ change, 0.0, TOL.slack * (not family.linear))
+            gain = net_gain(-every @ change, own @ change / weight, spent)
+            gains = gain > (family.least_gain if family.linear else self.tolerance)
+            is_exact = there.duality_gap <= weight * max(self.tolerance, hidden)
+            if is_exact and not gains:
                 found.gap, found.better = gain + there.duality_gap / weight, None
                 found.solves.append(there)
                 return True
-            loss = order.excess(order.rows @ change / self.row_units)
-            if loss <= 4 * TOL.slack + there.duality_gap:  # what Benson's test gives away too
+            loss = order.excess(order.rows @ change / self.row_units) - there.duality_gap
+            if is_exact and loss <= 4 * TOL.slack:  # what Benson's test gives away too
                 found.gap, found.better = max(float(-every @ change), 0.0), there
                 found.solves.append(there)
-            elif (paid := own @ change - there.duality_gap) >= TOL.slack:
+                if found.gap <= self.tolerance:
+                    break  # it has not slid
+            elif gains and (paid := own @ change - there.duality_gap) >= TOL.slack:
                 hidden = min(paid, TOL.wide_slack) / weight  # so steep that a slack buys this much
             else:
                 break
@@ -312,7 +319,7 @@ class _Test:
         """Minimise the sum of the rows, with none above its level."""
         family, order, found = self.family, self.order, self.found
         weights, need = order.balanced(self.scale.units), self.question.need
-        goal = self._posed("Benson's test", weights=weights, unit=1.0, need=need)
+        goal = self._posed(_BENSON, weights=weights, unit=1.0, need=need)
         goal = replace(goal, start=start, epsilon=family.with_room(self.level, self.point.x, goal))
         there = under_a_level(family, goal, self._solve)
         found.solves.append(there)

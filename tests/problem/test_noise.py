@@ -71,6 +71,13 @@ def test_a_front_from_a_simulated_steady_state():
     assert noisy.complete and noisy.objectives == approx(clean.objectives, rel=1e-5)
 
 
+@pytest.mark.parametrize("noise", [1e-9, 1e-13, 1e-16])
+def test_noise_does_not_move_an_end_that_is_infinitely_steep(noise):
+    """The last steps' controls hardly reach the last tank, so any slack there buys a great deal."""
+    clean, noisy = (vo.pareto_front(cascade(each), points=2) for each in (0.0, noise))
+    assert noisy.complete and noisy.objectives == approx(clean.objectives, rel=1e-5)
+
+
 def drum():
     """A gas that does not condense has a token mole fraction of 1e-8 in a liquid that is absent."""
     m = pyo.ConcreteModel()
