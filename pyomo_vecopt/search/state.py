@@ -251,7 +251,7 @@ class Search:
         """Whether they are within the limits. The slack of a check does not shrink with a zoom."""
         units = np.max([point.units for point in self.archive.points], axis=0)
         exact = self.family.linear and (self.problem.integer.all() or not self.analysis.integer)
-        least = 0.0 if exact else units * (TOL.wide_slack + TOL.level) / TOL.on_front
+        least = units * (TOL.rounding if exact else TOL.wide_slack + TOL.level) / TOL.on_front
         return self.window.holds(values, np.maximum(self.archive.ranges, least))
 
     def spread(self, count: int) -> list[Candidate]:
