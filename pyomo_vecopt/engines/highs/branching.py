@@ -115,7 +115,18 @@ class Branching:
             found.bound = max(found.bound, least)
         saved = session.highs.getSavedMipSolutions()[-MOST_OTHERS:]
         found.others = [np.array(plan.col_value) for plan in saved]
+        if found.status is Status.SOLVED and not found.iterations and np.allclose(found.x, start):
+            return self._unless_lost(found, request)
         return found
+
+    def _unless_lost(self, found: Solution, request: Request) -> Solution:
+        """Where its set-up loses every plan, HiGHS calls the one that it was given optimal."""
+        self._whole.highs.clearSolver()
+        with self._whole.trying({"mip_max_nodes": 0}):
+            alone = self._whole.run(max(request.seconds_left(), GRACE))
+        if alone.status is Status.INFEASIBLE:
+            return Solution(Status.FAILED, "HiGHS lost a known plan")
+        return replace(found, status=alone.status) if alone.status is Status.INTERRUPTED else found
 
     def _dived(self, start: Array, limits: Limits, request: Request) -> tuple[Array, float]:
         """The better of the start and a dive's plan, and the bound from the relaxation."""
