@@ -115,12 +115,15 @@ class Branching:
             found.bound = max(found.bound, least)
         saved = session.highs.getSavedMipSolutions()[-MOST_OTHERS:]
         found.others = [np.array(plan.col_value) for plan in saved]
-        if found.status is Status.SOLVED and not found.iterations and np.allclose(found.x, start):
+        is_the_start = found.x is not None and np.allclose(found.x, start)
+        if is_the_start and found.status is Status.SOLVED and not found.iterations:
             return self._unless_lost(found, request)
         return found
 
     def _unless_lost(self, found: Solution, request: Request) -> Solution:
-        """Where its set-up loses every plan, HiGHS calls the one that it was given optimal."""
+        """Where presolve loses every plan, HiGHS calls the one that it was given optimal."""
+        if self._whole.highs.getOptionValue("presolve")[1] == "off":
+            return found
         self._whole.highs.clearSolver()
         with self._whole.trying({"mip_max_nodes": 0}):
             alone = self._whole.run(max(request.seconds_left(), GRACE))
