@@ -89,7 +89,9 @@ class Hull:
         return found
 
     def vertices(self) -> list[Candidate]:
-        return [point for point in self._search.archive.points if point not in self.blends]
+        """On a front as small as the tolerance, blends may have taken the place of all."""
+        points = self._search.archive.points
+        return [point for point in points if point not in self.blends] or points
 
     def close_in(self, values: Sequence[Array]) -> None:
         """Push the facets that face these points of objective space."""
