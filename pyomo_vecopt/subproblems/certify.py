@@ -259,7 +259,8 @@ class _Test:
         trade_off = proof.warm.trade_off
         above = abs(trade_off @ self.order.rows @ (self.point.values - proof.values))
         priced = abs(trade_off - proof.scalarization.row_weights()) @ proof.scalarization.row_units
-        open_gain = above + proof.duality_gap + TOL.on_limit * priced
+        rounding = TOL.last_digits * abs(trade_off) @ self.row_units  # a weight below it is none
+        open_gain = above + proof.duality_gap + TOL.on_limit * priced + rounding
         if not open_gain <= self.tolerance * (margin := self._margin(trade_off)) or margin <= 0:
             return False
         self.found.gap = open_gain / margin
