@@ -73,14 +73,9 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Definitions:
     roots = [*statement.goals, *[row.node for row in statement.rows]]
     wanted -= inside_functions(tape, roots)
     uses: dict[int, list[int]] = {node: [] for node in sorted(wanted)}
-    fenced: set[int] = set()  # variables with a bound that is written as a row
     holds = tape.built_from(wanted).tolist()
-    for k, row in enumerate(statement.rows if wanted else ()):
-        if row.lower == row.upper and not holds[row.node]:
-            continue  # as nearly all rows of a large model do
-        summands = _summands(tape, row.node)
-        fenced.update(summands if len(summands) == 1 and row.lower != row.upper else ())
-        for node in wanted.intersection(summands):
+    for k, row in enumerate(statement.rows):
+        for node in wanted.intersection(_summands(tape, row.node)) if holds[row.node] else ():
             uses[node].append(k)
     for node, rows in uses.items():
         equalities = [k for k in rows if statement.rows[k].lower == statement.rows[k].upper]
@@ -92,7 +87,7 @@ def _of_objectives(statement: Statement, inequalities: bool) -> Definitions:
                 if node in terms
             )
             if node in _linear_terms(tape, statement.rows[k].node) and (
-                alone or _is_a_name(statement, node, k, fenced)
+                alone or _is_a_name(statement, node, k)
             ):
                 yield node, k
         elif inequalities and not equalities and len(rows) <= 1 + _MOST_USES:
@@ -108,18 +103,18 @@ def _possible_names(statement: Statement, terms: Collection[int]) -> Collection[
     return terms if len(terms) <= _FEW_TERMS else ()
 
 
-def _is_a_name(statement: Statement, node: int, k: int, fenced: set[int]) -> bool:
+def _is_a_name(statement: Statement, node: int, k: int) -> bool:
     """A slack or a decision that a balance defines names nothing: its bounds are its meaning.
 
     A total is free of bounds, or has more room than the row's other variables.
     """
     lower, upper = statement.bounds(node)
-    if node in fenced:
+    if node in statement.fences:
         return False
     if not lower < 0 < upper:
         return all(map(math.isinf, _needed_bounds(statement, node, k)))
     terms = _linear_terms(statement.tape, statement.rows[k].node)
-    others = ((terms[i], *statement.bounds(i)) for i in terms.keys() - fenced)
+    others = ((terms[i], *statement.bounds(i)) for i in terms if i not in statement.fences)
     room = abs(terms[node]) * (upper - lower)
     return all(abs(factor) * (high - low) <= room for factor, low, high in others if low < 0 < high)
 
@@ -194,7 +189,7 @@ def _needed_bounds(statement: Statement, node: int, k: int) -> tuple[float, floa
     """The variable's bounds, less those that its definition meets anyway."""
     tape, row = statement.tape, statement.rows[k]
     parts = [i for i in tape.reachable([row.node]) if isinstance(tape.nodes[i], Variable)]
-    rest = Ranges(tape, {i: (0.0, 0.0) if i == node else statement.bounds(i) for i in parts})
+    rest = Ranges(tape, {i: (0.0, 0.0) if i == node else statement.reach(i) for i in parts})
     factor = _linear_terms(tape, row.node)[node]
     low, high = sorted((_limit(row) - end) / factor for end in rest.of(row.node))
     lower, upper = statement.bounds(node)

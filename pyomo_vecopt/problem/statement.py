@@ -10,7 +10,10 @@ from pyomo.core.expr import replace_expressions
 
 from ..algebra.program import limits_of
 from ..algebra.reader import Limited, Reader
+from ..algebra.rules import ANY
+from ..algebra.tape import Row
 from ..clock import in_time
+from ..lazy import cached_property
 
 
 class Statement:
@@ -37,6 +40,26 @@ class Statement:
     def bounds(self, node: int) -> tuple[float, float]:
         lower, upper = limits_of([self.variable(node).bounds])
         return float(lower[0]), float(upper[0])
+
+    def reach(self, node: int) -> tuple[float, float]:
+        """Its bounds, with those that are written as rows."""
+        (lower, upper), (low, high) = self.bounds(node), self.fences.get(node, ANY)
+        return max(lower, low), min(upper, high)
+
+    @cached_property
+    def fences(self) -> dict[int, tuple[float, float]]:
+        """The bounds that are written as rows, by their variable's node."""
+        found: dict[int, tuple[float, float]] = {}
+        for lower, index, upper in self.rows:
+            if lower == upper or self.tape.degree[index] != 1:
+                continue
+            row = self.tape.nodes[index]
+            row = row if isinstance(row, Row) else Row(0.0, (index,), (1.0,))
+            if len(row.nodes) == 1 and (factor := row.coefficients[0]):
+                low, high = sorted((end - row.constant) / factor for end in (lower, upper))
+                before = found.get(row.nodes[0], ANY)
+                found[row.nodes[0]] = max(low, before[0]), min(high, before[1])
+        return found
 
     def restate(self, k: int, lower: float, body: Any, upper: float) -> None:
         """Put another constraint in place of row k."""
