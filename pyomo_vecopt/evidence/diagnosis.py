@@ -13,12 +13,14 @@ from ..tolerances import TOL
 from .feasibility import excesses, violations
 
 
-def most_violated(problem: Problem, x: Array, among: Any = True) -> str:
+def most_violated(
+    problem: Problem, x: Array, among: Any = True, least: float = TOL.feasible
+) -> str:
     crossed = [problem.variables[j].name for j in np.flatnonzero(problem.lower > problem.upper)]
     if crossed:
         return f"No value lies within the bounds of {listing(crossed)}."
     off = np.where(among, violations(problem, x), 0.0)
-    worst = [k for k in np.argsort(-off)[:5] if off[k] > TOL.feasible]
+    worst = [k for k in np.argsort(-off)[:5] if off[k] > least]
     if not worst:
         return ""
     amounts = excesses(problem, x)

@@ -192,9 +192,10 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
         if not confirm or failure.solution.status not in _REFUSALS:
             raise
         found = x if failure.solution.x is None else failure.solution.x[: len(x)]
-        if not is_feasible(family.problem, found):  # else the solver's own point refutes it
+        tolerance = _to_refute(family)
+        if not is_feasible(family.problem, found, tolerance):
             found = _least_violation(family, x)
-        if not is_feasible(family.problem, found):
+        if not is_feasible(family.problem, found, tolerance):
             if failure.solution.x is None:  # linear solvers give no point with their verdict
                 failure.solution.x = found
             raise
@@ -205,6 +206,11 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
         if not is_feasible(family.problem, clipped := family.problem.within_bounds(found)):
             raise
         return clipped
+
+
+def _to_refute(family: Family) -> float:
+    """How well a point must hold to overturn "infeasible". A linear solver would only repeat it."""
+    return TOL.strict if family.linear else TOL.feasible
 
 
 def _projection(family: Family, x: Array, start: Array, metric: Array | None) -> Array:
@@ -248,7 +254,7 @@ def _least_violation(family: Family, guess: Array) -> Array:
 
 def _explanation(family: Family, refusal: Solution, guess: Array) -> str:
     problem, x = family.problem, guess if refusal.x is None else refusal.x
-    culprits = most_violated(problem, x[: len(guess)])
+    culprits = most_violated(problem, x[: len(guess)], least=_to_refute(family))
     if family.analysis.integer and not culprits:
         culprits = "The constraints can be met, but only if the integer variables take fractions."
     if family.analysis.convexity.of_constraints or family.subsolver.is_global:

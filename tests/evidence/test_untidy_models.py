@@ -162,6 +162,26 @@ def test_a_total_shows_its_terms_beside_any_number_of_slacks(slacks):
     assert roots[[0, -1], 0] == pytest.approx([0, 1], abs=1e-3)
 
 
+def test_a_total_with_a_loose_bound_shows_its_terms_if_rows_bound_them():
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.total = pyo.Var(), pyo.Var(), pyo.Var(bounds=(-1e12, 1e12))
+    m.stock = pyo.Constraint(expr=2 * m.y >= 0)
+    m.sum = pyo.Constraint(expr=m.total >= 1e8 + m.x**2 + m.y)
+    m.cost, m.miss = pyo.Objective(expr=m.total), pyo.Objective(expr=(m.x - 1) ** 2)
+    ends = in_order(vo.pareto_front(m, points=2)) - [1e8, 0]
+    assert ends == pytest.approx(np.array([[0, 1], [1, 0]]), abs=1e-3)
+
+
+@pytest.mark.parametrize("as_a_row", [False, True])
+def test_a_budget_that_a_linear_model_misses_by_a_hair_is_named(as_a_row):
+    m, options = dispatch(60000, PENALISED), {"limits": {"cost": (None, 1799.9995)}}
+    if as_a_row:
+        m.budget, options = pyo.Constraint(expr=m.cost.expr <= 1799.9995), {}
+    ending = pyo.SolverFactory("vecprox").solve(m, **options).solver
+    assert str(ending.termination_condition) == "infeasible"
+    assert ("Most violated" if as_a_row else "'cost' at most") in ending.message
+
+
 def test_a_bound_that_stops_a_total_before_its_row_does():
     m = costs_bounded_from_below(1)
     m.total["co2"].setlb(1e6 + 4.5)
