@@ -84,6 +84,7 @@ def _walk(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]
     order, archive = search.order, search.archive
     first = here = min(archive.points or [start], key=lambda point: row @ point.values)
     step = order.row_units(np.maximum(start.units, here.units))
+    shortest = TOL.narrowest * step  # what is left unused of a shorter one may be the solves' error
     for _ in range(_MOST_STEPS):
         ceiling = order.rows @ here.values + order.widening(step)
         ceiling = ceiling if search.window.is_open else np.minimum(ceiling, search.window.ceiling)
@@ -91,7 +92,8 @@ def _walk(search: Search, row: Array, start: Candidate) -> tuple[Candidate, str]
         (there,) = search.run([task.needing(effort=Effort.FAIR, distance=1.0)])
         if there.failure or not search.holds(np.maximum(there.values, search.window.floor)):
             archive.drop([there])  # a hair beyond the limits, it would shut out its twin within
-            step = step / _GROWTH
+            if ((step := step / _GROWTH) < shortest).any():
+                break
             continue
         used = order.excess(order.rows @ (there.values - here.values) / step)
         gain, here, step = row @ (here.values - there.values), there, step * _GROWTH
