@@ -32,6 +32,7 @@ class Candidate(Point):
     warm: WarmStart | None = None  # None if the subsolver gives no multipliers
     multipliers: Array | None = None  # of the epsilon bounds alone
     duality_gap: float = math.inf  # the most by which the scalarization could be lower
+    bound: float = -math.inf  # and the least that it could be
     cuts: Sequence[Cut] = ()  # what its solves rule out, its own first
     stopped: Solution | None = None  # how branching ended, if a limit stopped it with this plan
     others: Sequence[Array] = ()  # plans met on the way, not checked

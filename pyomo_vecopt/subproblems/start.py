@@ -6,30 +6,25 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from pyomo.core import ConcreteModel, Reference
 
 from ..algebra.arrays import Array
-from ..algebra.program import Program
-from ..clock import OutOfTime
 from ..cones.order import orthant
-from ..engines import Need, Request, Solution, Status
-from ..engines.choice import EMBEDDED, Subsolver
+from ..engines import Need, Solution, Status
 from ..errors import VecoptError
 from ..evidence.diagnosis import most_violated, undefined
 from ..evidence.feasibility import excesses, is_feasible, violations
-from ..evidence.optimality import Linearised
 from ..evidence.repair import repaired
 from ..problem import Point, Problem
 from ..problem.scaling import Scale
 from ..tolerances import TOL
 from .candidate import SolveFailed
+from .elastic import least_violation
 from .family import Family
 from .proximal import LinearRestoration, Restoration
 from .scalarization import Scalarization
 
 _MOST_RESTORATIONS = 4  # each is a cold solve
 _SPREADS = 1, 10, 1e3  # of random guesses, in the variables' sizes
-_REACHES = 1.0, 2.0**20, 2.0**40  # how far off a feasible point is sought, in the same
 _REFUSALS = Status.INFEASIBLE, Status.UNDECIDED
 
 
@@ -189,15 +184,17 @@ def _nearest_feasible(family: Family, x: Array, own_units: bool, confirm: bool) 
     try:
         return projection(x)
     except SolveFailed as failure:
-        if not confirm or failure.solution.status not in _REFUSALS:
+        solution, tolerance = failure.solution, _to_refute(family)
+        if not confirm or solution.status is Status.TIME_LIMIT:
             raise
-        found = x if failure.solution.x is None else failure.solution.x[: len(x)]
-        tolerance = _to_refute(family)
+        found, is_proved = x if solution.x is None else solution.x[: len(x)], False
         if not is_feasible(family.problem, found, tolerance):
-            found = _least_violation(family, x)
+            found, is_proved = least_violation(family, x)
+        if is_proved and solution.status not in _REFUSALS:
+            raise SolveFailed(Solution(Status.INFEASIBLE, "rows stay broken", found)) from None
         if not is_feasible(family.problem, found, tolerance):
-            if failure.solution.x is None:  # linear solvers give no point with their verdict
-                failure.solution.x = found
+            if solution.x is None:  # linear solvers give no point with their verdict
+                solution.x = found
             raise
     try:
         return projection(found)
@@ -224,32 +221,6 @@ def _projection(family: Family, x: Array, start: Array, metric: Array | None) ->
     kind, power = (LinearRestoration, 1.0) if family.analysis.integer else (Restoration, 2.0)
     goal = replace(goal, center=x, pull=metric**-power)
     return family.subproblem(kind, order).solve(goal).x
-
-
-def _least_violation(family: Family, guess: Array) -> Array:
-    """A second search, which ignores integrality. Ipopt looks close by, and then far away."""
-    problem = family.problem
-    if not problem.constraints:
-        return guess
-    model = ConcreteModel()
-    model.constraints = Reference(problem.constraints)
-    program = Program(model, problem.reader, problem.variables)
-    program.sizes, program.row_sizes = problem.sizes, problem.row_sizes
-    if program.degree <= 1:
-        found = Linearised(program, guess, family.shared.deadline).least_violation()
-        if found is not None:
-            return found
-    engine = Subsolver(EMBEDDED, {}).engine(program)
-    ends, own = [], family.scaler.sizes(guess)
-    for reach in _REACHES:
-        sizes = np.maximum(own, np.minimum(reach * own, problem.upper - problem.lower))
-        solution = next(engine.solutions(Request(guess, sizes, deadline=family.shared.deadline)))
-        if solution.status is Status.TIME_LIMIT:
-            raise OutOfTime
-        ends.append(guess if solution.x is None else solution.x)
-        if is_feasible(problem, ends[-1]):
-            return ends[-1]
-    return ends[0]
 
 
 def _explanation(family: Family, refusal: Solution, guess: Array) -> str:

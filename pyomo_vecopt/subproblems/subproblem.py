@@ -236,8 +236,8 @@ class Subproblem:
             if finding is None or solution.tentative and not self._is_exact(finding):
                 return "its point is not optimal"
             found.duality_gap, duals = finding.duality_gap * per_t, finding.duals
-            least = (finding.value - finding.duality_gap - self.model.constant.value) * per_t
-            found.cuts = _cuts(goal, least)
+            found.bound = (finding.value - finding.duality_gap - self.model.constant.value) * per_t
+            found.cuts = _cuts(goal, found.bound)
         elif solution.status is not Status.SOLVED and not solution.stalled:
             return "it did not finish"
         if solution.bound is not None:
