@@ -99,25 +99,35 @@ class Boxes:
                     search.fail(f"A solve was stopped before its end ({result.stopped.message}).")
                 else:
                     least = levels[k]
-                self._refuse_a_continuum(result, held)
+                self._stop_at_a_continuum(result, held)
             corner = np.where(held, bound + _ON_LIMIT * margins, least + margins)
             self._emptied = np.vstack([self._emptied, corner])
             self._bounds = self._bounds[(self._bounds > corner).any(axis=1)]
         self._update()
 
-    def _refuse_a_continuum(self, found: Candidate, held: Array) -> None:
+    def _stop_at_a_continuum(self, found: Candidate, held: Array) -> None:
+        """Boxes would creep along it for ever, unless its points count towards those wanted."""
         search, integer = self._search, self._search.problem.integer
-        if search.options["points"] != "all" or integer.all() or found not in search.archive.points:
+        if integer.all() or found not in search.archive.points:
             return
         apart = abs(self._levels() - search.order.rows @ found.values) / self._grain.margins
-        for k in np.flatnonzero(
+        beside = np.flatnonzero(
             ((apart > 1 / _CREEPING) & (apart < _CREEPING))[:, held].any(axis=1)
-        ):
-            if np.array_equal(search.archive.points[k].x[integer], found.x[integer]):
-                raise VecoptError(
-                    "points='all' needs a front of separate points, and this one has a continuous "
-                    f"stretch at {search.describe(found.x)}. Give a number of points instead."
-                )
+        )
+        if not any((search.archive.points[k].x == found.x)[integer].all() for k in beside):
+            return
+        stretch = f"a continuous stretch at {search.describe(found.x)}"
+        if search.options["points"] == "all":
+            raise VecoptError(
+                f"points='all' needs a front of separate points, and this one has {stretch}. "
+                "Give a number of points instead."
+            )
+        if found not in search.inside():
+            self._bounds = self._bounds[:0]
+            search.fail(
+                f"Further points within limits may lie behind {stretch}, which is outside them. "
+                "Drop the limits that keep an objective from getting better."
+            )
 
     def _task(self, bound: Array, k: int) -> Scalarization:
         """Minimise row k, and among ties the others, below the bound in those."""

@@ -37,6 +37,12 @@ def test_a_random_untidy_model(seed):
     assert verdict.outcome in ("right", "unjudged"), report.line(verdict)
 
 
+def test_a_continuous_stretch_outside_the_limits_is_not_followed_for_ever():
+    answer = try_case(1030025).answers["front with options"]
+    assert answer.points and "a continuous stretch" in answer.note
+    assert "time_limit" not in answer.note
+
+
 @pytest.mark.parametrize("seed", range(2, 8))
 def test_growth_is_past_the_switches_and_keeps_a_plan_and_its_values(seed):
     case = make_case(seed)
