@@ -390,3 +390,21 @@ def test_a_variable_that_one_objective_ignores_does_not_run_away(tied):
     front = vo.pareto_front(m, 3)
     assert front.complete and front.nadir == approx([4, 4], abs=1e-3)
     assert WORK.solves - before < 20
+
+
+def test_a_feasible_set_beyond_all_of_the_models_numbers_is_found():
+    """The search for the nearest feasible point runs out of iterations on its way there."""
+    m = make([1, 0], lambda x: [x[0], (x[1] - 1) ** 2])
+    m.x[0].setlb(1)
+    m.x[1].bounds = -1, 1
+    m.far = pyo.Constraint(expr=log(m.x[0]) >= 25)
+    solved(m)
+    assert x_of(m) == approx([np.exp(25), 1], rel=1e-3)
+
+
+def test_an_infeasible_integer_start_goes_to_the_nearest_plan():
+    m = make([1, 6], lambda x: [x[0], x[1]], (0, 9))
+    m.x.domain = pyo.Integers
+    m.enough = pyo.Constraint(expr=2 * m.x[0] + m.x[1] >= 10)
+    assert solved(m, start="current").start == "restored"
+    assert x_of(m).tolist() == [2, 6]
