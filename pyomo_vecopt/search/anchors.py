@@ -12,7 +12,11 @@ from ..evidence.diagnosis import undefined
 from ..evidence.feasibility import is_under
 from ..subproblems import Candidate, Scalarization, SolveFailed, Unbounded
 from ..subproblems.minimise import MOST_RESCALINGS
-from ..subproblems.start import current_point, first_guess, goes_straight_to_anchors, restore
+from ..subproblems.start import (
+    any_feasible_point,
+    first_guess,
+    goes_straight_to_anchors,
+)
 from ..tolerances import TOL
 from .ends import grow_towards, is_never_attained
 from .state import Search
@@ -23,9 +27,7 @@ _MOST_CHALLENGES = 8  # rounds of further starts that each change the front
 
 def feasible_point(search: Search) -> Candidate:
     family = search.family
-    return search.runner.once(
-        "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
-    )
+    return search.runner.once("start", lambda: family.kept(any_feasible_point(family)))
 
 
 def guessed_start(search: Search) -> Candidate | None:

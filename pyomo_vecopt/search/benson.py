@@ -75,7 +75,7 @@ class Hull:
     def blend(self, points: Sequence[Candidate], mix: Array) -> Candidate:
         """Where no solve's bound shows it efficient, it is certified as any point is."""
         search, problem = self._search, self._search.problem
-        search.heed_limits()
+        search.family.shared.heed_limits()
         point = problem.point(problem.within_bounds(mix @ np.array([p.x for p in points])))
         proof = self.proof_of(point.values[None] @ self.rows.T)
         if proof is None or not is_feasible(problem, point.x):

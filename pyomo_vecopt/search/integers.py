@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from ..clock import CLOCK_ERROR
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
 from .boxes import Boxes
@@ -105,7 +106,7 @@ def _again(
         if was_end:
             search.loose_ends.remove((task, old))
         if new.failure or new.stopped and math.isinf(seconds):
-            search.heed_limits()
+            search.family.shared.heed_limits(CLOCK_ERROR)
             hopeless |= {old, new}
             if new.stopped:
                 search.fail(

@@ -7,17 +7,15 @@ from ..evidence.archive import nondominated
 from ..methods import METHODS
 from ..problem.draws import latin_hypercube, scattered
 from ..subproblems import Candidate, Scalarization
-from ..subproblems.start import current_point, first_guess, restore
+from ..subproblems.start import first_guess
 from ..tolerances import TOL
+from .anchors import feasible_point
 from .state import Search
 
 
 def from_starts(search: Search) -> list[Candidate]:
     family = search.family
-    # A model with no feasible point is one error, and not one for each start.
-    search.runner.once(
-        "start", lambda: family.kept(current_point(family) or restore(family, nearest=False))
-    )
+    feasible_point(search)  # a model with none is one error, and not one for each start
     x = first_guess(search.problem)
     starts = scattered(search.problem, x, family.scaler.sizes(x), search.rng, search.count)
     tasks = list(map(Scalarization, starts, _spread_weights(search, starts)))

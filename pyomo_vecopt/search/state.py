@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..algebra.arrays import Array
-from ..clock import CLOCK_ERROR, LONGER
+from ..clock import LONGER
 from ..engines import Duals
 from ..evidence.archive import Archive
 from ..evidence.bounds import Cut, gaps
 from ..execution.runner import Runner
 from ..options import MOST_POINTS
-from ..subproblems import Candidate, Family, OutOfTime, Scalarization, WarmStart
+from ..subproblems import Candidate, Family, Scalarization, WarmStart
 from ..tolerances import TOL
 from ..views.progress import Progress
 from .multistart import Multistart
@@ -151,12 +151,6 @@ class Search:
             for k, result in zip(failed, self.run(again)):
                 results[k] = result
         return results
-
-    def heed_limits(self) -> None:
-        if self.family.shared.interrupted:
-            raise KeyboardInterrupt
-        if time.monotonic() >= self.family.shared.deadline - CLOCK_ERROR:
-            raise OutOfTime
 
     def fail(self, message: str) -> None:
         if message not in self.failures:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ..errors import listing
 from ..problem.limits import Limits
 from ..subproblems import Family, OutOfTime, SolveFailed
-from ..subproblems.start import Infeasible, current_point, restore
+from ..subproblems.start import Infeasible, any_feasible_point
 
 
 def explain(limits: Limits, family_under: Callable[[Limits], Family]) -> str | None:
@@ -18,7 +18,7 @@ def explain(limits: Limits, family_under: Callable[[Limits], Family]) -> str | N
     def refusal(some: Limits) -> str | None:
         family = family_under(some)
         try:
-            current_point(family) or restore(family, nearest=False)
+            any_feasible_point(family)
         except Infeasible as verdict:
             return str(verdict)
         return None

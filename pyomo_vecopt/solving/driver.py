@@ -1,7 +1,6 @@
 """The one loop: start, steps, stopping, the final check, history and callback."""
 
 import math
-import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -128,7 +127,7 @@ class Driver:
             if verdict.efficiency in ("efficient", "within_gap") and not unfinished:
                 return TerminationCondition.optimal, self._claim(run)
             if verdict.failure is not None:
-                self._heed_limits()
+                family.shared.heed_limits()
             if run.n > self._options["max_iter"]:
                 message = f"max_iter was reached. {self._what_is_kept()} Raise it, or solve again."
                 return TerminationCondition.maxIterations, message
@@ -194,20 +193,13 @@ class Driver:
             answer = self._options["callback"](iterate)
             if isinstance(answer, (bool, np.bool_)) and answer:
                 raise _Stopped
-        self._heed_limits()
+        family.shared.heed_limits()
         if (
             isinstance(point, Candidate)
             and point.stopped
             and point.scalarization.need.seconds == math.inf
         ):
             raise SolveFailed(point.stopped)
-
-    def _heed_limits(self) -> None:
-        shared = self._family.shared
-        if shared.interrupted:
-            raise KeyboardInterrupt
-        if time.monotonic() >= shared.deadline:
-            raise OutOfTime
 
     def _what_is_kept(self) -> str:
         if self.run is None:

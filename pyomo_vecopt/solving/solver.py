@@ -25,7 +25,7 @@ from ..problem.objectives import find_objectives
 from ..subproblems import Family, OutOfTime, SolveFailed, Unbounded
 from ..subproblems.compromise import payoff
 from ..subproblems.prices import Entries, wanted_suffixes, warn_if_nothing_to_fill
-from ..subproblems.start import Infeasible, current_point, restore
+from ..subproblems.start import Infeasible, any_feasible_point
 from .conflicts import explain
 from .driver import Driver, Ending
 from .log import Log, opened
@@ -147,7 +147,7 @@ def _whole_ranges(family_under: Callable[[Limits], Family], aside: Limits) -> Ar
     """A reference is measured against the whole front, as `Front.pick` does it."""
     with suppress(Infeasible, OutOfTime, SolveFailed, Unbounded):
         family = family_under(aside)
-        return payoff(family, current_point(family) or restore(family, nearest=False)).ranges
+        return payoff(family, any_feasible_point(family)).ranges
     return None
 
 

@@ -58,6 +58,10 @@ def current_point(family: Family, guess: Array | None = None) -> Point | None:
     return point if (change <= TOL.to_a_solver * family.scale_at(point).units).all() else None
 
 
+def any_feasible_point(family: Family) -> Point:
+    return current_point(family) or restore(family, nearest=False)
+
+
 def _misses_by_little(problem: Problem, x: Array) -> bool:
     """In the model's own units, as a solver knows nothing of our sizes."""
     if not np.isfinite(x).all() or (problem.lower > problem.upper).any():

@@ -47,6 +47,12 @@ class Shared:
     many: bool = False  # whether a whole front is to be solved
     interrupted: bool = False  # by Ctrl-C, which a solver has answered with its best plan
 
+    def heed_limits(self, early: float = 0.0) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if time.monotonic() >= self.deadline - early:
+            raise OutOfTime
+
 
 class Subproblem:
     """One with no proximal term. Subclasses change its terms through the first four methods."""

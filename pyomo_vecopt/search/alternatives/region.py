@@ -21,7 +21,7 @@ from ...problem.limits import Limits
 from ...solving.conflicts import explain
 from ...solving.solver import family_for
 from ...subproblems import Candidate, Family, SolveFailed
-from ...subproblems.start import current_point, first_guess, restore
+from ...subproblems.start import any_feasible_point, current_point, first_guess
 from ..pareto import extremes
 from .probes import Members, Probe
 from .request import Request
@@ -108,7 +108,7 @@ class Region:
         if family.linear:
             yield self._found[0] if self._found else self._guess()
             return
-        yield (start := current_point(family) or restore(family, nearest=False))
+        yield (start := any_feasible_point(family))
         rng = np.random.default_rng(self._options["seed"])
         restarts = self._options.get("restarts", family.strategy.restarts)
         count = 5 * restarts * (not family.branches)
