@@ -12,11 +12,7 @@ from ..evidence.diagnosis import undefined
 from ..evidence.feasibility import is_under
 from ..subproblems import Candidate, Scalarization, SolveFailed, Unbounded
 from ..subproblems.minimise import MOST_RESCALINGS
-from ..subproblems.start import (
-    any_feasible_point,
-    first_guess,
-    goes_straight_to_anchors,
-)
+from ..subproblems.start import any_feasible_point, first_guess, goes_straight_to_anchors
 from ..tolerances import TOL
 from .ends import grow_towards, is_never_attained
 from .state import Search

@@ -13,7 +13,7 @@ from pyomo.core import ConcreteModel, Constraint, Reference, Var, quicksum
 from ..algebra.arrays import Array
 from ..algebra.program import Program
 from ..cones.order import orthant
-from ..engines import Effort, Need
+from ..engines import Effort, Need, Solution
 from ..engines.choice import EMBEDDED, Subsolver
 from ..evidence.feasibility import is_feasible
 from ..evidence.optimality import Linearised
@@ -48,6 +48,22 @@ class Elastic(Restoration):
 
     def prepare(self, goal: Scalarization, gain: float) -> list[float]:
         return [0.0] * len(self.added)
+
+    def solve(self, goal: Scalarization) -> Candidate:
+        shown = self._shared.last_model  # the user is to see the subproblem that failed
+        try:
+            return super().solve(goal)
+        finally:
+            self._shared.last_model = shown
+
+    def _judged(
+        self, goal: Scalarization, solution: Solution, failures: list[Solution]
+    ) -> Candidate | str:
+        """Integers keep their fractions, which tell whether they alone are at fault."""
+        found = super()._judged(goal, solution, failures)
+        if isinstance(found, Candidate) and solution.x is not None:
+            found.x = np.where(self.problem.integer, solution.x[: len(found.x)], found.x)
+        return found
 
     def _holds(self, goal: Scalarization, found: Candidate, tolerance: float) -> bool:
         return True

@@ -408,3 +408,18 @@ def test_an_infeasible_integer_start_goes_to_the_nearest_plan():
     m.enough = pyo.Constraint(expr=2 * m.x[0] + m.x[1] >= 10)
     assert solved(m, start="current").start == "restored"
     assert x_of(m).tolist() == [2, 6]
+
+
+def test_a_curved_model_that_only_fractions_meet_says_so():
+    pytest.importorskip("pyscipopt")
+    m = make([2, 2], lambda x: [x[0], x[1]], (-3, 3))
+    m.x.domain = pyo.Integers
+    m.disc = pyo.Constraint(expr=(m.x[0] - 0.5) ** 2 + (m.x[1] - 0.5) ** 2 <= 0.1)
+    assert "only if the integer variables take fractions" in solve(m).solver.message
+
+
+def test_the_subproblem_shown_for_an_infeasible_model_is_infeasible_too():
+    m = make([2, 2], lambda x: [x[0], x[1]], (-3, 3))
+    m.disc = pyo.Constraint(expr=(m.x[0] - 5) ** 2 + m.x[1] ** 2 <= 1)
+    shown = solve(m).subproblem
+    assert any(row is m.disc for row in shown.component_data_objects(pyo.Constraint))
