@@ -28,7 +28,7 @@ from .simplex import Bases, Simplex
 # Costs are scaled so that their lower quartile lies here: well above the tolerance, whatever the
 # penalties beside them.
 _USUAL_COSTS = 2.0**-4, 2.0**10
-# A variable that moves an objective by the first of these is measured in less, to the second.
+# A variable that moves a cost or a row by the first of these is measured in less, to the second.
 _STEEP, _GENTLE = 1e7, 1e5
 _MOST_SHRUNK = 2.0**-23  # its entries in the other rows must stay above HiGHS's tolerance
 _OUTGROWN = 2.0**24  # a variable this far beyond its size has entries that HiGHS would drop
@@ -69,7 +69,6 @@ class Highs(Engine):
         super().__init__(program, solver, options)
         self._own_limit = float(self.options.pop("time_limit", math.inf))  # for each solve
         self._matrices: Matrices | None = None
-        self._shrunk = np.ones(len(program.sizes))  # what each variable's size is multiplied by
         self._is_tight = self._is_scaled = bool(program.integer.any())
         self._bases = Bases(program.sizes, len(program.row_sizes))
 
@@ -123,14 +122,11 @@ class Highs(Engine):
         integer = self.program.integer
         if not integer.any():
             return matrices
-        slopes = matrices.steepest() * ~integer * (matrices.sizes <= self.program.sizes)
-        steep = (slopes > _STEEP) & (self._shrunk > _MOST_SHRUNK)
-        if not steep.any():
-            return matrices
-        wanted = self._shrunk[steep] * np.exp2(np.floor(np.log2(_GENTLE / slopes[steep])))
-        self._shrunk[steep] = np.maximum(wanted, _MOST_SHRUNK)
-        self._matrices = None
-        return self._update(start)
+        sizes = self._sizes_for(start)
+        slopes = matrices.steepest() * ~integer * sizes / matrices.sizes
+        steep = slopes > _STEEP
+        sizes[steep] *= np.exp2(np.floor(np.log2(_GENTLE / slopes[steep]))).clip(_MOST_SHRUNK)
+        return matrices if np.array_equal(sizes, matrices.sizes) else self._load(sizes)
 
     def _update(self, start: Array) -> Matrices:
         sizes = self._sizes_for(start) if self._is_scaled else None
@@ -140,7 +136,7 @@ class Highs(Engine):
         return self._matrices
 
     def _sizes_for(self, start: Array) -> Array:
-        usual = np.where(self.program.integer, 1.0, self.program.sizes * self._shrunk)
+        usual = np.where(self.program.integer, 1.0, self.program.sizes)
         outgrown = (abs(start) > _OUTGROWN * usual) & ~self.program.integer
         return np.where(outgrown, np.exp2(np.frexp(start)[1].astype(float)), usual)
 

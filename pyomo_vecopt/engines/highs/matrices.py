@@ -43,6 +43,7 @@ class Matrices:
         )
         grown = grown.where((grown.row < self._first) & (not self.is_plain))
         np.maximum.at(self.row_sizes, grown.row, abs(grown.entries) * sizes[grown.column] / _GROWN)
+        self._fit_limits()
         self._loaded = self._scaled(self._rows)
         self._tight: Limits | None = None
         if program.integer.any() and not self.is_plain:
@@ -91,6 +92,7 @@ class Matrices:
             ratio = new_total / old_total
         usable = (ratio > 1 / TOL.same_scale) & (ratio < TOL.same_scale)
         self.row_sizes[self._first :] = np.where(usable, ratio, 1.0)
+        self._fit_limits()
         vars(self).pop("limits", None)
         new = self._scaled(raw).entries
         differs = (abs(new - old.entries) > TOL.negligible * abs(new)) & ~self._idle[raw.row]
@@ -120,8 +122,8 @@ class Matrices:
         return np.bincount(rows.column, rows.entries * multipliers[rows.row], len(self.sizes))
 
     def steepest(self) -> Array:
-        """Of each column, the largest among its cost and its entries in the moving rows."""
-        rows, largest = self._loaded.where(self._loaded.row >= self._first), abs(self.costs)
+        """Of each column, the largest among its cost and its entries in the rows that are on."""
+        rows, largest = self._loaded, abs(self.costs)
         np.maximum.at(largest, rows.column, abs(rows.entries) * ~self._idle[rows.row])
         return largest
 
@@ -178,6 +180,11 @@ class Matrices:
         limits = self._limits
         self._idle = np.bincount(self._rows.row, self._rows.entries != 0, len(self.row_sizes)) == 0
         self._idle &= (limits.row_lower <= self._constants) & (self._constants <= limits.row_upper)
+
+    def _fit_limits(self) -> None:
+        """A moving row has its unit from the start, which its limit may have outgrown."""
+        least = abs(self._constants[self.moving]) / _GROWN * (not self.is_plain)
+        self.row_sizes[self.moving] = np.maximum(self.row_sizes[self.moving], least)
 
     def _scaled(self, rows: Rows) -> Rows:
         entries = rows.entries * self.sizes[rows.column] / self.row_sizes[rows.row]
