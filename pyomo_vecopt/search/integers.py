@@ -115,5 +115,5 @@ def _again(
         elif new.stopped and was_end:
             search.loose_ends.append((task, new))
         elif not new.stopped and not was_end:
-            old.stopped = None
+            search.supersede(old, new)
     return hopeless

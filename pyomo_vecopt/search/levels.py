@@ -69,8 +69,7 @@ def _in_turn(search: Search, tasks: list[Scalarization]) -> list[Candidate]:
         if not (own.failure or later.failure) and _is_in_a_worse_valley(own, later):
             (again,) = search.run([tasks[k].starting_at(later).needing(effort=Effort.FAIR)])
             if not again.failure and np.asarray(tasks[k].weights) @ (again.values - own.values) < 0:
-                search.archive.drop([own])  # to which a small gain in a large sum is the same point
-                search.archive.add(again)
+                search.supersede(own, again)
                 results[k] = again
     return results
 

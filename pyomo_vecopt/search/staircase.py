@@ -41,8 +41,13 @@ class Staircase:
                 if link in self._missed:
                     self._closed |= {link, (result, link[1])}
                 elif result not in new:
-                    self._missed.add(link)
+                    (self._missed if self._has_room(link) else self._closed).add(link)
         return search.spread(count)
+
+    def _has_room(self, link: Link) -> bool:
+        """Whether the first row can tell a point between them from both."""
+        width = self._search.order.rows[0] @ (link[1].values - link[0].values)
+        return bool(width > Grain(self._search).margins[0])
 
     def _targets(self, chain: list[Candidate], count: int) -> list[tuple[Link, float]]:
         """Links, each with the share of it at which a point is wanted."""
@@ -71,7 +76,7 @@ class Staircase:
         ceiling: Array = np.full(2, np.inf)
         units = search.order.row_units(ranges)
         if link in self._missed:
-            held, ceiling[0] = 0, max(second[0] - grain.margins[0], first[0])
+            held, ceiling[0] = 0, second[0] - grain.margins[0]
         else:
             change = abs(second - first) / units
             held = int(change[0] <= _FLAT * change[1])

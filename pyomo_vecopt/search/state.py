@@ -94,6 +94,14 @@ class Search:
             self.cuts += result.cuts
             self.plans.add([result.x, *result.others])
 
+    def supersede(self, old: Candidate, new: Candidate) -> None:
+        """For a better answer under the same level, which the archive may not tell from the old:
+        a level has a slack, and a small gain in a large sum looks like none.
+        """
+        self.archive.drop([old])
+        self.archive.add(new)
+        self.kept = list(dict.fromkeys(new if point is old else point for point in self.kept))
+
     def rationed(self, task: Scalarization) -> Scalarization:
         if math.isfinite(task.need.seconds):
             return task
