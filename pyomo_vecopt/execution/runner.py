@@ -69,9 +69,11 @@ class Runner:
             self._remote.dismiss()
         self._remote = None
 
+    def recall(self, key: str) -> Candidate | None:
+        return self._finished.get(self._prefix + key)
+
     def once(self, key: str, compute: Callable[[], Candidate]) -> Candidate:
-        key = self._prefix + key
-        return self._finished.get(key) or self._keep(key, compute())
+        return self.recall(key) or self._keep(self._prefix + key, compute())
 
     def _keep(self, key: str, result: Candidate) -> Candidate:
         self._finished[key] = result

@@ -27,10 +27,15 @@ def feasible_point(search: Search) -> Candidate:
 
 
 def guessed_start(search: Search) -> Candidate | None:
-    """The variables' values, feasible or not, where a search for a feasible point costs much."""
-    family, guess = search.family, first_guess(search.problem)
+    """The variables' values, feasible or not, where they will do in place of a feasible point.
+
+    A resumed run takes the first run's start, or it would find none of its solves again.
+    """
+    family, runner, guess = search.family, search.runner, first_guess(search.problem)
+    if start := runner.recall("guess") or runner.recall("start"):
+        return start
     if goes_straight_to_anchors(family) and not undefined(family.problem, guess):
-        return family.kept(family.problem.point(guess))
+        return runner.once("guess", lambda: family.kept(family.problem.point(guess)))
     return None
 
 

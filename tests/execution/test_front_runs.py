@@ -13,7 +13,7 @@ import pytest
 from support import make, two_bowls
 
 import pyomo_vecopt as vo
-from models import classic, knapsack
+from models import classic, energy, knapsack
 from pyomo_vecopt.engines import WORK
 from pyomo_vecopt.engines.ipopt.compiled import CompiledModel
 from pyomo_vecopt.front import storage
@@ -105,6 +105,16 @@ def test_resume_after_kill_9(tmp_path):
     again, none = solves_of(checkpoint=path)
     assert none == 0 and np.array_equal(again.objectives, resumed.objectives)
     assert_same(vo.Front.open(path), fresh)
+
+
+@pytest.mark.parametrize("build", [two_bowls, lambda: knapsack.build(20), lambda: energy.build(24)])
+def test_a_checkpoint_resumes_from_whatever_the_variables_now_hold(tmp_path, build):
+    path, m = tmp_path / "run.json", build()
+    first = vo.pareto_front(m, 5, checkpoint=path)
+    first.load(2)
+    solves = WORK.solves
+    again = vo.pareto_front(m, 5, checkpoint=path)
+    assert WORK.solves == solves and again.objectives == pytest.approx(first.objectives)
 
 
 def test_a_checkpoint_belongs_to_one_model_and_its_options(tmp_path):
