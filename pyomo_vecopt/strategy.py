@@ -32,16 +32,13 @@ class Strategy:
     newton: bool  # dense Newton steps on an active set
     predictor_corrector: bool  # Mehrotra's steps: on a small model Ipopt's cost no more
     reduction: bool  # substitution and constraint generation, if the structure lets them pay
-    rigid: bool  # so few degrees of freedom that those steps have no face to drift along
     regularisation: bool  # of the Hessian; and moderate numbers keep the modeller's scale
-    sparing: bool  # a cold solve is dear, so an attempt that has a fallback gives up early
 
     # Linear and integer subproblems
     few_integers: bool  # plain branching is done before cuts, heuristics or a dive would pay
     exchanges: bool  # trying all exchanges around a plan is cheaper than a solve
 
     # Fronts
-    anchors_first: bool  # a feasible point is sought only once an anchor point has failed
     boundary_first: bool  # with three objectives or more, corners are solved for before the inside
     restarts: int  # random starts for each objective in a wave, where convexity is not proved
 
@@ -59,12 +56,9 @@ class Strategy:
             newton=max(variables, rows) <= 600 and equalities <= 150,
             predictor_corrector=variables + rows >= 200,
             reduction=variables + rows >= 1000,
-            rigid=variables - equalities < 10,
             regularisation=variables > 500 and not plain,
-            sparing=variables > 1000,
             few_integers=integers <= 200,
             exchanges=integers == variables and variables**2 * (rows + 2) < 1e6,
-            anchors_first=variables > 200,
             boundary_first=variables <= 200,
             restarts=round(3 / (1 + cost / 500) ** 0.5),
         )

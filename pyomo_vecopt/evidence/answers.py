@@ -39,9 +39,7 @@ def examine(
             duality_gap = point.curved_duality_gap(duals.constraints)
         if duality_gap <= allowed:
             return Finding(point.value, duality_gap, duals)
-        if (
-            effort is not Effort.FULL and program.strategy.sparing
-        ):  # fitting costs more than a solve
+        if effort is not Effort.FULL:  # fitting costs more than the caller's other way on
             return None
     if solution.status in _STOPPED or solution.vertex or (duals := point.fitted_duals()) is None:
         return None

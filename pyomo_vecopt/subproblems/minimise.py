@@ -71,7 +71,7 @@ def solve_or_diverge(family: Family, goal: Scalarization, origin: Point) -> Cand
     except SolveFailed as failure:
         status, x = failure.solution.status, failure.solution.x
         refused = status is Status.INFEASIBLE and not family.linear
-        if refused or goal.need.effort is Effort.LOW and family.strategy.sparing:
+        if refused or goal.need.effort is Effort.LOW:
             raise
         if not is_feasible(family.problem, origin.x):
             raise

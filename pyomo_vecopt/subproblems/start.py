@@ -147,9 +147,9 @@ def restore(family: Family, nearest: bool, guess: Array | None = None) -> Point:
 
 
 def goes_straight_to_anchors(family: Family) -> bool:
-    """Whether a search for a feasible point costs enough to leave it until an end has failed."""
-    large = family.strategy.anchors_first and not family.analysis.variable_order
-    return (family.linear or large) and not _is_contradictory(family.problem)
+    """Whether the search for a feasible point can wait until an end has failed."""
+    has_one_order = family.linear or not family.analysis.variable_order
+    return has_one_order and not _is_contradictory(family.problem)
 
 
 def _is_contradictory(problem: Problem) -> bool:

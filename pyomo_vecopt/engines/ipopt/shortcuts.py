@@ -30,19 +30,9 @@ class IpoptWithShortcuts(EmbeddedIpopt):
             yield from self._reduced.solutions(request)
             if request.need.effort is Effort.LOW:
                 return
-        elif strategy.predictor_corrector and self._may_follow_the_path(request):
+        elif strategy.predictor_corrector and _suits_mehrotras_steps(request):
             yield from self._path.solutions(request)
         yield from super().solutions(request)
-
-    def _may_follow_the_path(self, request: Request) -> bool:
-        """Mehrotra's steps drift along a set of solutions, which a rigid model does not have.
-
-        Of cold solves they get only those from the user's values, which such a model nearly meets.
-        """
-        rigid = self.program.strategy.rigid
-        if request.warm is None:
-            return request.need.effort is Effort.FAIR and request.many and rigid
-        return not request.need.thin and (request.need.any_solution or rigid)
 
     @cached_property
     def _cusps(self) -> Cusps:
@@ -62,3 +52,8 @@ class IpoptWithShortcuts(EmbeddedIpopt):
         with paused_collector():
             reduced = Reduced.of(self.program)
         return None if reduced is None else BackOff("reduced model", reduced.solve)
+
+
+def _suits_mehrotras_steps(request: Request) -> bool:
+    """They need a warm start and an interior, and they drift along a set of solutions."""
+    return request.warm is not None and request.need.any_solution and not request.need.thin
