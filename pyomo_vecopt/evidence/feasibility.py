@@ -21,14 +21,12 @@ def violations(problem: Problem, x: Array) -> Array:
             abs(nearest - problem.row_constants), TOL.feasible * abs(nearest), abs(nearest)
         )
         allowance = np.maximum(problem.row_sizes, limit)
-        if (
-            (distance > TOL.feasible * allowance)
-            & (distance < TOL.feasible**2 / TOL.strict * allowance)
-        ).any():
+        widest = TOL.feasible / TOL.strict * allowance  # for a row whose large terms cancel
+        if ((distance > TOL.feasible * allowance) & (distance < TOL.feasible * widest)).any():
             row, column, slope = problem.rows.slopes(x)
             terms = np.nan_to_num(abs(slope * x[column]), posinf=0.0)
             np.maximum.at(allowance, row, TOL.strict / TOL.feasible * terms)
-        return np.fmin(distance / allowance, np.inf)  # turns NaN into infinity
+        return np.fmin(distance / np.minimum(allowance, widest), np.inf)  # turns NaN into infinity
 
 
 def excesses(problem: Problem, x: Array) -> Array:
