@@ -11,6 +11,7 @@ from ..engines import Duals, Status
 from ..engines.base import out_of_time
 from ..evidence.archive import is_covered
 from ..evidence.bounds import Cut
+from ..evidence.feasibility import is_under
 from ..methods import METHODS
 from ..problem.scaling import Scale
 from ..solving.driver import Driver
@@ -33,6 +34,8 @@ def execute(
         return _run(family, task, method)
     try:
         first = _solve(family, task)
+        if _oversteps(family, task, first):
+            first = _solve(family, task.starting_at(first))
     except SolveFailed as failure:
         return Candidate.failed(str(failure), failure.solution.status is Status.INFEASIBLE)
     point, proof = first, Certificate(failure=first.stopped)
@@ -102,6 +105,17 @@ def _solve(family: Family, task: Scalarization) -> Candidate:
     if task.weights is None or family.branches and task.units is not None:
         return family.solve(goal)
     return minimise(family, goal, start)
+
+
+def _oversteps(family: Family, task: Scalarization, found: Candidate) -> bool:
+    """A level has a slack in the units at the start, which may be large beside the point's own."""
+    if task.epsilon is None or any(
+        x is not None for x in (task.direction, task.units, task.ranges)
+    ):
+        return False
+    order = found.scalarization.order
+    units = order.row_units(family.scale_at(found).units)
+    return not is_under(found.values, task.epsilon, order, units, TOL.on_front)
 
 
 def _run(family: Family, task: Scalarization, options: Mapping[str, Any]) -> Candidate:

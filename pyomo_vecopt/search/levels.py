@@ -8,7 +8,6 @@ import numpy as np
 from ..algebra.arrays import Array
 from ..engines import Effort
 from ..errors import VecoptError, listing
-from ..evidence.feasibility import is_under
 from ..options import by_objective
 from ..subproblems import Candidate, Scalarization
 from ..tolerances import TOL
@@ -36,7 +35,7 @@ def at_levels(search: Search) -> list[Candidate]:
     ranks = np.lexsort(-ceilings.T)  # from the loosest, so that each starts beside the last
     start = guessed_start(search) or feasible_point(search)
     tasks = [Scalarization(start.x, np.eye(len(row))[free], row) for row in ceilings[ranks]]
-    results = [_held(search, *pair) for pair in zip(tasks, _in_turn(search, tasks))]
+    results = _in_turn(search, tasks)
     units = np.max([point.units for point in (start, *search.archive.points)], axis=0)
     solved = {}
     for task, first, levels in zip(tasks, results, wanted[ranks]):
@@ -79,15 +78,6 @@ def _is_in_a_worse_valley(point: Candidate, other: Candidate) -> bool:
     rise = point.values - other.values
     noise = TOL.level * (point.weights * point.units).max()
     return bool(min(point.weights @ rise, other.weights @ rise) > noise)
-
-
-def _held(search: Search, task: Scalarization, result: Candidate) -> Candidate:
-    """A level has a slack in the units at the start, which may be large beside the point's own."""
-    epsilon = np.asarray(task.epsilon)
-    if result.failure or is_under(result.values, epsilon, search.order, result.units, TOL.on_front):
-        return result
-    search.archive.drop([result])
-    return search.run([task.starting_at(result)])[0]
 
 
 def _is_steep(weights: Array, free: int) -> bool:
