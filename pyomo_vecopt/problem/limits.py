@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from pyomo.core import Any as AnyIndex
-from pyomo.core import ConcreteModel, Constraint
+from pyomo.core import ConcreteModel, Constraint, Expression
 from pyomo.core.expr.numvalue import as_numeric
 
 from ..errors import VecoptError
@@ -95,10 +95,12 @@ def _side(given: Any, endless: float) -> float | Relative:
 def as_constraints(limits: Limits, names: Sequence[str], objectives: Sequence[Any]) -> Any:
     """A model beside the user's, with a constraint for each finite limit."""
     m = ConcreteModel()
-    m.limits = Constraint(AnyIndex)
+    m.limits, m.constants = Constraint(AnyIndex), Expression(AnyIndex)
     for name, objective in zip(names, objectives):
         low, high = limits.get(name, (-math.inf, math.inf))
         body = as_numeric(objective.expr)
+        if body.is_constant():  # Pyomo would make True or False of the comparison
+            body = m.constants.add(name, body)
         if math.isfinite(low):
             m.limits[name, "low"] = (low, body, None)
         if math.isfinite(high):

@@ -92,3 +92,14 @@ def test_levels_in_two_of_three_objectives(kind):
     assert np.array(sorted(found.round(5).tolist())) == approx(np.array(sorted(expected)), abs=1e-4)
     assert "f[1] = 1, f[2] = 5 cannot be reached together" in " ".join(front.failures)
     assert len(front.failures) == (1 if kind == "curved" else 2)
+
+
+@pytest.mark.parametrize("high, ending", [(4, "optimal"), (2, "infeasible")])
+def test_a_limit_on_an_objective_that_is_a_number(high, ending):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(1, 5), initialize=2)
+    m.cost, m.fee = pyo.Objective(expr=m.x), pyo.Objective(expr=3)
+    results = pyo.SolverFactory("vecprox").solve(m, limits={"fee": (None, high)})
+    assert str(results.solver.termination_condition) == ending
+    assert m.x.value == pytest.approx(1 if ending == "optimal" else 2)
+    assert ending == "optimal" or "'fee' at most 2" in str(results.solver.message)
