@@ -166,14 +166,6 @@ class Problem:
             terms = np.where(unsure, np.maximum(measured, terms), terms)
         self.row_sizes = np.where(np.isnan(stated), row_sizes(terms), stated)
 
-    @property
-    def branching_sizes(self) -> Array:
-        """No check would catch a plan that branching loses beside a penalty's huge entries.
-
-        Moderate sizes stay as they were written, for which the solvers' presolve is tuned.
-        """
-        return usual_sizes(self.least_sizes, _USUAL_ROW)
-
     @cached_property
     def row_constants(self) -> Array:
         return np.array([getattr(self.tape.nodes[i], "constant", 0.0) for i in self.row_nodes])
@@ -246,8 +238,8 @@ class Problem:
         return np.where(self.integer, np.rint(x) + 0.0, x)
 
 
-def usual_sizes(sizes: Array, usual: tuple[float, float] = _USUAL_VARIABLE) -> Array:
-    return np.where((usual[0] <= sizes) & (sizes <= usual[1]), 1.0, sizes)
+def usual_sizes(sizes: Array) -> Array:
+    return np.where((_USUAL_VARIABLE[0] <= sizes) & (sizes <= _USUAL_VARIABLE[1]), 1.0, sizes)
 
 
 def row_sizes(terms: Array) -> Array:

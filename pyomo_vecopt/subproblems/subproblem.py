@@ -102,7 +102,8 @@ class Subproblem:
             self.program = program = Program(m, self.problem.reader, common + own, len(common))
             program.steady[0][: len(self.problem.lower)] = self.problem.lower  # with no tokens
             program.row_sizes[: self._shared_rows] = form.sources.size
-            sizes = self.problem.branching_sizes if self.analysis.integer else self.problem.sizes
+            # No check would catch a plan that branching loses beside a penalty's huge entries.
+            sizes = self.problem.least_sizes if self.analysis.integer else self.problem.sizes
             program.sizes[: len(common)] = np.append(sizes, form.helper_sizes)
             program.strategy = self.analysis.strategy
             self._engine = subsolver.engine(program)
